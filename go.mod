@@ -1,0 +1,3 @@
+module github.com/conic-gdp/gdp
+
+go 1.26

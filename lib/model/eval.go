@@ -1,0 +1,70 @@
+package model
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/lib/internal/atom"
+)
+
+const (
+	// edgeSlack is how far below zero an argument may fall, through rounding, and
+	// still count as lying on the edge of its function's domain.
+	edgeSlack = 1e-7
+	// edgeStep stands for zero when a limit such as 0·log 0 is taken; a result
+	// below edgeLimit then shows that the limit is zero.
+	edgeStep, edgeLimit = 1e-100, 1e-30
+)
+
+// Value returns e at the point x: NaN or an infinity outside its domain. On the edge
+// of the domain a product that tends to zero, such as x·log(x) at 0, is zero.
+func (e Expr) Value(x []float64) float64 {
+	value, _ := e.measure(x, false)
+	return value
+}
+
+// measure returns the value of e and the size of its largest term.
+func (e Expr) measure(x []float64, nudged bool) (value, size float64) {
+	value, size = e.Const, math.Abs(e.Const)
+	for _, t := range e.Linear {
+		part := t.Coef * x[t.Var]
+		value, size = value+part, max(size, math.Abs(part))
+	}
+	for _, t := range e.Calls {
+		part := t.Coef * t.Call.value(x, nudged)
+		value, size = value+part, max(size, math.Abs(part))
+	}
+	return value, size
+}
+
+// value evaluates the call; when nudged, each argument that is zero is moved just off it.
+func (c *Call) value(x []float64, nudged bool) float64 {
+	function := atom.Lookup(string(c.Func))
+	if function == nil {
+		return math.NaN()
+	}
+	args := make([]float64, len(c.Args))
+	for i, arg := range c.Args {
+		if args[i], _ = arg.measure(x, nudged); nudged && args[i] == 0 {
+			args[i] = edgeStep
+		}
+	}
+	value := function.Value(args, c.Params)
+	if !math.IsNaN(value) {
+		return value
+	}
+	if c.Func == Mul {
+		if !nudged && math.Abs(c.value(x, true)) < edgeLimit {
+			return 0
+		}
+		return value
+	}
+	for i, arg := range args {
+		if -edgeSlack <= arg && arg < 0 {
+			args[i] = 0
+		}
+	}
+	return function.Value(args, c.Params)
+}
+
+// True reports whether the literal holds at x.
+func (l Literal) True(x []float64) bool { return (x[l.Var] > 0.5) != l.Negated }
