@@ -1,0 +1,87 @@
+// Package format reads and writes models in the standard file formats of optimisation.
+// A file's ending chooses its format, and a further ".gz" means that it is gzipped.
+// Every fault in a file, and every refusal to write a model, is a *model.Error.
+package format
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/conic-gdp/gdp/lib/format/internal/emit"
+	"github.com/conic-gdp/gdp/lib/format/internal/mps"
+	"github.com/conic-gdp/gdp/lib/format/internal/scan"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// Shape is the form that a model must be given before a format can hold it.
+type Shape uint8
+
+// The shapes, each narrower than the one before.
+const (
+	Any   Shape = iota // any model
+	Flat               // no disjunction, conditional or logic
+	Conic              // flat, with only affine expressions in rows, cones and objective
+)
+
+// Format describes one file format.
+type Format struct {
+	Name string
+	// Ending is the end of a file's name, such as ".mps".
+	Ending string
+	// Needs is the shape of the models that Write accepts.
+	Needs Shape
+
+	read  func(*scan.Source) *model.Model
+	write func(*emit.Output, *model.Model)
+}
+
+var table = []Format{
+	{Name: "MPS", Ending: ".mps", Needs: Flat, read: mps.Read},
+	{Name: "MPS", Ending: ".qps", Needs: Flat, read: mps.Read},
+}
+
+// CanRead reports whether Read accepts the format. Scripts in .gdp are not read here:
+// package interp runs them.
+func (f Format) CanRead() bool { return f.read != nil }
+
+// CanWrite reports whether Write produces the format.
+func (f Format) CanWrite() bool { return f.write != nil }
+
+// All lists the known formats.
+func All() []Format { return append([]Format(nil), table...) }
+
+// Of returns the format that a file's name stands for, in either case of letters.
+func Of(name string) (Format, bool) {
+	name = strings.ToLower(trimGzip(name))
+	for _, f := range table {
+		if strings.HasSuffix(name, f.Ending) {
+			return f, true
+		}
+	}
+	return Format{}, false
+}
+
+func trimGzip(name string) string {
+	if ending := filepath.Ext(name); strings.EqualFold(ending, ".gz") {
+		return strings.TrimSuffix(name, ending)
+	}
+	return name
+}
+
+// find returns the format of the named file if it is able to do what verb says.
+func find(name, verb string, able func(Format) bool) (Format, error) {
+	if f, ok := Of(name); ok && able(f) {
+		return f, nil
+	}
+	var endings []string
+	for _, f := range table {
+		if able(f) {
+			endings = append(endings, f.Ending)
+		}
+	}
+	return Format{}, &model.Error{
+		Pos:     model.Pos{File: name},
+		Message: "cannot " + verb + " a model file with this ending",
+		Hint:    "use one of " + strings.Join(endings, " ") + ", with or without .gz",
+	}
+}
