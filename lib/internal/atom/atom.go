@@ -1,137 +1,118 @@
 // Package atom states what is known of each function that a model can call. An atom
 // holds facts about numbers and nothing else; the rules that use them live elsewhere.
+//
+// Throughout, x holds a call's arguments and p its constant parameters.
 package atom
-
-import (
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-)
 
 // Atom is one function.
 type Atom struct {
 	// Value evaluates the function: NaN outside its domain, and its limit on the edge.
-	Value func(args, params []float64) float64
+	Value func(x, p []float64) float64
+	// Gradient writes the partial derivatives to dst; at a kink, those of one of the
+	// pieces that meet there or of a plane between them.
+	Gradient func(dst, x, p []float64)
+	// Range encloses the values taken where the box x meets the domain.
+	Range func(x []Interval, p []float64) Interval
+	// Domain tells what argument i of n must satisfy.
+	Domain func(i, n int, p []float64) Domain
+	// Curvature is the shape that Cone describes, if the function has it on the box x,
+	// and otherwise Unknown. It is never Unknown on one box and known on a larger one.
+	Curvature func(x []Interval, p []float64) Curvature
+	// Slope tells how the function moves with argument i on the box x. Outside its domain
+	// a convex function counts as +∞ and a concave one as −∞, so that a slope is all that
+	// the composition rule needs.
+	Slope func(i int, x []Interval, p []float64) Slope
+	// Cone states f(x) ≤ t for a convex function and t ≤ f(x) for a concave one, domain included.
+	Cone func(b Builder, t Handle, x []Handle, p []float64)
 }
+
+// Curvature is what is known of a function's shape.
+type Curvature int8
+
+// The curvatures.
+const (
+	Unknown Curvature = iota
+	Affine
+	Convex
+	Concave
+)
+
+func (c Curvature) String() string {
+	return [...]string{"neither convex nor concave", "affine", "convex", "concave"}[c]
+}
+
+// Times returns the curvature of k times a function that has curvature c.
+func (c Curvature) Times(k float64) Curvature {
+	if k < 0 && c >= Convex {
+		return Convex + Concave - c
+	}
+	return c
+}
+
+// Slope is the direction in which a function moves as one argument grows.
+type Slope int8
+
+// The slopes. Neither is strict.
+const (
+	Falling Slope = iota - 1
+	Mixed
+	Rising
+)
+
+// Domain is a condition on an argument.
+type Domain uint8
+
+// The domains. Nonnegative includes the edge, where a function may be infinite.
+const (
+	Anything Domain = iota
+	Nonnegative
+	Nonzero
+	// Semidefinite marks the entries of a matrix that must be positive semidefinite.
+	Semidefinite
+)
 
 // Lookup returns the function with this name, or nil.
 func Lookup(name string) *Atom { return table[name] }
 
 var table = map[string]*Atom{
-	"mul":         {Value: func(x, _ []float64) float64 { return x[0] * x[1] }},
-	"pow":         {Value: func(x, p []float64) float64 { return math.Pow(x[0], p[0]) }},
-	"exp":         {Value: func(x, _ []float64) float64 { return math.Exp(x[0]) }},
-	"log":         {Value: func(x, _ []float64) float64 { return math.Log(x[0]) }},
-	"abs":         {Value: func(x, _ []float64) float64 { return math.Abs(x[0]) }},
-	"entropy":     {Value: func(x, _ []float64) float64 { return 0 - relEntropy(x[0], 1) }},
-	"softplus":    {Value: func(x, _ []float64) float64 { return max(x[0], 0) + math.Log1p(math.Exp(-math.Abs(x[0]))) }},
-	"huber":       {Value: func(x, p []float64) float64 { a := math.Abs(x[0]); m := min(a, p[0]); return m * (2*a - m) }},
-	"rel_entropy": {Value: func(x, _ []float64) float64 { return relEntropy(x[0], x[1]) }},
-	"max":         {Value: func(x, _ []float64) float64 { return slices.Max(x) }},
-	"min":         {Value: func(x, _ []float64) float64 { return slices.Min(x) }},
-	"norm":        {Value: func(x, p []float64) float64 { return floats.Norm(x, p[0]) }},
-	"logsumexp":   {Value: func(x, _ []float64) float64 { return floats.LogSumExp(x) }},
-	"geomean": {Value: func(x, w []float64) float64 {
-		product := 1.0
-		for i, v := range x {
-			if v < 0 {
-				return math.NaN()
-			}
-			product *= math.Pow(v, w[i])
-		}
-		return product
-	}},
-	"harmonic_mean": {Value: func(x, _ []float64) float64 {
-		sum := 0.0
-		for _, v := range x {
-			if v < 0 {
-				return math.NaN()
-			}
-			sum += 1 / math.Abs(v)
-		}
-		return float64(len(x)) / sum
-	}},
-	"sum_largest": {Value: func(x, p []float64) float64 {
-		sum, left := 0.0, p[0]
-		for _, v := range slices.Backward(slices.Sorted(slices.Values(x))) {
-			if left > 0 {
-				sum += min(left, 1) * v
-			}
-			left--
-		}
-		return sum
-	}},
-	"quad_over_lin": {Value: func(x, _ []float64) float64 {
-		v, y := x[:len(x)-1], x[len(x)-1]
-		squares := floats.Dot(v, v)
-		if y < 0 {
-			return math.NaN()
-		}
-		if squares == 0 {
-			return 0
-		}
-		return squares / math.Abs(y)
-	}},
-	"lambda_max": {Value: func(x, p []float64) float64 { return slices.Max(eigenvalues(x, int(p[0]))) }},
-	"lambda_min": {Value: func(x, p []float64) float64 { return slices.Min(eigenvalues(x, int(p[0]))) }},
-	"logdet": {Value: func(x, p []float64) float64 {
-		sum := 0.0
-		for _, v := range eigenvalues(x, int(p[0])) {
-			sum += math.Log(v)
-		}
-		return sum
-	}},
-	"nuclear_norm":  {Value: func(x, p []float64) float64 { return floats.Sum(singularValues(x, p)) }},
-	"spectral_norm": {Value: func(x, p []float64) float64 { return singularValues(x, p)[0] }},
-	"matrix_frac": {Value: func(x, p []float64) float64 {
-		n := int(p[0])
-		var factor mat.Cholesky
-		var solved mat.VecDense
-		v := mat.NewVecDense(n, x[:n])
-		if !factor.Factorize(symmetric(x[n:], n)) {
-			return math.NaN()
-		}
-		_ = factor.SolveVecTo(&solved, v)
-		return mat.Dot(v, &solved)
-	}},
+	"mul":           &mul,
+	"pow":           &pow,
+	"exp":           &exp,
+	"log":           &log,
+	"abs":           &abs,
+	"entropy":       &entropy,
+	"softplus":      &softplus,
+	"huber":         &huber,
+	"rel_entropy":   &relEntropy,
+	"max":           &maximum,
+	"min":           &minimum,
+	"norm":          &norm,
+	"logsumexp":     &logSumExp,
+	"geomean":       &powers,
+	"harmonic_mean": &harmonicMean,
+	"sum_largest":   &sumLargest,
+	"quad_over_lin": &quadOverLin,
+	"lambda_max":    &lambdaMax,
+	"lambda_min":    &lambdaMin,
+	"logdet":        &logDet,
+	"nuclear_norm":  &nuclearNorm,
+	"spectral_norm": &spectralNorm,
+	"matrix_frac":   &matrixFrac,
+
+	// The language has no name for these: cone detection finds them in plain algebra.
+	"powers":    &powers,
+	"power_sum": &powerSum,
+	"x_exp":     &xExp,
 }
 
-func relEntropy(x, y float64) float64 {
-	switch {
-	case x < 0 || y < 0:
-		return math.NaN()
-	case x == 0:
-		return 0
-	}
-	return x * (math.Log(x) - math.Log(y))
-}
+func anywhere(int, int, []float64) Domain       { return Anything }
+func onNonnegatives(int, int, []float64) Domain { return Nonnegative }
 
-func symmetric(lower []float64, n int) *mat.SymDense {
-	s := mat.NewSymDense(n, nil)
-	for i := range n {
-		for j := range i + 1 {
-			s.SetSym(i, j, lower[i*(i+1)/2+j])
-		}
-	}
-	return s
-}
+func convex([]Interval, []float64) Curvature  { return Convex }
+func concave([]Interval, []float64) Curvature { return Concave }
 
-func finite(x []float64) bool { sum := floats.Sum(x); return sum-sum == 0 }
+func rising(int, []Interval, []float64) Slope { return Rising }
+func mixed(int, []Interval, []float64) Slope  { return Mixed }
 
-func eigenvalues(lower []float64, n int) []float64 {
-	var e mat.EigenSym
-	if !finite(lower) || !e.Factorize(symmetric(lower, n), false) {
-		return []float64{math.NaN()}
-	}
-	return e.Values(nil)
-}
-
-func singularValues(x, shape []float64) []float64 {
-	var svd mat.SVD
-	if !finite(x) || !svd.Factorize(mat.NewDense(int(shape[0]), int(shape[1]), x), mat.SVDNone) {
-		return []float64{math.NaN()}
-	}
-	return svd.Values(nil)
-}
+// withMagnitude is the slope of a function that rises with the size of each argument.
+func withMagnitude(i int, x []Interval, _ []float64) Slope { return Slope(x[i].Sign()) }
