@@ -9,6 +9,10 @@ import (
 
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
 	"github.com/conic-gdp/gdp/lib/format/internal/mps"
+	"github.com/conic-gdp/gdp/lib/format/internal/lp"
+	"github.com/conic-gdp/gdp/lib/format/internal/cbf"
+	"github.com/conic-gdp/gdp/lib/format/internal/sdpa"
+	"github.com/conic-gdp/gdp/lib/format/internal/nl"
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -38,6 +42,10 @@ type Format struct {
 var table = []Format{
 	{Name: "MPS", Ending: ".mps", Needs: Flat, read: mps.Read},
 	{Name: "MPS", Ending: ".qps", Needs: Flat, read: mps.Read},
+	{Name: "CPLEX LP", Ending: ".lp", Needs: Flat, read: lp.Read},
+	{Name: "CBF", Ending: ".cbf", Needs: Conic, read: cbf.Read},
+	{Name: "SDPA", Ending: ".dat-s", Needs: Conic, read: sdpa.Read},
+	{Name: "AMPL NL", Ending: ".nl", Needs: Flat, read: nl.Read},
 }
 
 // CanRead reports whether Read accepts the format. Scripts in .gdp are not read here:

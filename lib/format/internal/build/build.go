@@ -3,6 +3,7 @@ package build
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/conic-gdp/gdp/lib/model"
@@ -19,7 +20,7 @@ type entry struct {
 
 // Reserve makes room for count more entries.
 func (a *Matrix) Reserve(count int) {
-	a.entries = append(make([]entry, 0, len(a.entries)+count), a.entries...)
+	a.entries = slices.Grow(a.entries, count)
 }
 
 // Add adds coef to an entry.
@@ -151,4 +152,39 @@ func Distinguish(vars []model.Variable) {
 		}
 		taken[vars[i].Name] = true
 	}
+}
+
+// Triangle returns the number of entries in the lower triangle of a matrix of this order.
+func Triangle(order int) int { return order * (order + 1) / 2 }
+
+// Lower returns the place of entry (i, j) of a symmetric matrix, counted from 0, in its
+// lower triangle taken row by row.
+func Lower(i, j int) int { return Triangle(max(i, j)) + min(i, j) }
+
+// Row compares the affine expression e with zero, its constant moved to the right.
+func Row(e model.Expr, rel model.Relation) model.Compare {
+	right := model.Constant(0 - e.Const)
+	e.Const = 0
+	return model.Compare{Left: e, Right: right, Rel: rel}
+}
+
+// Member puts entries in a cone, named as the plainest cone that it equals at that size.
+func Member(entries []model.Expr, cone model.Cone) model.Prop {
+	signed := len(cone.Weights)
+	switch cone.Kind {
+	case model.SOCone, model.PSDCone:
+		signed = 1
+	case model.RSOCone:
+		signed = 2
+	default:
+	}
+	switch {
+	case len(entries) == 1 && signed == 1:
+		return Row(entries[0], model.AtLeast)
+	case len(entries) == signed:
+		cone = model.Cone{Kind: model.NonnegCone}
+	case len(cone.Weights) == 1:
+		cone = model.Cone{Kind: model.SOCone}
+	}
+	return model.Member{Entries: entries, Cone: cone}
 }

@@ -9,9 +9,13 @@ import (
 // MaxCount is the largest number of variables, rows or matrix entries that a file may declare.
 const MaxCount = 50_000_000
 
-// freeCount is how many things a header may declare however short the file is. Beyond
-// it a file must have a byte for each, so a few bytes cannot claim gigabytes.
-const freeCount = 1 << 20
+// MaxOrder is the largest order of a semidefinite matrix.
+const MaxOrder = 10_000
+
+// A header may declare freeCount things however short the file is, and countPerByte more
+// for each of its bytes, so that a few bytes cannot claim gigabytes. The entries of a
+// sparse semidefinite matrix are what needs so many.
+const freeCount, countPerByte = 1 << 16, 32
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
@@ -98,7 +102,7 @@ func (s *Source) Claim(count int, things string) int {
 		s.Failf("the number of %s is negative", things)
 	case count > MaxCount:
 		s.Failf("%d %s are more than the limit of %d", count, things, MaxCount)
-	case count > freeCount+len(s.Text):
+	case count > freeCount+countPerByte*min(len(s.Text), MaxCount):
 		s.Failf("%d %s are declared, too many for a file of %d bytes", count, things, len(s.Text))
 	}
 	return count

@@ -1,0 +1,184 @@
+package nl
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/lib/format/internal/build"
+	"github.com/conic-gdp/gdp/lib/format/internal/scan"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// The operators that a model can hold.
+const (
+	opPlus        = 0
+	opMinus       = 1
+	opTimes       = 2
+	opDivide      = 3
+	opPower       = 5
+	opLess        = 6
+	opMin         = 11
+	opMax         = 12
+	opAbs         = 15
+	opNegate      = 16
+	opSqrt        = 39
+	opSinh        = 40
+	opLog10       = 42
+	opLog         = 43
+	opExp         = 44
+	opCosh        = 45
+	opSum         = 54
+	opToConstant  = 76
+	opSquare      = 77
+	opOfConstant  = 78
+)
+
+// refused names the other operators.
+var refused = map[int]string{
+	4: "mod", 13: "floor", 14: "ceil", 35: "if", 37: "tanh", 38: "tan", 41: "sin", 46: "cos", 47: "atanh",
+	48: "atan2", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos", 55: "div", 56: "precision",
+	57: "round", 58: "trunc", 59: "count", 60: "numberof", 64: "piecewise-linear term",
+}
+
+// definition is a defined variable, and its size when those that it uses are written out.
+type definition struct {
+	expr model.Expr
+	size int
+}
+
+func (r *reader) define() {
+	index := r.Within(r.in.integer(), r.variables, r.variables+r.defined-1, "defined variable")
+	count, _ := r.count(), r.in.integer()
+	before := r.work
+	var sum model.Sum
+	r.work += r.linear(&sum, count)
+	r.add(&sum, 1)
+	r.definitions[index] = definition{sum.Expr(), r.work - before}
+}
+
+func (r *reader) expr() model.Expr {
+	var sum model.Sum
+	r.add(&sum, 1)
+	return sum.Expr()
+}
+
+// add reads an expression and adds k times it to sum, so a long sum takes linear time.
+func (r *reader) add(sum *model.Sum, k float64) {
+	r.in.record()
+	r.work++
+	switch letter := r.in.letter(); letter {
+	case 'n':
+		sum.AddConstant(k * r.finite(r.in.real()))
+	case 's':
+		sum.AddConstant(k * float64(r.in.short()))
+	case 'l':
+		sum.AddConstant(k * float64(r.in.integer()))
+	case 'v':
+		r.variable(sum, k)
+	case 'o':
+		if r.depth++; r.depth > build.MaxDepth {
+			r.Failf("an expression is nested more than %d deep", build.MaxDepth)
+		}
+		r.operator(sum, k, r.in.integer())
+		r.depth--
+	default:
+		r.Failf("expected a number, a variable or an operator, found %s", scan.Quote(string(letter)))
+	}
+}
+
+func (r *reader) variable(sum *model.Sum, k float64) {
+	index := r.index(r.variables+r.defined, "variable")
+	if index < r.variables {
+		sum.AddTerm(k, model.Var(index))
+		return
+	}
+	d, ok := r.definitions[index]
+	if !ok {
+		r.Failf("defined variable %d is used before its definition", index)
+	}
+	r.work = r.Claim(r.work+d.size, "terms, with the defined variables written out,")
+	sum.Add(k, d.expr)
+}
+
+func (r *reader) operands() int {
+	r.in.record()
+	return r.count()
+}
+
+func (r *reader) operator(sum *model.Sum, k float64, op int) {
+	switch op {
+	case opPlus:
+		r.add(sum, k)
+		r.add(sum, k)
+	case opMinus:
+		r.add(sum, k)
+		r.add(sum, -k)
+	case opNegate:
+		r.add(sum, -k)
+	case opSum:
+		for range r.operands() {
+			r.add(sum, k)
+		}
+	default:
+		e := r.function(op)
+		r.finite(e.Const)
+		sum.Add(k, e)
+	}
+}
+
+func (r *reader) function(op int) model.Expr {
+	switch op {
+	case opTimes:
+		return r.expr().Times(r.expr())
+	case opDivide:
+		return build.Quotient(r.expr(), r.expr())
+	case opPower, opToConstant, opOfConstant:
+		return build.Power(r.expr(), r.expr())
+	case opSquare:
+		return r.expr().Power(2)
+	case opSqrt:
+		return r.expr().Power(0.5)
+	case opLess:
+		return model.Max.Of(r.expr().Minus(r.expr()), model.Constant(0))
+	case opMin:
+		return r.list(model.Min)
+	case opMax:
+		return r.list(model.Max)
+	case opAbs:
+		return model.Abs.Of(r.expr())
+	case opLog:
+		return model.Log.Of(r.expr())
+	case opLog10:
+		return model.Log.Of(r.expr()).Scale(1 / math.Ln10)
+	case opExp:
+		return model.Exp.Of(r.expr())
+	case opSinh, opCosh:
+		return r.hyperbolic(op)
+	}
+	if name, ok := refused[op]; ok {
+		r.Failf("the operator %s (o%d) is not supported", name, op)
+	}
+	r.Failf("the operator o%d is not supported", op)
+	return model.Expr{}
+}
+
+func (r *reader) hyperbolic(op int) model.Expr {
+	before := r.work
+	x := r.expr()
+	r.work = r.Claim(2*r.work-before, "terms")
+	rising, falling := model.Exp.Of(x).Scale(0.5), model.Exp.Of(x.Scale(-1)).Scale(0.5)
+	if op == opSinh {
+		return rising.Minus(falling)
+	}
+	return rising.Plus(falling)
+}
+
+func (r *reader) list(f model.Func) model.Expr {
+	var args []model.Expr
+	for range r.operands() {
+		args = append(args, r.expr())
+	}
+	if len(args) == 0 {
+		r.Failf("%s needs at least one operand", f)
+	}
+	return f.Of(args...)
+}

@@ -1,0 +1,255 @@
+// Package nl reads and writes AMPL's .nl format, as D. M. Gay describes it in "Writing
+// .nl Files". It reads both the text and the binary form, and writes text.
+package nl
+
+import (
+	"math"
+	"strings"
+
+	"github.com/conic-gdp/gdp/lib/format/internal/build"
+	"github.com/conic-gdp/gdp/lib/format/internal/scan"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// row is a constraint or an objective.
+type row struct {
+	body         model.Sum
+	lower, upper float64
+	line         int32
+	hasTree      bool
+	maximize     bool
+}
+
+type reader struct {
+	*scan.Source
+	header
+	in    input
+	model model.Model
+
+	rows, goals []row
+	definitions map[int]definition
+	seen        [256]int // how many segments, or for J and G entries, of each letter
+	depth, work int
+}
+
+// Read reads an .nl file. The model has the file's variables and constraints in the
+// file's order, and its first objective.
+func Read(source *scan.Source) *model.Model {
+	r := &reader{Source: source, definitions: map[int]definition{}}
+	r.header, r.in = readHeader(source)
+	r.model.Vars = make([]model.Variable, r.variables)
+	if r.objectives > r.Left() {
+		r.Failf("the file is too short for %d objectives: it is cut off", r.objectives)
+	}
+	r.rows, r.goals = make([]row, r.constraints), make([]row, r.objectives)
+	for r.in.more() {
+		r.in.record()
+		letter := r.in.letter()
+		r.seen[letter] += r.segment(letter)
+	}
+	r.checkWhole()
+	r.finish()
+	return &r.model
+}
+
+func (r *reader) index(count int, thing string) int {
+	return r.Within(r.in.integer(), 0, count-1, thing)
+}
+
+func (r *reader) count() int { return r.Claim(r.in.integer(), "entries") }
+
+func (r *reader) finite(value float64) float64 {
+	if math.IsInf(value, 0) || math.IsNaN(value) {
+		r.Failf("a constant is infinite or outside its function's domain")
+	}
+	return value
+}
+
+// segment reads one segment and returns how many items of its kind it held.
+func (r *reader) segment(letter byte) int {
+	switch letter {
+	case 'C':
+		r.tree(&r.rows[r.index(r.constraints, "constraint")])
+	case 'O':
+		goal := &r.goals[r.index(r.objectives, "objective")]
+		goal.maximize = r.in.integer() != 0
+		r.tree(goal)
+	case 'V':
+		r.define()
+	case 'J':
+		row := &r.rows[r.index(r.constraints, "constraint")]
+		return r.linear(&row.body, r.count())
+	case 'G':
+		goal := &r.goals[r.index(r.objectives, "objective")]
+		return r.linear(&goal.body, r.count())
+	case 'r':
+		for i := range r.rows {
+			r.rows[i].lower, r.rows[i].upper = r.bounds()
+		}
+	case 'b':
+		for j := range r.model.Vars {
+			v := &r.model.Vars[j]
+			v.Lower, v.Upper = r.bounds()
+			v.Pos = r.Pos()
+		}
+	case 'x':
+		r.each(r.count(), func() {
+			v := &r.model.Vars[r.index(r.variables, "variable")]
+			v.Start, v.HasStart = r.finite(r.in.real()), true
+		})
+	case 'd': // first guesses at the duals
+		r.each(r.count(), func() { _, _ = r.index(r.constraints, "constraint"), r.in.real() })
+	case 'k', 'K': // the sizes of the columns
+		r.each(r.count(), func() { r.in.integer() })
+	case 'S':
+		r.suffix()
+	default:
+		r.Failf("the segment %s is not supported", scan.Quote(string(letter)))
+	}
+	return 1
+}
+
+func (r *reader) each(count int, read func()) {
+	for range count {
+		r.in.record()
+		read()
+	}
+}
+
+func (r *reader) tree(into *row) {
+	if into.hasTree {
+		r.Failf("this constraint or objective is given twice")
+	}
+	into.line, into.hasTree = r.Line, true
+	r.add(&into.body, 1)
+}
+
+func (r *reader) linear(sum *model.Sum, count int) int {
+	r.each(count, func() {
+		j := r.index(r.variables, "variable")
+		sum.AddTerm(r.finite(r.in.real()), model.Var(j))
+	})
+	return count
+}
+
+// The kinds of bound in the r and b segments.
+const (
+	ranged = '0' + iota
+	upperOnly
+	lowerOnly
+	free
+	fixed
+)
+
+func (r *reader) bounds() (lower, upper float64) {
+	r.in.record()
+	lower, upper = math.Inf(-1), math.Inf(1)
+	switch kind := r.in.letter(); kind {
+	case ranged:
+		lower, upper = r.in.real(), r.in.real()
+	case upperOnly:
+		upper = r.in.real()
+	case lowerOnly:
+		lower = r.in.real()
+	case free:
+	case fixed:
+		lower = r.in.real()
+		upper = lower
+	default:
+		r.Failf("expected a kind of bound from 0 to 4, found %s", scan.Quote(string(kind)))
+	}
+	return lower, upper
+}
+
+// suffix passes over a table of hints, and refuses the ones that change the model.
+func (r *reader) suffix() {
+	const realValued = 4
+	kind, count, name := r.in.integer(), r.count(), r.in.name()
+	if name == "sosno" || name == "sos" {
+		r.Failf("special ordered sets (the suffix %s) are not supported in .nl files", name)
+	}
+	r.each(count, func() {
+		if r.in.integer(); kind&realValued != 0 {
+			r.in.real()
+		} else {
+			r.in.integer()
+		}
+	})
+}
+
+func (r *reader) checkWhole() {
+	for _, need := range []struct {
+		letter byte
+		count  int
+		what   string
+	}{
+		{'C', r.nonlinearRows, "nonlinear constraints"},
+		{'O', r.objectives, "objectives"},
+		{'r', min(r.constraints, 1), "tables of right sides"},
+		{'b', min(r.variables, 1), "tables of bounds"},
+		{'J', r.jacobian, "coefficients in constraints"},
+		{'G', r.gradient, "coefficients in objectives"},
+	} {
+		if r.seen[need.letter] < need.count {
+			r.Failf("the file has %d of the %d %s that its header promises: it is cut off",
+				r.seen[need.letter], need.count, need.what)
+		}
+	}
+}
+
+// names returns the lines of the file beside this one that has the given ending, or nil.
+// A list of another length belongs to another model.
+func (r *reader) names(ending string, counts ...int) []string {
+	if r.Beside == nil {
+		return nil
+	}
+	list := r.Beside(ending)
+	if list == nil {
+		return nil
+	}
+	list.Decode()
+	var names []string
+	for line, ok := list.NextLine(); ok; line, ok = list.NextLine() {
+		if line = strings.TrimSpace(line); line != "" {
+			names = append(names, line)
+		}
+	}
+	for _, count := range counts {
+		if len(names) == count {
+			return names
+		}
+	}
+	return nil
+}
+
+func (r *reader) finish() {
+	m := &r.model
+	name := func(names []string, i int, stem string) string {
+		if i < len(names) {
+			return names[i]
+		}
+		return build.Indexed(stem, i+1)
+	}
+	names := r.names(".col", r.variables)
+	for j := range m.Vars {
+		m.Vars[j].Name = name(names, j, "x")
+	}
+	if names != nil {
+		build.Distinguish(m.Vars)
+	}
+	r.markIntegers(m.Vars)
+	names = r.names(".row", r.constraints, r.constraints+r.objectives)
+	m.Constraints = make([]model.Constraint, r.constraints)
+	for i := range r.rows {
+		row := &r.rows[i]
+		prop := build.Between(row.lower, row.body.Expr(), row.upper)
+		m.Constraints[i] = model.Constraint{Name: name(names, i, "c"), Prop: prop, Pos: model.Pos{File: r.File, Line: row.line}}
+	}
+	if r.objectives > 0 {
+		goal := &r.goals[0]
+		m.Objective = model.Objective{Expr: goal.body.Expr(), Maximize: goal.maximize, Pos: model.Pos{File: r.File, Line: goal.line}}
+		if len(names) > r.constraints {
+			m.Objective.Name = names[r.constraints]
+		}
+	}
+}
