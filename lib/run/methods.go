@@ -1,0 +1,55 @@
+package run
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A method belongs to a family; Using may name one method of each.
+type method struct{ name, family, summary string }
+
+var methods = []method{
+	{"auto", "", "chooses from the model's structure and its root bounds"},
+	{"bigm", "disjunctions", "relaxes each constraint of an unchosen case by an M derived from the bounds"},
+	{"mbigm", "disjunctions", "big-M with a separate, smaller M for each other case"},
+	{"hull", "disjunctions", "the exact convex hull of each disjunction, with a copy of the variables for each case"},
+	{"psplit", "disjunctions", "between big-M and the hull: the hull of sums over groups of variables"},
+	{"branch", "disjunctions", "keeps disjunctions whole and branches on them; needs no bounds"},
+	{"loa", "disjunctions", "logic-based outer approximation: a linear master problem and conic solves of its choices"},
+	{"basic", "steps", "basic steps: merges disjunctions that share variables before the hull is taken"},
+	{"cuts", "cuts", "adds cuts from the hull to big-M"},
+}
+
+// Methods lists the words that Options.Using may hold.
+func Methods() []Topic {
+	topics := make([]Topic, len(methods))
+	for i, m := range methods {
+		topics[i] = Topic{Name: m.name, Summary: m.summary}
+	}
+	return topics
+}
+
+// Words returns the methods that Using names, without "auto", or why they cannot be used.
+func (o *Options) Words() ([]string, error) {
+	if strings.TrimSpace(o.Using) == "" {
+		return nil, nil
+	}
+	var words []string
+	taken := map[string]string{}
+	for word := range strings.SplitSeq(o.Using, "+") {
+		word = strings.TrimSpace(word)
+		at := slices.IndexFunc(methods, func(m method) bool { return m.name == word })
+		if at < 0 {
+			return nil, fmt.Errorf("unknown method %q; the methods are %s", word, names(Methods()))
+		}
+		switch family := methods[at].family; {
+		case family == "" || taken[family] == word:
+		case taken[family] != "":
+			return nil, fmt.Errorf("%s and %s are both methods for %s: choose one", taken[family], word, family)
+		default:
+			taken[family], words = word, append(words, word)
+		}
+	}
+	return words, nil
+}
