@@ -1,5 +1,11 @@
 module github.com/conic-gdp/gdp
 
-go 1.26
+go 1.26.0
 
 require gonum.org/v1/gonum v0.17.0
+
+require (
+	github.com/alecthomas/participle/v2 v2.1.4 // indirect
+	golang.org/x/text v0.45.0 // indirect
+	pgregory.net/rapid v1.3.0 // indirect
+)

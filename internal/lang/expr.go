@@ -28,8 +28,6 @@ const (
 	Union
 	Inter
 	Diff
-	upTo // `..` and `by` become a Range
-	by
 	Add
 	Sub
 	Mul

@@ -1,0 +1,196 @@
+package lang
+
+import (
+	"slices"
+	"strings"
+)
+
+// line is the tokens of one statement up to its end, or up to the `{` of its block. The `}` of a block is a
+// line by itself. The last token is always a tEnd.
+type line struct {
+	tokens     []token
+	runs       [][]float64 // the values of each tNumbers
+	open       []int       // the brackets that the line leaves open, as indices of tokens
+	opensBlock bool
+	labelled   bool // it has a `:` outside all brackets
+	unfinished bool // the text ended where the statement could not
+}
+
+// lineScanner finds where statements end. It is all that the prompt needs to tell whether an entry is finished.
+type lineScanner struct {
+	scanner
+	line
+	everyToken bool // do not take lists of numerals in one step
+	scratch    []float64
+}
+
+// nextLine reads the next line, or keeps the last one and reports false at the end of the text.
+func (s *lineScanner) nextLine() bool {
+	t := s.next()
+	for t.kind == tNewline || t.kind == tSemicolon || t.kind == tComment {
+		t = s.next()
+	}
+	if t.kind == tEnd {
+		return false
+	}
+	s.line = line{tokens: s.tokens[:0], runs: s.runs[:0], open: s.open[:0]}
+	s.add(t)
+	if t.kind != tRBrace && !s.takeTopic(t) {
+		s.takeRest()
+	}
+	end := s.tokens[len(s.tokens)-1].to
+	s.tokens = append(s.tokens, token{kind: tEnd, from: end, to: end})
+	return true
+}
+
+func (s *lineScanner) takeRest() {
+	for first := false; ; {
+		t := s.next()
+		last := s.tokens[len(s.tokens)-1].kind
+		switch {
+		case t.kind == tComment:
+			continue
+		case t.kind == tNewline:
+			if first = true; s.goesOn(last) {
+				continue
+			}
+			return
+		case t.kind == tEnd:
+			s.unfinished = s.goesOn(last)
+			return
+		case t.kind == tSemicolon && len(s.open) == 0,
+			t.kind == tRBrace && !s.inBraces(),
+			t.kind.beginsStatement() && first:
+			s.at = int(t.from)
+			return
+		case t.kind == tLBrace && len(s.open) == 0 && s.awaitsBlock(last):
+			t.kind, s.opensBlock = tBlock, true
+			s.tokens = append(s.tokens, t)
+			return
+		case t.kind == tLBracket && !s.everyToken && !last.endsOperand() && last != tIn:
+			t = s.takeNumbers(t)
+		case t.kind.reserved() && last == tDot:
+			t.kind = tWord // a column of a data file may have any name
+		}
+		t.first, first = first, false
+		s.add(t)
+	}
+}
+
+func (s *lineScanner) add(t token) {
+	switch {
+	case t.kind.opens():
+		s.open = append(s.open, len(s.tokens))
+	case t.kind.closes() && len(s.open) > 0:
+		s.open = s.open[:len(s.open)-1]
+	case t.kind == tColon && len(s.open) == 0:
+		s.labelled = true
+	}
+	s.tokens = append(s.tokens, t)
+}
+
+// inBraces reports whether a `}` would close a set or a map, rather than a block.
+func (s *lineScanner) inBraces() bool {
+	const slip = 3 // how many brackets inside the braces may have been left open by mistake
+	return slices.ContainsFunc(s.open[max(0, len(s.open)-slip):], func(i int) bool { return s.tokens[i].kind == tLBrace })
+}
+
+// goesOn reports whether the statement goes on over a line end that follows a token of the given kind.
+func (s *lineScanner) goesOn(last kind) bool {
+	switch {
+	case last == tOpenString:
+		return false
+	case len(s.open) > 0:
+		return true
+	case last == tColon && s.headsBlock():
+		return false // as in Python; the error is better made at once
+	case last.continues():
+		return true
+	case !s.awaitsBlock(last):
+		return false
+	}
+	ahead := s.scanner
+	return ahead.nextSolid().kind == tLBrace
+}
+
+// nextSolid returns the next token that is neither a comment nor a line end.
+func (s *scanner) nextSolid() token {
+	for {
+		if t := s.next(); t.kind != tNewline && t.kind != tComment {
+			return t
+		}
+	}
+}
+
+func (s *lineScanner) headsBlock() bool {
+	switch s.tokens[0].kind {
+	case tFor, tIf, tWhen, tElse, tCase, tDisjunction:
+		return true
+	}
+	return false
+}
+
+// awaitsBlock reports whether a `{` after a token of the given kind opens a block, rather than a set or a map.
+func (s *lineScanner) awaitsBlock(last kind) bool {
+	if len(s.tokens) == 1 {
+		return s.headsBlock() && last != tFor && last != tIf
+	}
+	return s.headsBlock() && (last.endsOperand() || last.beginsStatement())
+}
+
+func (s *lineScanner) takeNumbers(bracket token) token {
+	var ok bool
+	if s.scratch, ok = s.scanNumbers(s.scratch); !ok {
+		return bracket
+	}
+	s.runs = append(s.runs, slices.Clone(s.scratch))
+	return token{kind: tNumbers, from: bracket.from, to: int32(s.at), run: int32(len(s.runs) - 1)}
+}
+
+// takeTopic takes what follows `help` or `tutorial` as one token, since it need not be an expression.
+func (s *lineScanner) takeTopic(word token) bool {
+	if text := s.text[word.from:word.to]; text != "help" && text != "tutorial" {
+		return false
+	}
+	ahead := s.scanner
+	var topic []token
+	for t := ahead.next(); !strings.ContainsAny(s.text[t.from:min(t.to, t.from+1)], "\n#;}") && t.kind != tEnd; t = ahead.next() {
+		topic = append(topic, t)
+	}
+	if len(topic) == 0 || len(topic) > 1 && followsName(topic[0].kind) {
+		return false
+	}
+	rest := token{kind: tRest, from: topic[0].from, to: topic[len(topic)-1].to}
+	s.at = int(rest.to)
+	s.add(rest)
+	return true
+}
+
+// followsName reports whether a token of this kind shows that the command word before it is a user's name.
+func followsName(k kind) bool {
+	switch k {
+	case tColon, tLBracket, tDot, tQuote, tSuperscript, tAssign:
+		return true
+	}
+	return infix[k].level != 0
+}
+
+// Unfinished reports whether a text stops inside a statement or a block, so that the prompt should read on.
+func Unfinished(text string) bool {
+	depth, continued := Nesting(text)
+	return depth > 0 || continued
+}
+
+// Nesting returns how many blocks a text leaves open, and whether it stops inside a statement.
+func Nesting(text string) (blocks int, continued bool) {
+	s := lineScanner{scanner: scanner{text: text}}
+	for s.nextLine() {
+		continued = s.unfinished
+		if s.opensBlock {
+			blocks++
+		} else if s.tokens[0].kind == tRBrace && blocks > 0 {
+			blocks--
+		}
+	}
+	return blocks, continued
+}
