@@ -7,13 +7,14 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/conic-gdp/gdp/lib/format/internal/emit"
-	"github.com/conic-gdp/gdp/lib/format/internal/mps"
-	"github.com/conic-gdp/gdp/lib/format/internal/lp"
 	"github.com/conic-gdp/gdp/lib/format/internal/cbf"
-	"github.com/conic-gdp/gdp/lib/format/internal/sdpa"
+	"github.com/conic-gdp/gdp/lib/format/internal/emit"
+	"github.com/conic-gdp/gdp/lib/format/internal/lp"
+	"github.com/conic-gdp/gdp/lib/format/internal/mps"
 	"github.com/conic-gdp/gdp/lib/format/internal/nl"
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
+	"github.com/conic-gdp/gdp/lib/format/internal/script"
+	"github.com/conic-gdp/gdp/lib/format/internal/sdpa"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -46,6 +47,7 @@ var table = []Format{
 	{Name: "CBF", Ending: ".cbf", Needs: Conic, read: cbf.Read},
 	{Name: "SDPA", Ending: ".dat-s", Needs: Conic, read: sdpa.Read},
 	{Name: "AMPL NL", Ending: ".nl", Needs: Flat, read: nl.Read},
+	{Name: "gdp", Ending: ".gdp", Needs: Any, write: script.Write},
 }
 
 // CanRead reports whether Read accepts the format. Scripts in .gdp are not read here:

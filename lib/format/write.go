@@ -66,7 +66,7 @@ func render(name string, m *model.Model) ([]byte, *Written, error) {
 	for i, c := range out.Columns {
 		written.Columns[i] = Column(c)
 	}
-	return out.Bytes(), written, nil
+	return out.Text, written, nil
 }
 
 func send(w io.Writer, data []byte, packed bool) error {

@@ -27,10 +27,10 @@ type reader struct {
 	section string
 	seen    map[string]bool
 
-	weights           map[string][][]float64 // by the cone's name, POW or POW*
-	scalars, rows     int
+	weights            map[string][][]float64 // by the cone's name, POW or POW*
+	scalars, rows      int
 	varCones, conCones []domain
-	psdVars, psdCons  []matrix
+	psdVars, psdCons   []matrix
 
 	// The objective, the scalar rows and the entries of the semidefinite constraints are
 	// all rows of one matrix, in that order.

@@ -10,26 +10,26 @@ import (
 
 // The operators that a model can hold.
 const (
-	opPlus        = 0
-	opMinus       = 1
-	opTimes       = 2
-	opDivide      = 3
-	opPower       = 5
-	opLess        = 6
-	opMin         = 11
-	opMax         = 12
-	opAbs         = 15
-	opNegate      = 16
-	opSqrt        = 39
-	opSinh        = 40
-	opLog10       = 42
-	opLog         = 43
-	opExp         = 44
-	opCosh        = 45
-	opSum         = 54
-	opToConstant  = 76
-	opSquare      = 77
-	opOfConstant  = 78
+	opPlus       = 0
+	opMinus      = 1
+	opTimes      = 2
+	opDivide     = 3
+	opPower      = 5
+	opLess       = 6
+	opMin        = 11
+	opMax        = 12
+	opAbs        = 15
+	opNegate     = 16
+	opSqrt       = 39
+	opSinh       = 40
+	opLog10      = 42
+	opLog        = 43
+	opExp        = 44
+	opCosh       = 45
+	opSum        = 54
+	opToConstant = 76
+	opSquare     = 77
+	opOfConstant = 78
 )
 
 // refused names the other operators.

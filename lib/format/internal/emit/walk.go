@@ -1,0 +1,73 @@
+package emit
+
+import (
+	"slices"
+
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// EachProp calls visit for p and every proposition within it.
+func EachProp(p model.Prop, visit func(model.Prop)) {
+	visit(p)
+	var operands []model.Prop
+	switch q := p.(type) {
+	case model.Not:
+		EachProp(q.Of, visit)
+	case model.And:
+		operands = q
+	case model.Or:
+		operands = q
+	case model.Count:
+		operands = q.Of
+	}
+	for _, q := range operands {
+		EachProp(q, visit)
+	}
+}
+
+// EachExpr calls visit for every side, entry and literal within p.
+func EachExpr(p model.Prop, visit func(model.Expr)) {
+	EachProp(p, func(p model.Prop) {
+		switch q := p.(type) {
+		case model.Compare:
+			visit(q.Left)
+			visit(q.Right)
+		case model.Member:
+			for _, e := range q.Entries {
+				visit(e)
+			}
+		case model.Literal:
+			visit(q.Var.Expr())
+		}
+	})
+}
+
+// EachStatement calls visit for the proposition of every constraint and the condition of
+// every conditional, however deeply nested.
+func EachStatement(m *model.Model, visit func(model.Prop)) {
+	m.Walk(func(b *model.Block) {
+		for i := range b.Constraints {
+			visit(b.Constraints[i].Prop)
+		}
+		for _, c := range b.Conditionals {
+			visit(c.Condition)
+		}
+	})
+}
+
+// Range reports whether p is a chain, lower <= middle <= upper, and returns its three parts.
+func Range(p model.Prop) (lower, middle, upper model.Expr, ok bool) {
+	both, _ := p.(model.And)
+	if len(both) != 2 {
+		return lower, middle, upper, false
+	}
+	first, isFirst := both[0].(model.Compare)
+	second, isSecond := both[1].(model.Compare)
+	if first.Rel == model.AtLeast {
+		first = first.Right.AtMost(first.Left)
+	}
+	a, b := first.Right, second.Left
+	ok = isFirst && isSecond && first.Rel == model.AtMost && second.Rel == model.AtMost &&
+		a.Const == b.Const && slices.Equal(a.Linear, b.Linear) && slices.Equal(a.Calls, b.Calls)
+	return first.Left, a, second.Right, ok
+}
