@@ -143,17 +143,17 @@ func (f funcForm) node(r *reader, at Span) Node {
 type varForm struct {
 	Bool       bool            `parser:"(@'bool' | 'var')"`
 	Vars       []declaredForm  `parser:"@@ (',' @@)*"`
-	Attributes []attributeForm `parser:"(','? @@)*"`
+	Attributes []attributeForm `parser:"((?! EOF) ','? @@)*"`
 }
 
 type attributeForm struct {
 	Pos   lexer.Position
-	Kind  string     `parser:"  @('integer' | 'binary' | 'symmetric')"`
+	From  Expr       `parser:"  'in' '[' @@"`
+	To    Expr       `parser:"  ',' @@ ']'"`
 	Lower arithmetic `parser:"| '>=' @@"`
 	Upper arithmetic `parser:"| '<=' @@"`
 	Start arithmetic `parser:"| 'start' @@"`
-	From  Expr       `parser:"| 'in' '[' @@"`
-	To    Expr       `parser:"  ',' @@ ']'"`
+	Kind  string     `parser:"| @('integer' | 'binary' | 'symmetric')"`
 }
 
 func (f varForm) node(r *reader, at Span) Node {

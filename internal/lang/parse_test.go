@@ -34,7 +34,7 @@ var trees = [][2]string{
 	{"A[i, :]' @ t.in.x", "(Transpose{Index{A [i Colon{}]}} @ Member{Member{t in} x})"},
 	{".5 + 1. + 1e-6 + 2.5E+2 + inf", "(0.5 + 1 + 1e-06 + 250 + +Inf)"},
 	{`"a\"b\n" == "C:\my"`, `("a\"b\n" == "C:\\my")`},
-	{"[] + [1, -2.5,\n 3,] + [1, x]", "(List{[]} + Numbers{[1 -2.5 3]} + List{[1 x]})"},
+	{"[] + [1, -2.5,\n 3,] + [1, x]", "(List{} + Numbers{[1 -2.5 3]} + List{[1 x]})"},
 	{"[1 - 2]", "List{[(1 - 2)]}"},
 	{"{(1, 2): 3,\n (2, 4): 1}", "Map{[Tuple{[1 2]} Tuple{[2 4]}] [3 1]}"},
 	{"{i: 2 for i in I}", "Map{[i] [2] [[i]:I]}"},
