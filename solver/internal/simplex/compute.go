@@ -32,7 +32,7 @@ func (lp *LP) refactor() {
 		if lp.spare == nil {
 			lp.spare = new(lu.Factor)
 		}
-		lp.factor, lp.spare = lp.spare, nil
+		lp.factor, lp.spare = lp.spare, lp.factor
 	}
 	basic := lp.members[:0]
 	for v, s := range lp.state {

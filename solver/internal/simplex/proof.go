@@ -99,7 +99,7 @@ func (lp *LP) infeasibilityProved(sign float64) bool {
 	clear(y)
 	largest := 0.0
 	for _, s := range lp.rho.Index {
-		y[lp.factor.SlotRow[s]] = -sign * lp.rho.Val[s]
+		y[lp.factor.SlotRow[s]] = sign * lp.rho.Val[s]
 		largest = max(largest, math.Abs(lp.rho.Val[s]))
 	}
 	l := lp.weigh(y, nil, noise*largest)
