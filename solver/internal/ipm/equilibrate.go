@@ -1,0 +1,173 @@
+package ipm
+
+import (
+	"math"
+	"slices"
+)
+
+// equilibrate scales the rows and columns so that the entries of A, the data b and the
+// costs are all near 1. The rows of a cone share one factor. Bounds have no say in the
+// columns' factors, since a row with one entry can always be scaled to fit.
+func (f *form) equilibrate(s strategy) {
+	f.colScale, f.rowScale = slices.Repeat([]float64{1}, f.n), slices.Repeat([]float64{1}, len(f.b))
+	f.costScale = 1
+	col, row := make([]float64, f.n), make([]float64, len(f.b))
+	if s.geometricPasses > 0 {
+		f.geometricFactors(col, row, s.geometricPasses)
+		f.rescale(col, row)
+	}
+	for range s.ruizPasses {
+		f.ruizFactors(col, row)
+		f.rescale(col, row)
+	}
+	f.sizeFactors(col, row)
+	f.rescale(col, row)
+	f.normaliseCost()
+}
+
+// eachGroup calls visit with each run of rows that shares a factor, but for the bounds.
+func (f *form) eachGroup(visit func(from, to int)) {
+	for i := f.bounds; i < len(f.sides); i++ {
+		visit(i, i+1)
+	}
+	for _, b := range f.blocks[2:] {
+		visit(b.from, b.to)
+	}
+}
+
+func fill(x []float64, v float64) {
+	for i := range x {
+		x[i] = v
+	}
+}
+
+// geometricFactors brings the logarithms of the entries near zero in the least-squares
+// sense (Curtis and Reid), by alternating between rows and columns.
+func (f *form) geometricFactors(col, row []float64, passes int) {
+	a := &f.a
+	logs, count, sum := make([]float64, len(a.value)), make([]float64, f.n), make([]float64, f.n)
+	for p := int(a.start[f.bounds]); p < len(logs); p++ {
+		logs[p] = math.Log(math.Abs(a.value[p]))
+		count[a.index[p]]++
+	}
+	clear(col)
+	clear(row)
+	for range passes {
+		clear(sum)
+		f.eachGroup(func(from, to int) {
+			first, last, mean := a.start[from], a.start[to], 0.0
+			for p := first; p < last; p++ {
+				mean += logs[p] + col[a.index[p]]
+			}
+			mean /= float64(max(1, last-first))
+			for p := first; p < last; p++ {
+				sum[a.index[p]] += logs[p] - mean
+			}
+			fill(row[from:to], -mean)
+		})
+		for j := range col {
+			col[j] = -sum[j] / max(1, count[j])
+		}
+	}
+	for _, x := range [...][]float64{col, row} {
+		for i, v := range x {
+			x[i] = math.Exp(v)
+		}
+	}
+}
+
+// ruizFactors is one pass of Ruiz's method, which brings each largest entry toward 1.
+func (f *form) ruizFactors(col, row []float64) {
+	a := &f.a
+	inverseRoot := func(v float64) float64 {
+		if v == 0 {
+			return 1
+		}
+		return 1 / math.Sqrt(v)
+	}
+	clear(col)
+	for p := int(a.start[f.bounds]); p < len(a.value); p++ {
+		if v := math.Abs(a.value[p]); v > col[a.index[p]] {
+			col[a.index[p]] = v
+		}
+	}
+	for j, v := range col {
+		col[j] = inverseRoot(v)
+	}
+	fill(row[:f.bounds], 1)
+	f.eachGroup(func(from, to int) {
+		fill(row[from:to], inverseRoot(largest(a.value[a.start[from]:a.start[to]])))
+	})
+}
+
+// sizeFactors gives each bound the coefficient ±1, and changes the unit of all variables
+// so that the solution can be expected to be of size 1. The evidence is the constraints
+// that push x from the origin. A loose inequality, which may be 10⁹, counts only when
+// there is no other.
+func (f *form) sizeFactors(col, row []float64) {
+	fill(row, 1)
+	for i := range f.bounds {
+		row[i] = 1 / math.Abs(f.a.value[i])
+	}
+	var push, loose []float64
+	for i, b := range f.b {
+		if b *= row[i]; i < f.inequalities && b > 0 {
+			loose = append(loose, b)
+		} else if b != 0 {
+			push = append(push, math.Abs(b))
+		}
+	}
+	size := 1.0
+	if len(push) > 0 {
+		size = typical(push)
+	} else if len(loose) > 0 {
+		slices.Sort(loose)
+		size = loose[len(loose)/4]
+	}
+	fill(col, size)
+	scale(row, 1/size)
+}
+
+// typical is the root mean square of the nonzero entries, or zero.
+func typical(x []float64) float64 {
+	most, sum, count := largest(x), 0.0, 0
+	for _, v := range x {
+		if v != 0 {
+			sum += (v / most) * (v / most)
+			count++
+		}
+	}
+	return most * math.Sqrt(sum/float64(max(1, count)))
+}
+
+func (f *form) normaliseCost() {
+	size := max(typical(f.q), typical(f.pDiag))
+	if size == 0 {
+		return
+	}
+	f.costScale *= size
+	for _, x := range [...][]float64{f.q, f.pDiag, f.p.value} {
+		scale(x, 1/size)
+	}
+}
+
+// rescale multiplies the columns and rows by the given factors.
+func (f *form) rescale(col, row []float64) {
+	for i, k := range row {
+		index, value := f.a.row(i)
+		for p, j := range index {
+			value[p] *= k * col[j]
+		}
+		f.b[i] *= k
+		f.rowScale[i] *= k
+	}
+	for j, k := range col {
+		index, value := f.p.row(j)
+		for p, i := range index {
+			value[p] *= k * col[i]
+		}
+		f.q[j] *= k
+		f.pDiag[j] *= k * k
+		f.colScale[j] *= k
+	}
+}

@@ -1,0 +1,242 @@
+package ipm
+
+import (
+	"context"
+	"slices"
+
+	"github.com/conic-gdp/gdp/solver/internal/cone"
+	"github.com/conic-gdp/gdp/solver/internal/linalg/ldl"
+)
+
+// kkt is the quasi-definite system
+//
+//	⎡ P    (TA)ᵀ ⎤ ⎡dx⎤
+//	⎣ TA   −D    ⎦ ⎣y ⎦      dz = Tᵀy
+//
+// in which each cone's scaling is the diagonal D (see cone.Cone). The rows of the bounds
+// are folded into the diagonal of P. The pattern is laid out and analysed once.
+//
+// A long vector has an entry for each variable, then each row of the system, then each
+// bound; the matrix itself covers only the first size of them.
+type kkt struct {
+	f        *form
+	size     int
+	lower    sparse    // the strict lower triangle
+	diagonal []float64 // of a long vector's length, without regularisation
+	shifted  []float64 // what the factorisation sees
+	parts    []part
+	factor   *ldl.Factor
+	repaired int
+	in, out  []float64 // scratch for one cone
+}
+
+// part is one cone's place in the system.
+type part struct {
+	block
+	at, width int
+	wide      *cone.WideSOC
+	// columns holds the cone's rows of A by columns, and slots where each entry of a wide
+	// cone's rows falls in its extra row.
+	columns []float64
+	slots   []int32
+}
+
+func newKKT(f *form) *kkt {
+	k := &kkt{f: f, lower: newSparse(f.n+len(f.b), len(f.p.index)+2*len(f.a.index))}
+	k.copyRows(&f.p, 0, f.n)
+	k.copyRows(&f.a, f.bounds, len(f.sides))
+	k.parts = make([]part, 0, len(f.blocks)-2)
+	slot, widest := make([]int32, f.n), 0
+	var union []int32
+	for _, b := range f.blocks[2:] {
+		union = append(union[:0], f.a.index[f.a.start[b.from]:f.a.start[b.to]]...)
+		slices.Sort(union)
+		union = slices.Compact(union)
+		for p, j := range union {
+			slot[j] = int32(p)
+		}
+		p := part{block: b, at: k.lower.rows()}
+		if p.wide, _ = b.Cone.(*cone.WideSOC); p.wide != nil {
+			k.layWide(&p, union, slot)
+		} else {
+			k.layRotated(&p, union, slot)
+		}
+		p.width = k.lower.rows() - p.at
+		k.parts, widest = append(k.parts, p), max(widest, p.width)
+	}
+	k.size = k.lower.rows()
+	k.diagonal, k.shifted = k.vector(), make([]float64, k.size)
+	k.in, k.out = make([]float64, widest), make([]float64, widest)
+	k.factor = ldl.Analyse(k.matrix())
+	return k
+}
+
+func (k *kkt) matrix() *ldl.Matrix {
+	return &ldl.Matrix{Start: k.lower.start, Index: k.lower.index, Value: k.lower.value}
+}
+
+// vector returns a long vector.
+func (k *kkt) vector() []float64 { return make([]float64, k.size+k.f.bounds) }
+
+func (k *kkt) copyRows(a *sparse, from, to int) {
+	for i := from; i < to; i++ {
+		index, value := a.row(i)
+		k.lower.index, k.lower.value = append(k.lower.index, index...), append(k.lower.value, value...)
+		k.lower.endRow()
+	}
+}
+
+func (k *kkt) addPattern(index []int32) {
+	for _, j := range index {
+		k.lower.add(j, 0)
+	}
+	k.lower.endRow()
+}
+
+func (k *kkt) layRotated(p *part, union, slot []int32) {
+	dim := p.to - p.from
+	p.columns = make([]float64, dim*len(union))
+	for i := range dim {
+		index, value := k.f.a.row(p.from + i)
+		for e, j := range index {
+			p.columns[int(slot[j])*dim+i] = value[e]
+		}
+		k.addPattern(union)
+	}
+}
+
+func (k *kkt) layWide(p *part, union, slot []int32) {
+	a := &k.f.a
+	k.copyRows(a, p.from, p.to)
+	for _, j := range a.index[a.start[p.from]:a.start[p.to]] {
+		p.slots = append(p.slots, slot[j])
+	}
+	k.addPattern(union)
+	for i := range p.to - p.from {
+		k.lower.add(int32(p.at+i), 0)
+	}
+	k.lower.endRow()
+}
+
+// update takes up the cones' current scaling.
+func (k *kkt) update(s, z []float64) {
+	f := k.f
+	copy(k.diagonal, f.pDiag)
+	for i := range f.bounds {
+		d := s[i] / z[i]
+		k.diagonal[k.size+i] = -d
+		k.diagonal[f.a.index[i]] += f.a.value[i] * f.a.value[i] / d
+	}
+	for i := f.bounds; i < f.inequalities; i++ {
+		k.diagonal[f.n+i-f.bounds] = -s[i] / z[i]
+	}
+	for i := range k.parts {
+		p := &k.parts[i]
+		d := k.diagonal[p.at : p.at+p.width]
+		p.Diagonal(d)
+		scale(d, -1)
+		if p.wide != nil {
+			k.updateWide(p)
+		} else {
+			k.updateRotated(p)
+		}
+	}
+}
+
+func (k *kkt) updateRotated(p *part) {
+	dim, out := p.width, k.out[:p.width]
+	count := len(p.columns) / dim
+	value := k.lower.value[k.lower.start[p.at]:]
+	for j := range count {
+		p.Forward(out, p.columns[j*dim:(j+1)*dim])
+		for i, v := range out {
+			value[i*count+j] = v
+		}
+	}
+}
+
+func (k *kkt) updateWide(p *part) {
+	dim := p.to - p.from
+	_, row := k.lower.row(p.at + dim)
+	_, column := k.lower.row(p.at + dim + 1)
+	weights, slots := k.in[:dim], p.slots
+	p.wide.Border(weights, column)
+	clear(row)
+	for i, w := range weights {
+		_, value := k.f.a.row(p.from + i)
+		for e, v := range value {
+			row[slots[e]] += w * v
+		}
+		slots = slots[len(value):]
+	}
+}
+
+// factorise factors the matrix with each pivot moved away from zero: by primal for the
+// variables and by dual for the rows.
+func (k *kkt) factorise(ctx context.Context, primal, dual float64, threads int) (err error) {
+	for i, d := range k.diagonal[:k.size] {
+		if i < k.f.n || d > 0 {
+			k.shifted[i] = max(d, 0) + primal
+		} else {
+			k.shifted[i] = d - dual
+		}
+	}
+	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, threads)
+	return err
+}
+
+// forward writes T v into the rows' entries of the long vector dst.
+func (k *kkt) forward(dst, v []float64) {
+	f := k.f
+	copy(dst[k.size:], v[:f.bounds])
+	copy(dst[f.n:], v[f.bounds:len(f.sides)])
+	for i := range k.parts {
+		p := &k.parts[i]
+		p.Forward(dst[p.at:p.at+p.width], v[p.from:p.to])
+	}
+}
+
+// backward writes dz and H dz from the long vector y.
+func (k *kkt) backward(dz, hdz, y []float64) {
+	f := k.f
+	linear := func(from, to, at int) {
+		for i := from; i < to; i, at = i+1, at+1 {
+			dz[i], hdz[i] = y[at], -k.diagonal[at]*y[at]
+		}
+	}
+	linear(0, f.bounds, k.size)
+	linear(f.bounds, len(f.sides), f.n)
+	for i := range k.parts {
+		p := &k.parts[i]
+		p.Backward(dz[p.from:p.to], hdz[p.from:p.to], y[p.at:p.at+p.width])
+	}
+}
+
+// fold eliminates the bounds' entries of the long right-hand side v, and returns Σ w·v/D
+// over them, by which that changes the product of w with the solution.
+func (k *kkt) fold(v, w []float64) (change float64) {
+	a := &k.f.a
+	for i := range k.f.bounds {
+		y := v[k.size+i] / k.diagonal[k.size+i]
+		v[a.index[i]] -= a.value[i] * y
+		change += w[k.size+i] * y
+	}
+	return change
+}
+
+// unfold completes the solution x of a folded system. On entry the bounds' entries of x
+// hold those of the right-hand side.
+func (k *kkt) unfold(x []float64) {
+	a := &k.f.a
+	for i := range k.f.bounds {
+		x[k.size+i] = (x[k.size+i] - a.value[i]*x[a.index[i]]) / k.diagonal[k.size+i]
+	}
+}
+
+// multiply writes the product of the true matrix with x.
+func (k *kkt) multiply(dst, x []float64) {
+	for i, d := range k.diagonal[:k.size] {
+		dst[i] = d * x[i]
+	}
+	k.lower.mulBoth(dst, dst, x, x)
+}

@@ -1,0 +1,146 @@
+package proof
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/cone"
+)
+
+const (
+	// dualTolerance is the share of a column's largest term that its reduced cost may be
+	// and still count as rounding, where no bound of the variable takes it up.
+	dualTolerance = 1e-7
+	// coneTolerance is how far, entry by entry, a multiplier may be from the dual cone.
+	coneTolerance = 1e-12
+	// rounding is the error allowed for in each term of a sum.
+	rounding = 0x1p-52
+)
+
+// Units are the sizes that a solver's scaling found natural: X for each variable and Cost
+// for the objective. They set the noise level of a column whose own terms all vanish.
+// The zero value takes them all to be 1.
+type Units struct {
+	X    []float64
+	Cost float64
+}
+
+// NewDuals returns zero multipliers for p.
+func NewDuals(p *conic.Problem) *conic.Duals {
+	total := 0
+	for k := range p.Cones {
+		total += len(p.Cones[k].Entries)
+	}
+	d := &conic.Duals{
+		Vars: make([]float64, len(p.Vars)), Rows: make([]float64, len(p.Rows)), Cones: make([][]float64, len(p.Cones)),
+	}
+	store := make([]float64, total)
+	for k := range p.Cones {
+		n := len(p.Cones[k].Entries)
+		d.Cones[k], store = store[:n:n], store[n:]
+	}
+	return d
+}
+
+// total is a sum that remembers the size of its terms.
+type total struct{ sum, size float64 }
+
+func (t *total) add(v float64) { t.sum, t.size = t.sum+v, t.size+math.Abs(v) }
+
+// least returns the minimum of slope·x over [lower, upper].
+func least(slope, lower, upper float64) float64 {
+	switch {
+	case slope > 0:
+		return slope * lower
+	case slope < 0:
+		return slope * upper
+	}
+	return slope
+}
+
+func (c *Checker) addTerm(j int32, v float64) {
+	c.reduced[j] += v
+	if v = math.Abs(v); v > c.size[j] {
+		c.size[j] = v
+	}
+}
+
+// price takes the multiples of the rows and cones from the reduced costs, and returns the
+// constant part of the Lagrangian.
+func (c *Checker) price(d *conic.Duals) (value total) {
+	subtract := func(terms []conic.Term, y float64) {
+		if y != 0 {
+			for _, t := range terms {
+				c.addTerm(t.Var, -y*t.Coef)
+			}
+		}
+	}
+	for i, row := range c.p.Rows {
+		value.add(least(d.Rows[i], row.Lower, row.Upper))
+		subtract(row.Terms, d.Rows[i])
+	}
+	for k := range c.p.Cones {
+		member := &c.p.Cones[k]
+		for i, entry := range member.Entries {
+			z := d.Cones[k][i] * cone.Weight(member.Kind, i)
+			value.add(-z * entry.Const)
+			subtract(entry.Terms, z)
+		}
+	}
+	return value
+}
+
+func (c *Checker) inDualCone(k int, z []float64) bool {
+	return cone.WithinDual(&c.p.Cones[k], z, c.slack[:len(z)], coneTolerance)
+}
+
+// Bound returns the lower bound on the optimum that the multipliers of the rows and cones
+// prove, or −Inf, and fills d.Vars to match. x is a point near the optimum.
+//
+// A reduced cost is charged at the variable's bound. Only one that is mere rounding may
+// instead be charged as if the variable could move by its own size.
+func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
+	for k, z := range d.Cones {
+		if !c.inDualCone(k, z) {
+			return math.Inf(-1)
+		}
+	}
+	for j, v := range c.p.Vars {
+		c.reduced[j], c.size[j] = v.Cost, math.Abs(v.Cost)
+	}
+	value := c.price(d)
+	for _, q := range c.p.Quadratic {
+		c.addTerm(q.I, q.Coef*x[q.J])
+		c.addTerm(q.J, q.Coef*x[q.I])
+		value.add(-q.Coef * x[q.I] * x[q.J])
+	}
+	for j, v := range c.p.Vars {
+		r := c.reduced[j]
+		charge := least(r, v.Lower, v.Upper)
+		d.Vars[j] = r
+		unit, noise := units.of(j, v.Cost)
+		if math.Abs(r) <= dualTolerance*max(c.size[j], noise) {
+			if near := r*x[j] - math.Abs(r)*max(math.Abs(x[j]), min(1, unit)); near > charge {
+				charge, d.Vars[j] = near, 0
+			}
+		}
+		value.add(charge)
+	}
+	if bound := c.p.Offset + value.sum - rounding*value.size; bound < math.Inf(1) {
+		return bound
+	}
+	return math.Inf(-1)
+}
+
+// of returns the natural size of variable j and of its reduced cost. A small cost lowers
+// the latter, so that the cost itself is not taken for rounding.
+func (u Units) of(j int, cost float64) (size, reduced float64) {
+	size, reduced = 1, 1
+	if u.X != nil {
+		size, reduced = u.X[j], u.Cost/u.X[j]
+	}
+	if cost != 0 {
+		reduced = max(min(reduced, 1e4*math.Abs(cost)), 1e-6*reduced)
+	}
+	return size, reduced
+}

@@ -1,0 +1,171 @@
+// Package ipm solves continuous conic problems by a sparse primal-dual interior-point
+// method on the homogeneous self-dual model. The method only proposes: every status rests
+// on a check by package proof against the problem as it was given.
+package ipm
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
+)
+
+const (
+	mostIterations = 300
+	// patience is how many iterations may pass without the errors falling by a tenth.
+	patience = 12
+	// nearSolution is the scaled error from which iterates are checked against the problem.
+	nearSolution = 1e-5
+	// nearCertificate is the residual, over the certificate's value, from which that is checked.
+	nearCertificate = 1e-4
+	// scaledAim is the scaled error that ends a run. It matters when the data are so small
+	// that the absolute tolerances of the checks say little.
+	scaledAim = 1e-7
+)
+
+// Solve minimises p, taking integer variables as continuous. p must have no Choices.
+//
+// Optimal, Infeasible and Unbounded are checked; Infeasible lacks Duals only when one
+// bound or row contradicts itself. With any other status X, if there is one, is feasible
+// to 10⁻⁶, and Bound is checked.
+func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
+	if contradictsItself(p) {
+		return infeasible(nil)
+	}
+	s := &solver{problem: p, threads: o.Threads, log: logger{o.Log}, record: newRecord(p)}
+	result := s.solve(ctx)
+	result.Iterations += s.iterations
+	s.log.result(result)
+	return result
+}
+
+type solver struct {
+	problem *conic.Problem
+	threads int
+	log     logger
+	*record
+	iterations int64
+}
+
+func infeasible(certificate *conic.Duals) conic.Result {
+	return conic.Result{Status: conic.Infeasible, Objective: math.Inf(1), Bound: math.Inf(1), Duals: certificate}
+}
+
+func contradictsItself(p *conic.Problem) bool {
+	crossed := func(lower, upper float64) bool {
+		return math.IsInf(lower, 1) || math.IsInf(upper, -1) || lower-upper > constantTolerance*max(1, math.Abs(lower))
+	}
+	return slices.ContainsFunc(p.Vars, func(v conic.Variable) bool { return crossed(v.Lower, v.Upper) }) ||
+		slices.ContainsFunc(p.Rows, func(r conic.Row) bool { return crossed(r.Lower, r.Upper) })
+}
+
+// solve tries the strategies in turn.
+func (s *solver) solve(ctx context.Context) conic.Result {
+	s.offerBound(proof.Units{})
+	var last *method
+	for attempt, plan := range strategies() {
+		if ctx.Err() != nil {
+			break
+		}
+		m := plan.begin(s.problem, last)
+		s.log.begin(attempt, m)
+		switch status := s.run(ctx, m); {
+		case status == conic.Infeasible:
+			return infeasible(s.trialDuals)
+		case status == conic.Unbounded:
+			return s.unbounded(ctx, s.trialX)
+		case s.acceptable():
+			return s.result(conic.Optimal)
+		}
+		last = m
+	}
+	switch err := ctx.Err(); {
+	case errors.Is(err, context.DeadlineExceeded):
+		return s.result(conic.TimeLimit)
+	case err != nil:
+		return s.result(conic.Interrupted)
+	}
+	return s.result(conic.NumericalError)
+}
+
+// run iterates until a verdict or a stall. It leaves a certificate in the record's trial.
+func (s *solver) run(ctx context.Context, m *method) conic.Status {
+	best, bestMu, idle := math.Inf(1), math.Inf(1), 0
+	for i := 0; i < mostIterations; i++ {
+		m.measure()
+		s.log.iteration(i, m)
+		worst := max(m.primal, m.dual, m.gap)
+		if worst < nearSolution {
+			if s.offer(m); s.meetsAim() && worst < scaledAim {
+				return conic.Optimal
+			}
+		}
+		if status := s.certify(m); status != conic.NumericalError {
+			return status
+		}
+		if idle++; worst < 0.9*best || m.mu < 0.9*bestMu {
+			idle = 0
+			best, bestMu = min(best, worst), min(bestMu, m.mu)
+		}
+		if idle > patience || idle > 1 && s.acceptable() || !(m.mu > 1e-30) || worst < 1e-16 || m.advance(ctx, s.threads) != nil {
+			break
+		}
+		s.iterations++
+	}
+	if m.tau > m.kappa {
+		s.offer(m)
+	}
+	return conic.NumericalError
+}
+
+// offer checks the iterate as a point and as a bound.
+func (s *solver) offer(m *method) {
+	m.point(s.trialX, m.x, m.tau)
+	m.multipliers(s.trialDuals, m.z, 1/m.tau)
+	s.offerBound(m.units())
+	s.offerPoint()
+}
+
+// certify checks the iterate as a proof of infeasibility and as a ray.
+func (s *solver) certify(m *method) conic.Status {
+	if m.tau > m.kappa {
+		return conic.NumericalError
+	}
+	if m.bz < 0 && largest(m.rx)+m.tau < -nearCertificate*m.bz {
+		if m.multipliers(s.trialDuals, m.z, -1/(m.bz*m.costScale)); s.check.Farkas(s.trialDuals) {
+			return conic.Infeasible
+		}
+	}
+	if m.qx < 0 && m.primalResidual()+m.tau < -nearCertificate*m.qx {
+		if m.direction(s.trialX, m.x, -1/(m.qx*m.costScale)); s.check.Ray(s.trialX) {
+			return conic.Unbounded
+		}
+	}
+	return conic.NumericalError
+}
+
+// unbounded looks for the point that the ray needs, since an infeasible problem may have one too.
+func (s *solver) unbounded(ctx context.Context, ray []float64) conic.Result {
+	s.log.note("Found an improving ray; looking for a feasible point.")
+	flat := &conic.Problem{Vars: slices.Clone(s.problem.Vars), Rows: s.problem.Rows, Cones: s.problem.Cones}
+	for j := range flat.Vars {
+		flat.Vars[j].Cost = 0
+	}
+	search := &solver{problem: flat, threads: s.threads, log: s.log, record: newRecord(flat)}
+	result := search.solve(ctx)
+	result.Iterations = search.iterations
+	if result.Status == conic.Infeasible {
+		return result
+	}
+	result.Bound, result.Duals = math.Inf(-1), nil
+	if result.X != nil {
+		result.Objective = s.check.Objective(result.X)
+	}
+	if result.Status == conic.Optimal {
+		result.Status, result.Ray = conic.Unbounded, ray
+	}
+	return result
+}
