@@ -41,13 +41,13 @@ type Format struct {
 }
 
 var table = []Format{
-	{Name: "MPS", Ending: ".mps", Needs: Flat, read: mps.Read},
-	{Name: "MPS", Ending: ".qps", Needs: Flat, read: mps.Read},
-	{Name: "CPLEX LP", Ending: ".lp", Needs: Flat, read: lp.Read},
-	{Name: "CBF", Ending: ".cbf", Needs: Conic, read: cbf.Read},
-	{Name: "SDPA", Ending: ".dat-s", Needs: Conic, read: sdpa.Read},
-	{Name: "AMPL NL", Ending: ".nl", Needs: Flat, read: nl.Read},
 	{Name: "gdp", Ending: ".gdp", Needs: Any, write: script.Write},
+	{Name: "MPS", Ending: ".mps", Needs: Flat, read: mps.Read, write: mps.Write},
+	{Name: "MPS", Ending: ".qps", Needs: Flat, read: mps.Read, write: mps.Write},
+	{Name: "CPLEX LP", Ending: ".lp", Needs: Flat, read: lp.Read, write: lp.Write},
+	{Name: "CBF", Ending: ".cbf", Needs: Conic, read: cbf.Read, write: cbf.Write},
+	{Name: "SDPA", Ending: ".dat-s", Needs: Conic, read: sdpa.Read, write: sdpa.Write},
+	{Name: "AMPL NL", Ending: ".nl", Needs: Flat, read: nl.Read, write: nl.Write},
 }
 
 // CanRead reports whether Read accepts the format. Scripts in .gdp are not read here:
@@ -76,6 +76,12 @@ func trimGzip(name string) string {
 		return strings.TrimSuffix(name, ending)
 	}
 	return name
+}
+
+// beside returns the path with another ending.
+func beside(path, ending string) string {
+	path = trimGzip(path)
+	return strings.TrimSuffix(path, filepath.Ext(path)) + ending
 }
 
 // find returns the format of the named file if it is able to do what verb says.

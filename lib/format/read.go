@@ -28,16 +28,14 @@ func ReadFile(path string) (*model.Model, error) {
 	if err != nil {
 		return nil, fileError(path, err)
 	}
-	stem := trimGzip(path)
-	stem = stem[:len(stem)-len(f.Ending)]
-	beside := func(ending string) *scan.Source {
-		text, err := loadFile(stem + ending)
+	open := func(ending string) *scan.Source {
+		text, err := loadFile(beside(path, ending))
 		if err != nil {
 			return nil
 		}
-		return &scan.Source{File: stem + ending, Text: text}
+		return &scan.Source{File: beside(path, ending), Text: text}
 	}
-	return f.parse(&scan.Source{File: path, Text: text, Beside: beside})
+	return f.parse(&scan.Source{File: path, Text: text, Beside: open})
 }
 
 // Read reads a model from r, gzipped or not. The name gives the format and stands in errors.

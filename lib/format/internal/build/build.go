@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -157,6 +158,9 @@ func Distinguish(vars []model.Variable) {
 // Triangle returns the number of entries in the lower triangle of a matrix of this order.
 func Triangle(order int) int { return order * (order + 1) / 2 }
 
+// Order is the inverse of Triangle.
+func Order(entries int) int { return int(math.Sqrt(float64(2 * entries))) }
+
 // Lower returns the place of entry (i, j) of a symmetric matrix, counted from 0, in its
 // lower triangle taken row by row.
 func Lower(i, j int) int { return Triangle(max(i, j)) + min(i, j) }
@@ -187,4 +191,14 @@ func Member(entries []model.Expr, cone model.Cone) model.Prop {
 		cone = model.Cone{Kind: model.SOCone}
 	}
 	return model.Member{Entries: entries, Cone: cone}
+}
+
+// NegatedMark is the first line of a file that minimises the negative of what its model maximises.
+const NegatedMark = "* The model maximises the negative of this objective."
+
+// RestoreSense makes m maximise again if it was read from a text that starts with NegatedMark.
+func RestoreSense(m *model.Model, text string) {
+	if o := &m.Objective; strings.HasPrefix(text, NegatedMark) && !o.Maximize {
+		o.Expr, o.Maximize = o.Expr.Scale(-1), true
+	}
 }

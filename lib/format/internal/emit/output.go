@@ -3,6 +3,7 @@
 package emit
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 
@@ -17,7 +18,12 @@ type Output struct {
 	Columns  []Column
 	Rows     []int
 	Warnings []string
+	// Beside holds the files that go with this one.
+	Beside []Companion
 }
+
+// Companion is a file with the same stem and another ending.
+type Companion struct{ Ending, Text string }
 
 // Column is a variable's name in the file, and the model's variable or Added.
 type Column struct {
@@ -61,4 +67,34 @@ func (o *Output) Keep(m *model.Model, names []string) {
 			o.Columns[j].Name = names[j]
 		}
 	}
+}
+
+// Cell is an entry of a matrix that is stored by columns.
+type Cell struct {
+	Row  int
+	Coef float64
+}
+
+// ByColumn returns, for each of the variables, its coefficients in the given rows.
+func ByColumn(variables int, rows []model.Expr) [][]Cell {
+	columns := make([][]Cell, variables)
+	for i := range rows {
+		for _, t := range rows[i].Linear {
+			columns[t.Var] = append(columns[t.Var], Cell{i, t.Coef})
+		}
+	}
+	return columns
+}
+
+// Wrap adds a piece of text, on a new indented line if the current one would grow too long.
+func (o *Output) Wrap(pieces ...string) {
+	const width = 100
+	length := len(o.Text) - 1 - bytes.LastIndexByte(o.Text, '\n')
+	for _, piece := range pieces {
+		length += len(piece)
+	}
+	if length > width {
+		o.Put("\n  ")
+	}
+	o.Put(pieces...)
 }

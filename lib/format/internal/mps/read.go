@@ -188,6 +188,7 @@ func (r *reader) finish() {
 		}
 	}
 	build.AddSets(m, r.sets)
+	build.RestoreSense(m, r.Text)
 }
 
 func (r *reader) addRow(i int, e model.Expr) {

@@ -54,6 +54,7 @@ func Read(source *scan.Source) *model.Model {
 	}
 	r.model.Objective = model.Objective{Expr: cost.Expr(), Pos: r.Pos()}
 	r.constrain(r.entries())
+	build.RestoreSense(&r.model, r.Text)
 	return &r.model
 }
 
