@@ -9,7 +9,10 @@ import (
 
 	"github.com/conic-gdp/gdp/lib/format/internal/cbf"
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
+	"github.com/conic-gdp/gdp/lib/format/internal/gams"
+	"github.com/conic-gdp/gdp/lib/format/internal/latex"
 	"github.com/conic-gdp/gdp/lib/format/internal/lp"
+	"github.com/conic-gdp/gdp/lib/format/internal/mof"
 	"github.com/conic-gdp/gdp/lib/format/internal/mps"
 	"github.com/conic-gdp/gdp/lib/format/internal/nl"
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
@@ -48,6 +51,9 @@ var table = []Format{
 	{Name: "CBF", Ending: ".cbf", Needs: Conic, read: cbf.Read, write: cbf.Write},
 	{Name: "SDPA", Ending: ".dat-s", Needs: Conic, read: sdpa.Read, write: sdpa.Write},
 	{Name: "AMPL NL", Ending: ".nl", Needs: Flat, read: nl.Read, write: nl.Write},
+	{Name: "MathOptFormat", Ending: ".mof.json", Needs: Flat, read: mof.Read, write: mof.Write},
+	{Name: "GAMS", Ending: ".gms", Needs: Flat, write: gams.Write},
+	{Name: "LaTeX", Ending: ".tex", Needs: Any, write: latex.Write},
 }
 
 // CanRead reports whether Read accepts the format. Scripts in .gdp are not read here:

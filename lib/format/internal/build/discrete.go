@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/conic-gdp/gdp/lib/format/internal/scan"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -14,6 +15,15 @@ func IsBinary(v *model.Variable) bool { return v.Discrete() && v.Lower >= 0 && v
 func Indicate(m *model.Model, when model.Literal, c model.Constraint) {
 	then := model.Block{Constraints: []model.Constraint{c}}
 	m.Conditionals = append(m.Conditionals, &model.Conditional{Condition: when, Then: then, Pos: c.Pos})
+}
+
+// CheckIndicators stops the reader at an indicator whose variable turned out not to be binary.
+func CheckIndicators(m *model.Model) {
+	for _, c := range m.Conditionals {
+		if when, ok := c.Condition.(model.Literal); ok && !IsBinary(&m.Vars[when.Var]) {
+			panic(&model.Error{Pos: c.Pos, Message: "the indicator " + scan.Quote(m.Vars[when.Var].Name) + " is not a binary variable"})
+		}
+	}
 }
 
 // Semicontinuous lets v be zero as well as between its bounds.

@@ -348,12 +348,7 @@ func (r *reader) finish() {
 		v := &m.Vars[j]
 		v.Kind, v.Lower, v.Upper = model.Integer, max(v.Lower, 0), min(v.Upper, 1)
 	}
-	for _, c := range m.Conditionals {
-		if when, ok := c.Condition.(model.Literal); ok && !build.IsBinary(&m.Vars[when.Var]) {
-			r.Line = c.Pos.Line
-			r.Failf("the indicator %s is not a binary variable", scan.Quote(m.Vars[when.Var].Name))
-		}
-	}
+	build.CheckIndicators(m)
 	for _, j := range r.semi {
 		build.Semicontinuous(m, j)
 	}

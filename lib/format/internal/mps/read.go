@@ -187,6 +187,7 @@ func (r *reader) finish() {
 			build.Semicontinuous(m, model.Var(j))
 		}
 	}
+	build.CheckIndicators(m)
 	build.AddSets(m, r.sets)
 	build.RestoreSense(m, r.Text)
 }
@@ -206,13 +207,10 @@ func (r *reader) addRow(i int, e model.Expr) {
 	}
 	lower, upper := row.sides()
 	c := model.Constraint{Name: row.name, Prop: build.Between(lower, e, upper), Pos: pos}
-	switch {
-	case row.indicator == nil:
+	if row.indicator == nil {
 		m.Constraints = append(m.Constraints, c)
-	case build.IsBinary(&m.Vars[row.indicator.Var]):
+	} else {
 		build.Indicate(m, *row.indicator, c)
-	default:
-		r.Failf("the indicator of row %s is not a binary variable", scan.Quote(row.name))
 	}
 }
 

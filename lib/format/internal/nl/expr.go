@@ -67,7 +67,7 @@ func (r *reader) add(sum *model.Sum, k float64) {
 	r.work++
 	switch letter := r.in.letter(); letter {
 	case 'n':
-		sum.AddConstant(k * r.finite(r.in.real()))
+		sum.AddConstant(k * r.Finite(r.in.real()))
 	case 's':
 		sum.AddConstant(k * float64(r.in.short()))
 	case 'l':
@@ -120,7 +120,7 @@ func (r *reader) operator(sum *model.Sum, k float64, op int) {
 		}
 	default:
 		e := r.function(op)
-		r.finite(e.Const)
+		r.Finite(e.Const)
 		sum.Add(k, e)
 	}
 }

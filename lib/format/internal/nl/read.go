@@ -58,13 +58,6 @@ func (r *reader) index(count int, thing string) int {
 
 func (r *reader) count() int { return r.Claim(r.in.integer(), "entries") }
 
-func (r *reader) finite(value float64) float64 {
-	if math.IsInf(value, 0) || math.IsNaN(value) {
-		r.Failf("a constant is infinite or outside its function's domain")
-	}
-	return value
-}
-
 // segment reads one segment and returns how many items of its kind it held.
 func (r *reader) segment(letter byte) int {
 	switch letter {
@@ -95,7 +88,7 @@ func (r *reader) segment(letter byte) int {
 	case 'x':
 		r.each(r.count(), func() {
 			v := &r.model.Vars[r.index(r.variables, "variable")]
-			v.Start, v.HasStart = r.finite(r.in.real()), true
+			v.Start, v.HasStart = r.Finite(r.in.real()), true
 		})
 	case 'd': // first guesses at the duals
 		r.each(r.count(), func() { _, _ = r.index(r.constraints, "constraint"), r.in.real() })
@@ -127,7 +120,7 @@ func (r *reader) tree(into *row) {
 func (r *reader) linear(sum *model.Sum, count int) int {
 	r.each(count, func() {
 		j := r.index(r.variables, "variable")
-		sum.AddTerm(r.finite(r.in.real()), model.Var(j))
+		sum.AddTerm(r.Finite(r.in.real()), model.Var(j))
 	})
 	return count
 }

@@ -75,6 +75,14 @@ func (s *Source) Number(word string) float64 {
 	return value
 }
 
+// Finite checks a constant that the file states or that follows from its arithmetic.
+func (s *Source) Finite(value float64) float64 {
+	if math.IsInf(value, 0) || math.IsNaN(value) {
+		s.Failf("a constant is infinite or outside its function's domain")
+	}
+	return value
+}
+
 // Int reads a whole number.
 func (s *Source) Int(word string) int {
 	value, err := strconv.Atoi(word)

@@ -1,0 +1,76 @@
+// Package mof reads and writes MathOptFormat, the JSON format of JuMP's MathOptInterface
+// (B. Legat, O. Dowson, J. D. Garcia and M. Lubin), in its versions 1.x.
+package mof
+
+import "github.com/conic-gdp/gdp/lib/model"
+
+var coneNames = map[model.ConeKind]string{
+	model.SOCone: "SecondOrderCone", model.RSOCone: "RotatedSecondOrderCone",
+	model.ExpCone: "ExponentialCone", model.DualExpCone: "DualExponentialCone",
+	model.PowCone: "PowerCone", model.DualPowCone: "DualPowerCone",
+	model.PSDCone: "PositiveSemidefiniteConeTriangle",
+}
+
+type variable struct {
+	Name  string   `json:"name"`
+	Start *float64 `json:"primal_start,omitzero"`
+}
+
+type objective struct {
+	Sense    string    `json:"sense"`
+	Function *function `json:"function,omitzero"`
+}
+
+type constraint struct {
+	Name     string    `json:"name,omitzero"`
+	Function *function `json:"function"`
+	Set      *set      `json:"set"`
+}
+
+// function has the members of every kind of function; its Type says which are used.
+type function struct {
+	Type      string    `json:"type"`
+	Name      string    `json:"name,omitzero"`
+	Variables []string  `json:"variables,omitzero"`
+	Terms     []term    `json:"terms,omitzero"`
+	Affine    []term    `json:"affine_terms,omitzero"`
+	Quadratic []term    `json:"quadratic_terms,omitzero"`
+	Constant  *float64  `json:"constant,omitzero"`
+	Constants []float64 `json:"constants,omitzero"`
+	Root      *node     `json:"root,omitzero"`
+	Rows      []*node   `json:"rows,omitzero"`
+	Nodes     []*node   `json:"node_list,omitzero"`
+}
+
+// term is a linear or quadratic term, or one of those as the Scalar of a vector's row.
+type term struct {
+	Coefficient *float64 `json:"coefficient,omitzero"`
+	Variable    string   `json:"variable,omitzero"`
+	First       string   `json:"variable_1,omitzero"`
+	Second      string   `json:"variable_2,omitzero"`
+	Output      int      `json:"output_index,omitzero"`
+	Scalar      *term    `json:"scalar_term,omitzero"`
+}
+
+// node is an operator with its arguments, or a leaf of the type real, variable or node.
+type node struct {
+	Type  string   `json:"type"`
+	Args  []*node  `json:"args,omitzero"`
+	Value *float64 `json:"value,omitzero"`
+	Name  string   `json:"name,omitzero"`
+	Index int      `json:"index,omitzero"`
+}
+
+type set struct {
+	Type       string    `json:"type"`
+	Lower      *float64  `json:"lower,omitzero"`
+	Upper      *float64  `json:"upper,omitzero"`
+	Value      *float64  `json:"value,omitzero"`
+	Dimension  int       `json:"dimension,omitzero"`
+	Side       int       `json:"side_dimension,omitzero"`
+	Exponent   *float64  `json:"exponent,omitzero"`
+	P          *float64  `json:"p,omitzero"`
+	Weights    []float64 `json:"weights,omitzero"`
+	Set        *set      `json:"set,omitzero"`
+	ActivateOn string    `json:"activate_on,omitzero"`
+}
