@@ -147,7 +147,7 @@ func isGap(text string) bool {
 	case "", "-", "–", "—", "?", "na", "n/a", "nan", "null", "none", "#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!":
 		return true
 	}
-	return false
+	return strings.HasPrefix(text, "=")
 }
 
 // truth returns 1 for true, 0 for false and -1 for any other text.
@@ -164,6 +164,8 @@ func (t *Table) numbers(j int) ([]float64, error) {
 			return nil, t.cellError(row, j, "the cell is empty")
 		case c.valid == 0 && truth(c.text) >= 0:
 			numbers[i] = float64(truth(c.text))
+		case strings.HasPrefix(c.text, "="):
+			return nil, t.cellError(row, j, "the formula %s has no stored value; open the file in a spreadsheet and save it", quoted(c.text))
 		case c.valid == 0 && isGap(c.text):
 			return nil, t.cellError(row, j, "%s is not a number", quoted(c.text))
 		case c.valid == 0:

@@ -1,142 +1,195 @@
 package datafile
 
 import (
+	"archive/zip"
 	"bytes"
+	"encoding/xml"
+	"errors"
 	"fmt"
+	"io"
+	"io/fs"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
-
-	"github.com/xuri/excelize/v2"
 )
 
-// unpackedLimit is the most bytes that a workbook may unpack to.
-const unpackedLimit = 1 << 30
+// An .xlsx file is a zip of XML parts (ECMA-376), of which only the cell values matter here. They are read with
+// the standard library because importing excelize, which the tests use as the writer, slows every start of the
+// program by more than a small solve takes.
+
+// partLimit is the most bytes that one part of a workbook may unpack to.
+const partLimit = 1 << 30
+
+type workbook struct {
+	parts    map[string]*zip.File // by path in lower case
+	sheets   []sheet
+	shared   []richText // the strings that cells refer to by index
+	dated    []bool     // for each cell style, whether it shows a date
+	from1904 bool
+}
+
+type sheet struct {
+	Name  string `xml:"name,attr"`
+	State string `xml:"state,attr"`
+	ID    string `xml:"id,attr"`
+	part  string
+}
 
 // workbook reads the chosen sheet, or else the first visible one that holds a table.
-func (r *reading) workbook(data []byte) (_ *Table, err error) {
-	defer func() {
-		if fault := recover(); fault != nil { // excelize trusts the indices in a file
-			err = r.errorf("the workbook is damaged: %v", fault)
-		}
-	}()
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{
-		RawCellValue: true, UnzipSizeLimit: unpackedLimit, UnzipXMLSizeLimit: unpackedLimit,
-	})
+func (r *reading) workbook(data []byte) (*Table, error) {
+	book, err := openWorkbook(data)
 	if err != nil {
 		return nil, r.errorf("this is not a sound .xlsx workbook: %w", err)
 	}
-	defer func() { _ = file.Close() }() // it was only read
-	name, texts, err := r.chooseSheet(file)
-	if err != nil {
-		return nil, err
-	}
-	if file.SheetCount > 1 {
-		r.path += fmt.Sprintf(", sheet %q", name)
-	}
-	s := sheet{file: file, name: name, dated: map[int]bool{}}
-	var rows []row
-	for i, fields := range texts {
-		cells := make([]cell, len(fields))
-		for j, field := range fields {
-			if cells[j], err = s.cell(i+1, j+1, field); err != nil {
-				return nil, r.errorf("row %d, column %d: %w", i+1, j+1, err)
-			}
-		}
-		rows = appendRow(rows, i+1, cells)
-	}
-	return r.table(rows, true)
-}
-
-func (r *reading) chooseSheet(file *excelize.File) (name string, texts [][]string, err error) {
-	names := file.GetSheetList()
-	var tables []string
-	for _, candidate := range names {
-		if visible, _ := file.GetSheetVisible(candidate); r.sheet == "" && !visible || r.sheet != "" && loosely(candidate) != loosely(r.sheet) {
+	var chosen []row
+	var name string
+	var names, tables []string
+	for _, s := range book.sheets {
+		names = append(names, s.Name)
+		wanted := r.sheet == "" && (s.State == "" || s.State == "visible") || r.sheet != "" && loosely(s.Name) == loosely(r.sheet)
+		if !wanted || len(tables) > 1 {
 			continue
 		}
-		rows, err := file.GetRows(candidate)
+		rows, err := book.rows(s)
 		if err != nil {
-			return "", nil, r.errorf("sheet %q is damaged: %w", candidate, err)
+			return nil, r.errorf("sheet %q is damaged: %w", s.Name, err)
 		}
-		isTable := len(rows) > 1 && slices.ContainsFunc(rows, func(fields []string) bool { return len(fields) > 1 })
-		if len(texts) == 0 || isTable && tables == nil || candidate == r.sheet {
-			name, texts = candidate, rows
+		isTable := len(rows) > 1 && slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
+		if len(chosen) == 0 || isTable && tables == nil || s.Name == r.sheet {
+			name, chosen = s.Name, rows
 		}
 		if isTable {
-			tables = append(tables, candidate)
+			tables = append(tables, s.Name)
 		}
 	}
 	switch {
 	case name == "" && r.sheet != "":
-		return "", nil, r.errorf("there is no sheet %q; the sheets are %q", r.sheet, names)
+		return nil, r.errorf("there is no sheet %q; the sheets are %q", r.sheet, names)
 	case len(tables) > 1 && r.sheet == "":
 		r.notef("sheet %q is read; for another, %s", name, advice("sheet", quoted(tables[1])))
 	}
-	return name, texts, nil
-}
-
-type sheet struct {
-	file  *excelize.File
-	name  string
-	dated map[int]bool // by style
-}
-
-// cell gives a number as it is stored, not as it is shown, and a date as text such as 2025-03-31.
-func (s sheet) cell(row, column int, raw string) (cell, error) {
-	value, notNumber := strconv.ParseFloat(raw, 64)
-	if notNumber != nil {
-		return textCell(raw), nil //nolint:nilerr // a cell need not be a number
+	if len(names) > 1 {
+		r.path += fmt.Sprintf(", sheet %q", name)
 	}
-	at, err := excelize.CoordinatesToCellName(column, row)
+	return r.table(chosen, true)
+}
+
+func openWorkbook(data []byte) (*workbook, error) {
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
-		return cell{}, err
+		return nil, err
 	}
-	kind, err := s.file.GetCellType(s.name, at)
-	if err != nil || kind != excelize.CellTypeUnset && kind != excelize.CellTypeNumber {
-		return textCell(raw), err
+	b := &workbook{parts: map[string]*zip.File{}}
+	for _, file := range archive.File {
+		b.parts[partKey(file.Name)] = file
 	}
-	style, err := s.file.GetCellStyle(s.name, at)
-	if err != nil || !s.isDate(style) {
-		return numberCell(value), err
-	}
-	properties, err := s.file.GetWorkbookProps()
+	root, err := b.links("")
 	if err != nil {
-		return cell{}, err
+		return nil, err
 	}
-	date, err := excelize.ExcelDateToTime(value, properties.Date1904 != nil && *properties.Date1904)
-	return cell{text: strings.TrimSuffix(date.Round(time.Second).Format(time.DateTime), " 00:00:00")}, err
+	var index struct {
+		Sheets     []sheet `xml:"sheets>sheet"`
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+	}
+	if err := b.decode(root["officeDocument"], &index); err != nil {
+		return nil, err
+	}
+	links, err := b.links(root["officeDocument"])
+	if err != nil {
+		return nil, err
+	}
+	b.sheets, b.from1904 = index.Sheets, index.Properties.From1904
+	for i, s := range b.sheets {
+		b.sheets[i].part = links[s.ID]
+	}
+	var shared struct {
+		Items []richText `xml:"si"`
+	}
+	if err := b.decode(links["sharedStrings"], &shared); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	b.shared = shared.Items
+	if b.dated, err = b.dateStyles(links["styles"]); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return b, nil
 }
 
-func (s sheet) isDate(index int) bool {
-	dated, known := s.dated[index]
-	if known {
-		return dated
-	}
-	if style, err := s.file.GetStyle(index); err == nil && style.CustomNumFmt != nil {
-		dated = showsDate(*style.CustomNumFmt)
-	} else if err == nil {
-		id := style.NumFmt // the built-in formats of ECMA-376, 18.8.30
-		dated = id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58
-	}
-	s.dated[index] = dated
-	return dated
+func partKey(name string) string {
+	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
 }
 
-// showsDate reports whether a number format has a code for a year, a day or an hour outside its literal parts.
-func showsDate(format string) bool {
-	for i := 0; i < len(format); i++ {
-		switch format[i] {
-		case '\\', '_', '*':
-			i++
-		case '"':
-			i += 1 + strings.IndexByte(format[i+1:], '"')
-		case '[':
-			i += 1 + strings.IndexByte(format[i+1:], ']')
-		case 'y', 'Y', 'd', 'D', 'h', 'H':
-			return true
+// scan calls read with a decoder of a part.
+func (b *workbook) scan(part string, read func(*xml.Decoder) error) error {
+	file := b.parts[partKey(part)]
+	if file == nil {
+		return fmt.Errorf("part %q: %w", part, fs.ErrNotExist)
+	}
+	if file.UncompressedSize64 > partLimit {
+		return fmt.Errorf("part %q unpacks to more than 1 GB", part)
+	}
+	content, err := file.Open()
+	if err != nil {
+		return err
+	}
+	return errors.Join(read(xml.NewDecoder(content)), content.Close())
+}
+
+func (b *workbook) decode(part string, into any) error {
+	return b.scan(part, func(d *xml.Decoder) error { return d.Decode(into) })
+}
+
+// links returns the parts that a part refers to, both by the link's id and by the last word of its type.
+func (b *workbook) links(part string) (map[string]string, error) {
+	var list struct {
+		Links []struct {
+			ID     string `xml:"Id,attr"`
+			Type   string `xml:"Type,attr"`
+			Target string `xml:"Target,attr"`
+		} `xml:"Relationship"`
+	}
+	folder, name := path.Split(part)
+	err := b.decode(folder+"_rels/"+name+".rels", &list)
+	links := map[string]string{}
+	for _, link := range list.Links {
+		if !path.IsAbs(link.Target) {
+			link.Target = path.Join(folder, link.Target)
 		}
+		links[link.ID], links[path.Base(link.Type)] = link.Target, link.Target
 	}
-	return false
+	return links, err
+}
+
+// rows returns the rows of a sheet that are not empty.
+func (b *workbook) rows(s sheet) (rows []row, err error) {
+	const mostCells = 50_000_000 // with the gaps, which cost memory but nothing in the file
+	number, total := 0, 0
+	err = b.scan(s.part, func(d *xml.Decoder) error {
+		for total < mostCells {
+			token, err := d.Token()
+			if errors.Is(err, io.EOF) {
+				return nil
+			} else if err != nil {
+				return err
+			}
+			start, ok := token.(xml.StartElement)
+			if !ok || start.Name.Local != "row" {
+				continue
+			}
+			stored := storedRow{Number: number + 1}
+			if err := d.DecodeElement(&stored, &start); err != nil {
+				return err
+			}
+			cells, err := b.cells(stored)
+			if number = stored.Number; err != nil {
+				return fmt.Errorf("row %d: %w", number, err)
+			}
+			rows, total = appendRow(rows, number, cells), total+len(cells)
+		}
+		return errors.New("it spans more than " + strconv.Itoa(mostCells) + " cells")
+	})
+	return rows, err
 }

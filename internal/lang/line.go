@@ -1,9 +1,6 @@
 package lang
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // line is the tokens of one statement up to its end, or up to the `{` of its block. The `}` of a block is a
 // line by itself. The last token is always a tEnd.
@@ -113,7 +110,12 @@ func (s *lineScanner) goesOn(last kind) bool {
 		return false
 	}
 	ahead := s.scanner
-	return ahead.nextSolid().kind == tLBrace
+	next := ahead.nextSolid().kind
+	return next == tLBrace || next == tEnd && !s.has(tThen)
+}
+
+func (l *line) has(k kind) bool {
+	return slices.ContainsFunc(l.tokens, func(t token) bool { return t.kind == k })
 }
 
 // nextSolid returns the next token that is neither a comment nor a line end.
@@ -157,7 +159,7 @@ func (s *lineScanner) takeTopic(word token) bool {
 	}
 	ahead := s.scanner
 	var topic []token
-	for t := ahead.next(); !strings.ContainsAny(s.text[t.from:min(t.to, t.from+1)], "\n#;}") && t.kind != tEnd; t = ahead.next() {
+	for t := ahead.next(); !slices.Contains([]kind{tEnd, tNewline, tComment, tSemicolon, tRBrace}, t.kind); t = ahead.next() {
 		topic = append(topic, t)
 	}
 	if len(topic) == 0 || len(topic) > 1 && followsName(topic[0].kind) {
@@ -176,24 +178,4 @@ func followsName(k kind) bool {
 		return true
 	}
 	return infix[k].level != 0
-}
-
-// Unfinished reports whether a text stops inside a statement or a block, so that the prompt should read on.
-func Unfinished(text string) bool {
-	depth, continued := Nesting(text)
-	return depth > 0 || continued
-}
-
-// Nesting returns how many blocks a text leaves open, and whether it stops inside a statement.
-func Nesting(text string) (blocks int, continued bool) {
-	s := lineScanner{scanner: scanner{text: text}}
-	for s.nextLine() {
-		continued = s.unfinished
-		if s.opensBlock {
-			blocks++
-		} else if s.tokens[0].kind == tRBrace && blocks > 0 {
-			blocks--
-		}
-	}
-	return blocks, continued
 }

@@ -158,10 +158,6 @@ func (r *reader) elseBlock() (stmts []Stmt) {
 		return r.block()
 	case tIf, tWhen:
 		r.nested(func(*token) {
-			if r.onLine != nil {
-				r.tokens = r.tokens[:1]
-				r.onLine()
-			}
 			r.at = int(next.from)
 			r.nextLine()
 			if stmt, ok := r.statement().(Stmt); ok {
@@ -182,7 +178,7 @@ func (r *reader) statement() (node Node) {
 	r.attempt(func() {
 		first := r.tokens[0]
 		word, at := r.textOf(first), r.toHere(r.spanOf(first))
-		isIf := first.kind == tIf && (r.opensBlock || !slices.ContainsFunc(r.tokens, func(t token) bool { return t.kind == tThen }))
+		isIf := first.kind == tIf && (r.opensBlock || !r.has(tThen))
 		if first.kind.beginsStatement() || first.kind == tFor || isIf || first.kind == tWord && r.isCommand(word) {
 			node = r.form(word).node(r, at)
 		} else {

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -95,7 +96,7 @@ func TestTrees(t *testing.T) {
 		} else if got := dump(file.Stmts); got != "["+c[1]+"]" {
 			t.Errorf("%s\n got %s\nwant [%s]", c[0], got, c[1])
 		}
-		if Unfinished(c[0]) {
+		if unfinished(c[0]) {
 			t.Errorf("%q is called unfinished", c[0])
 		}
 	}
@@ -133,13 +134,29 @@ func TestParseExpr(t *testing.T) {
 	}
 }
 
+func unfinished(text string) bool {
+	var entry Entry
+	for line := range strings.SplitSeq(text, "\n") {
+		entry.Add(line)
+	}
+	return entry.Unfinished()
+}
+
+func TestFlatten(t *testing.T) {
+	got := Flatten("var x # free\nwhen a {\n  x <= [1,\n 2]\n  y\n}\nelse {\n}\nhelp +")
+	if want := []string{"var x", "when a { x <= [1, 2]; y } else { }", "help +"}; !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestUnfinished(t *testing.T) {
 	for text, want := range map[string]bool{
 		"x +": true, "f(x,\n": true, "param p =": true, "for i in I {\n x 2\n": true, "set S = {1,\n2": true,
-		"when a {\n} else": true, "constraint c: # why": true,
-		"x)": false, "}": false, `f("a`: false, "f(x\nvar y": false, "help (": false, "for i in I:": false, "": false,
+		"when a {\n} else": true, "for i in I": true, "f(a,\n(b)\n+ c": true, "f(a,\n(b)\n+ c)": false, "x +\ny +\n\nz": false,
+		"constraint c: # why": true,
+		"x)":                  false, "}": false, `f("a`: false, "f(x\nvar y": false, "help (": false, "for i in I:": false, "": false,
 	} {
-		if Unfinished(text) != want {
+		if unfinished(text) != want {
 			t.Errorf("Unfinished(%q) is %v", text, !want)
 		}
 	}

@@ -56,8 +56,8 @@ func DecodeAs(data []byte, codePage encoding.Encoding) (string, error) {
 		return "", err
 	}
 	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x00\x1a") // DOS ends a file with Ctrl-Z
-	if strings.Contains(text, "\x00") {
-		return "", errors.New("this is not a text file")
+	if before, _, found := strings.Cut(text, "\x00"); found {
+		return "", fmt.Errorf("line %d holds a zero byte, so this is not a text file", strings.Count(before, "\n")+1)
 	}
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
