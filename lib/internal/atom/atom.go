@@ -22,6 +22,9 @@ type Atom struct {
 	// a convex function counts as +∞ and a concave one as −∞, so that a slope is all that
 	// the composition rule needs.
 	Slope func(i int, x []Interval, p []float64) Slope
+	// Inverse, where it is not nil, undoes a function of one argument that is strictly
+	// monotone, on the nonnegatives at least. It is NaN or infinite for a value never taken.
+	Inverse func(y float64, p []float64) float64
 	// Cone states f(x) ≤ t for a convex function and t ≤ f(x) for a concave one, domain included.
 	Cone func(b Builder, t Handle, x []Handle, p []float64)
 }
@@ -67,8 +70,8 @@ const (
 	Anything Domain = iota
 	Nonnegative
 	Nonzero
-	// Semidefinite marks the entries of a matrix that must be positive semidefinite.
-	Semidefinite
+	// Joint marks arguments that share one condition, such as the entries of a semidefinite matrix.
+	Joint
 )
 
 // Lookup returns the function with this name, or nil.
@@ -103,6 +106,8 @@ var table = map[string]*Atom{
 	"powers":    &powers,
 	"power_sum": &powerSum,
 	"x_exp":     &xExp,
+	"leg":       &leg,
+	"guard":     &guard,
 }
 
 func anywhere(int, int, []float64) Domain       { return Anything }

@@ -8,6 +8,7 @@ import (
 
 var exp = Atom{
 	Value:     expValue,
+	Inverse:   func(y float64, _ []float64) float64 { return math.Log(y) },
 	Gradient:  func(dst, x, _ []float64) { dst[0] = math.Exp(x[0]) },
 	Range:     atCorners(expValue, nil),
 	Domain:    anywhere,
@@ -20,6 +21,7 @@ func expValue(x, _ []float64) float64 { return math.Exp(x[0]) }
 
 var log = Atom{
 	Value:     logValue,
+	Inverse:   func(y float64, _ []float64) float64 { return math.Exp(y) },
 	Gradient:  func(dst, x, _ []float64) { dst[0] = 1 / x[0] },
 	Range:     atCorners(logValue, Interval.nonnegative),
 	Domain:    onNonnegatives,
@@ -33,6 +35,7 @@ func logValue(x, _ []float64) float64 { return math.Log(x[0]) }
 // softplus is log(1 + eˣ).
 var softplus = Atom{
 	Value:     softplusValue,
+	Inverse:   func(y float64, _ []float64) float64 { return y + math.Log(-math.Expm1(-y)) },
 	Gradient:  func(dst, x, _ []float64) { dst[0] = 1 / (1 + math.Exp(-x[0])) },
 	Range:     atCorners(softplusValue, nil),
 	Domain:    anywhere,

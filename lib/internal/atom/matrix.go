@@ -66,7 +66,7 @@ var logDet = Atom{
 	Range: func(x []Interval, p []float64) Interval {
 		return log.Range([]Interval{gershgorin(x, int(p[0]))}, nil).Scale(p[0])
 	},
-	Domain:    func(int, int, []float64) Domain { return Semidefinite },
+	Domain:    func(int, int, []float64) Domain { return Joint },
 	Curvature: concave,
 	Slope:     mixed,
 	// With Z lower triangular and [S Z; Zᵀ diag(Z)] semidefinite, det S ≥ ∏ Zᵢᵢ.
@@ -110,7 +110,7 @@ var matrixFrac = Atom{
 		if i < int(p[0]) {
 			return Anything
 		}
-		return Semidefinite
+		return Joint
 	},
 	Curvature: convex,
 	Slope:     mixed,

@@ -107,3 +107,24 @@ var quadOverLin = Atom{
 		b.RSOC(t, b.Scale(0.5, x[len(x)-1]), x[:len(x)-1]...)
 	},
 }
+
+// leg is √(h² − ‖v‖²) on h ≥ ‖v‖, where the hypotenuse h is the first argument.
+var leg = Atom{
+	Value: legValue,
+	Gradient: func(dst, x, _ []float64) {
+		floats.ScaleTo(dst[:len(x)], -1/legValue(x, nil), x)
+		dst[0] = -dst[0]
+	},
+	Range:     func(x []Interval, _ []float64) Interval { return Interval{0, max(x[0].Hi, 0)} },
+	Domain:    func(int, int, []float64) Domain { return Joint },
+	Curvature: concave,
+	Slope:     mixed,
+	Cone: func(b Builder, t Handle, x []Handle, _ []float64) {
+		b.SOC(x[0], append([]Handle{b.Raised(t)}, x[1:]...)...)
+	},
+}
+
+func legValue(x, _ []float64) float64 {
+	rest := floats.Norm(x[1:], 2)
+	return math.Sqrt(x[0]-rest) * math.Sqrt(x[0]+rest)
+}

@@ -26,6 +26,12 @@ var pow = Atom{
 	Value:    func(x, p []float64) float64 { return math.Pow(x[0], p[0]) },
 	Gradient: func(dst, x, p []float64) { dst[0] = p[0] * math.Pow(x[0], p[0]-1) },
 	Range:    func(x []Interval, p []float64) Interval { return x[0].Power(p[0]) },
+	Inverse: func(y float64, p []float64) float64 {
+		if y < 0 && (!IsWhole(p[0]) || IsEven(p[0])) {
+			return math.NaN()
+		}
+		return math.Copysign(math.Pow(math.Abs(y), 1/p[0]), y)
+	},
 	Domain: func(_, _ int, p []float64) Domain {
 		switch {
 		case !IsWhole(p[0]):
