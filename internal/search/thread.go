@@ -11,8 +11,8 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// blindBacktracks is how often a dive may back up while there is no cutoff to judge it by.
-const blindBacktracks = 32
+// A dive with no cutoff to judge it by ends after blindSteps, a leaf counting as leafSteps.
+const blindSteps, leafSteps = 2048, 64
 
 // thread dives from a node of the shared queue. It keeps the dive's open nodes on a stack of
 // its own, so that it takes the lock once a dive and not once a node.
@@ -22,8 +22,8 @@ type thread[S any] struct {
 	node   Node[S]
 	stack  []entry[S]
 	// floor is the least bound of this thread's leaves.
-	floor      float64
-	backtracks int
+	floor float64
+	steps int
 	// reach is at most floor and the bound of every node held, and held counts those nodes.
 	// Other threads read them.
 	reach atomicFloat
@@ -163,10 +163,10 @@ func (th *thread[S]) diving(branched bool) bool {
 	}
 	cutoff := t.cutoff.load()
 	if math.IsInf(cutoff, 1) {
-		if !branched {
-			th.backtracks++
+		if th.steps++; !branched {
+			th.steps += leafSteps
 		}
-		return th.backtracks <= blindBacktracks
+		return th.steps <= blindSteps
 	}
 	bound := th.stack[len(th.stack)-1].Bound
 	lowest := min(t.lowest.load(), th.stack[0].Bound)
@@ -180,7 +180,7 @@ func (th *thread[S]) exchange() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	th.give(len(th.stack))
-	th.backtracks = 0
+	th.steps = 0
 	if cutoff := t.cutoff.load(); cutoff < t.sweptAt {
 		t.sweptAt = cutoff
 		// The hopeless nodes go on the stack, to be dropped outside the lock.

@@ -1,0 +1,188 @@
+// Package cuts finds linear inequalities that every integer point of a relaxation satisfies
+// and its fractional optimum does not. All are valid throughout the global box.
+package cuts
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
+	"github.com/conic-gdp/gdp/solver/internal/simplex"
+)
+
+// separators lists every family of cuts.
+var separators = []struct {
+	name string
+	find func(*Finder)
+}{
+	{"implied bound", (*Finder).impliedBounds},
+	{"clique", (*Finder).cliques},
+	{"path", (*Finder).paths},
+	{"tableau", (*Finder).tableau},
+}
+
+const (
+	// epsilon is the distance within which a value is at a bound or whole.
+	epsilon = 1e-6
+	// leastEfficacy is the least distance by which a cut must pass the point.
+	leastEfficacy = 1e-4
+	// A coefficient below smallCoef of a cut's largest is relaxed away, or else the cut is dropped.
+	smallCoef = 1e-6
+	// safety, relative to the side, loosens each cut against rounding.
+	safety = 1e-12
+	// mostParallel is the largest cosine between two cuts of one round.
+	mostParallel = 0.7
+)
+
+// Finder separates the optima of one linear relaxation, round after round.
+type Finder struct {
+	ctx       context.Context
+	lp        *simplex.LP
+	box       *domain.Domain
+	modelRows int
+	// x is the point: the columns, then the activity of each row.
+	x          []float64
+	fractional []int32
+	found      []candidate
+
+	implications
+	links     []link
+	rounder   rounder
+	aggregate *domain.Sum // over columns and row activities
+	columns   *domain.Sum
+	terms     []conic.Term
+	integral  []bool // for each row, whether its activity is always whole
+}
+
+type candidate struct {
+	conic.Row
+	norm, efficacy float64
+}
+
+// NewFinder returns a finder for a relaxation whose first modelRows rows never leave.
+// The box holds the global bounds; the finder tries values in it and puts it back.
+func NewFinder(lp *simplex.LP, box *domain.Domain, modelRows int) *Finder {
+	return &Finder{lp: lp, box: box, modelRows: modelRows, columns: domain.NewSum(lp.NumCols())}
+}
+
+// Find returns up to limit cuts for the relaxation's optimum, each with only an upper side.
+// It chooses among new ones and those of offered that are violated.
+func (f *Finder) Find(ctx context.Context, limit int, offered []conic.Row) []conic.Row {
+	f.begin(ctx)
+	for _, row := range offered {
+		f.consider(row.Terms, row.Upper)
+	}
+	for _, s := range separators {
+		if ctx.Err() == nil {
+			s.find(f)
+		}
+	}
+	return f.choose(limit)
+}
+
+func (f *Finder) begin(ctx context.Context) {
+	f.ctx, f.found, f.fractional = ctx, f.found[:0], f.fractional[:0]
+	if size := f.lp.NumCols() + f.lp.NumRows(); size > cap(f.x) {
+		f.x, f.aggregate = make([]float64, 0, size+size/2), domain.NewSum(size+size/2)
+	}
+	f.x = append(append(f.x[:0], f.lp.X()...), f.lp.Activities()...)
+	for j, integer := range f.box.Integer {
+		if integer && math.Abs(f.x[j]-math.Round(f.x[j])) > epsilon {
+			f.fractional = append(f.fractional, int32(j))
+		}
+	}
+	f.integral = f.integral[:min(len(f.integral), f.modelRows)]
+	for i := len(f.integral); i < f.lp.NumRows(); i++ {
+		f.integral = append(f.integral, !slices.ContainsFunc(f.lp.Row(i).Terms, func(t conic.Term) bool {
+			return !f.box.Integer[t.Var] || t.Coef != math.Round(t.Coef)
+		}))
+	}
+	f.chooseLinks()
+}
+
+// submit takes Σ columns ≤ side as a cut if it is sound and deep, and empties columns.
+func (f *Finder) submit(side float64) bool {
+	f.terms = f.columns.Take(f.terms[:0])
+	terms, side, spread := f.box.Trim(f.terms, side, smallCoef)
+	if len(terms) == 0 || spread > 1/smallCoef {
+		return false
+	}
+	side = f.box.Strengthen(terms, side)
+	if side != math.Round(side) {
+		side += safety * math.Abs(side)
+	}
+	if !f.consider(terms, side) {
+		return false
+	}
+	f.found[len(f.found)-1].Terms = slices.Clone(terms)
+	return true
+}
+
+func (f *Finder) consider(terms []conic.Term, side float64) bool {
+	activity, squares := 0.0, 0.0
+	for _, t := range terms {
+		activity += t.Coef * f.x[t.Var]
+		squares += t.Coef * t.Coef
+	}
+	norm := math.Sqrt(squares)
+	efficacy := (activity - side) / norm
+	if !(efficacy > leastEfficacy) {
+		return false
+	}
+	f.found = append(f.found, candidate{conic.Row{Terms: terms, Lower: math.Inf(-1), Upper: side}, norm, efficacy})
+	return true
+}
+
+// choose takes the deepest cuts, short ones first, and passes over any that is nearly
+// parallel to one already taken.
+func (f *Finder) choose(limit int) []conic.Row {
+	score := func(c *candidate) float64 { return c.efficacy / math.Sqrt(float64(len(c.Terms)+10)) }
+	slices.SortStableFunc(f.found, func(a, b candidate) int { return cmp.Compare(score(&b), score(&a)) })
+	type use struct {
+		cut  int
+		coef float64
+	}
+	var chosen []conic.Row
+	uses, cosines := make([][]use, f.lp.NumCols()), make([]float64, limit)
+	room := 2000 + 10*f.lp.NumCols()
+	for _, c := range f.found {
+		if len(chosen) == limit || room < 0 {
+			break
+		}
+		clear(cosines[:len(chosen)])
+		for _, t := range c.Terms {
+			for _, u := range uses[t.Var] {
+				cosines[u.cut] += u.coef * t.Coef
+			}
+		}
+		if slices.ContainsFunc(cosines[:len(chosen)], func(v float64) bool { return v > mostParallel*c.norm }) {
+			continue
+		}
+		for _, t := range c.Terms {
+			uses[t.Var] = append(uses[t.Var], use{len(chosen), t.Coef / c.norm})
+		}
+		chosen, room = append(chosen, c.Row), room-len(c.Terms)
+	}
+	return chosen
+}
+
+// bounds returns the global bounds of a column or a row activity, and whether it is an integer.
+func (f *Finder) bounds(j int32) (lower, upper float64, integer bool) {
+	if i := int(j) - len(f.box.Lower); i >= 0 {
+		row := f.lp.Row(i)
+		if f.integral[i] {
+			return math.Ceil(row.Lower - epsilon), math.Floor(row.Upper + epsilon), true
+		}
+		return row.Lower, row.Upper, false
+	}
+	return f.box.Lower[j], f.box.Upper[j], f.box.Integer[j]
+}
+
+// addRow adds weight·(row i − its activity), which is zero, to the aggregate.
+func (f *Finder) addRow(i int, weight float64) {
+	f.aggregate.AddTerms(f.lp.Row(i).Terms, weight)
+	f.aggregate.Add(int32(len(f.box.Lower)+i), -weight)
+}

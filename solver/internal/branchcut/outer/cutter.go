@@ -1,0 +1,181 @@
+package outer
+
+import (
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
+)
+
+const (
+	// negligibleCoef, relative to a cut's largest, is moved to its side where a bound allows.
+	negligibleCoef = 1e-13
+	// negligibleDual, relative to the largest of a solve, marks a cone that played no part.
+	negligibleDual = 1e-7
+	// eigenCuts is the most cuts that one matrix gives for one point.
+	eigenCuts = 4
+)
+
+// Cutter makes cuts for the cones of a lifted problem. Each is a row with only an upper side.
+type Cutter struct {
+	cones    []conic.Cone
+	box      *domain.Domain
+	sum      *domain.Sum
+	entries  []float64
+	spectrum spectrum
+}
+
+// NewCutter returns a cutter whose cuts hold at every integer point of the cones within box.
+func NewCutter(cones []conic.Cone, box *domain.Domain) *Cutter {
+	return &Cutter{cones: cones, box: box, sum: domain.NewSum(len(box.Lower))}
+}
+
+// Signs returns the rows that keep an entry nonnegative where its cone demands that and the box
+// does not. Separate relies on them.
+func (c *Cutter) Signs() []conic.Row {
+	var rows []conic.Row
+	require := func(e conic.Affine) {
+		if c.box.Greatest(e.Terms, -1) > e.Const {
+			rows = append(rows, conic.Row{Terms: e.Terms, Lower: -e.Const, Upper: math.Inf(1)})
+		}
+	}
+	for _, cone := range c.cones {
+		switch cone.Kind {
+		case conic.SOC:
+		case conic.PSD:
+			for i := range order(len(cone.Entries)) {
+				require(cone.Entries[i*(i+3)/2])
+			}
+		default:
+			require(cone.Entries[0])
+			require(cone.Entries[1])
+		}
+	}
+	return rows
+}
+
+// Seed appends a few cuts for each small cone, as a first approximation.
+func (c *Cutter) Seed(dst []conic.Row) []conic.Row {
+	for k := range c.cones {
+		if cone := &c.cones[k]; cone.Kind != conic.PSD {
+			for _, z := range seeds(cone) {
+				dst = c.cut(dst, cone, z[:])
+			}
+		}
+	}
+	return dst
+}
+
+// Separate appends cuts for the cones that x misses by more than tolerance.
+func (c *Cutter) Separate(dst []conic.Row, x []float64, tolerance float64) []conic.Row {
+	c.inspect(x, func(cone *conic.Cone, z []float64, miss float64) {
+		if miss > tolerance {
+			dst = c.cut(dst, cone, z)
+		}
+	})
+	return dst
+}
+
+// Violation is the most by which x misses a cone, signs apart: the depth of the cut at x,
+// relative to the cut's largest term, where entries below 1 count as 1.
+func (c *Cutter) Violation(x []float64) float64 {
+	worst := 0.0
+	c.inspect(x, func(_ *conic.Cone, _ []float64, miss float64) { worst = max(worst, miss) })
+	return worst
+}
+
+func (c *Cutter) inspect(x []float64, visit func(cone *conic.Cone, z []float64, miss float64)) {
+	var z triple
+	for k := range c.cones {
+		cone := &c.cones[k]
+		s := c.entries[:0]
+		for _, e := range cone.Entries {
+			s = append(s, e.Value(x))
+		}
+		c.entries = s
+		if cone.Kind != conic.PSD {
+			var outside bool
+			if z, outside = tangentAt(cone, triple(s)); outside {
+				visit(cone, z[:], miss(cone, z[:], s))
+			}
+			continue
+		}
+		values := c.spectrum.decompose(s)
+		if values == nil {
+			visit(cone, nil, math.Inf(1))
+		}
+		for i := 0; i < min(len(values), eigenCuts) && values[i] < 0; i++ {
+			weights := c.spectrum.weights(i)
+			visit(cone, weights, miss(cone, weights, s))
+		}
+	}
+}
+
+func miss(cone *conic.Cone, z, s []float64) float64 {
+	var depth, scale float64
+	for i, weight := range z {
+		depth -= weight * s[i]
+		if len(cone.Entries[i].Terms) > 0 {
+			scale = max(scale, math.Abs(weight)*max(1, math.Abs(s[i])))
+		} else {
+			scale = max(scale, math.Abs(weight*s[i]))
+		}
+	}
+	if depth <= 0 {
+		return 0
+	}
+	return depth / scale
+}
+
+// FromDuals appends the cuts that the cone multipliers of a conic solve stand for. With them
+// the linear relaxation proves what that solve proved (Coey, Lubin and Vielma).
+func (c *Cutter) FromDuals(dst []conic.Row, duals [][]float64) []conic.Row {
+	largest := 0.0
+	for _, z := range duals {
+		largest = max(largest, magnitude(z))
+	}
+	floor := negligibleDual * min(largest, 1)
+	for k, z := range duals {
+		cone := &c.cones[k]
+		switch {
+		case !(magnitude(z) > floor):
+		case cone.Kind == conic.PSD:
+			values := c.spectrum.decompose(z)
+			for i, value := range slices.Backward(values) {
+				if value > max(floor, negligibleDual*values[len(values)-1]) {
+					dst = c.cut(dst, cone, c.spectrum.weights(i))
+				}
+			}
+		case cone.Kind == conic.SOC || math.Abs(z[2]) > floor:
+			tangent := tangentLike(cone, triple(z))
+			dst = c.cut(dst, cone, tangent[:])
+		}
+	}
+	return dst
+}
+
+func magnitude(z []float64) float64 {
+	largest := 0.0
+	for _, v := range z {
+		largest = max(largest, math.Abs(v))
+	}
+	return largest
+}
+
+// cut appends ⟨z, entries⟩ ≥ 0, unless the box implies it.
+func (c *Cutter) cut(dst []conic.Row, cone *conic.Cone, z []float64) []conic.Row {
+	side := 0.0
+	for i, weight := range z {
+		if weight != 0 {
+			c.sum.AddTerms(cone.Entries[i].Terms, -weight)
+			side += weight * cone.Entries[i].Const
+		}
+	}
+	terms, side, _ := c.box.Trim(c.sum.Take(make([]conic.Term, 0, len(c.sum.Vars()))), side, negligibleCoef)
+	if !(c.box.Greatest(terms, 1) > side) {
+		return dst
+	}
+	side = c.box.Strengthen(terms, side)
+	return append(dst, conic.Row{Terms: terms, Lower: math.Inf(-1), Upper: side})
+}
