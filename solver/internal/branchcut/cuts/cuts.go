@@ -39,6 +39,9 @@ const (
 
 // Finder separates the optima of one linear relaxation, round after round.
 type Finder struct {
+	// Work counts the terms that have been rounded.
+	Work int64
+
 	ctx       context.Context
 	lp        *simplex.LP
 	box       *domain.Domain
@@ -47,14 +50,27 @@ type Finder struct {
 	x          []float64
 	fractional []int32
 	found      []candidate
+	round      int
+	// rests holds, for each row of the model, how paths from it have fared.
+	rests []backoff
 
 	implications
-	links     []link
+	sites     []site
 	rounder   rounder
 	aggregate *domain.Sum // over columns and row activities
 	columns   *domain.Sum
 	terms     []conic.Term
 	integral  []bool // for each row, whether its activity is always whole
+}
+
+// backoff spaces out, ever further, the attempts at something that keeps failing.
+type backoff struct{ failures, until int }
+
+func (b *backoff) note(round int, succeeded bool) {
+	if b.failures++; succeeded {
+		b.failures = 0
+	}
+	b.until = round + b.failures*b.failures
 }
 
 type candidate struct {
@@ -65,7 +81,7 @@ type candidate struct {
 // NewFinder returns a finder for a relaxation whose first modelRows rows never leave.
 // The box holds the global bounds; the finder tries values in it and puts it back.
 func NewFinder(lp *simplex.LP, box *domain.Domain, modelRows int) *Finder {
-	return &Finder{lp: lp, box: box, modelRows: modelRows, columns: domain.NewSum(lp.NumCols())}
+	return &Finder{lp: lp, box: box, modelRows: modelRows, columns: domain.NewSum(lp.NumCols()), rests: make([]backoff, modelRows)}
 }
 
 // Find returns up to limit cuts for the relaxation's optimum, each with only an upper side.
@@ -90,7 +106,7 @@ func (f *Finder) begin(ctx context.Context) {
 	}
 	f.x = append(append(f.x[:0], f.lp.X()...), f.lp.Activities()...)
 	for j, integer := range f.box.Integer {
-		if integer && math.Abs(f.x[j]-math.Round(f.x[j])) > epsilon {
+		if integer && isFractional(f.x[j]) {
 			f.fractional = append(f.fractional, int32(j))
 		}
 	}
@@ -100,7 +116,8 @@ func (f *Finder) begin(ctx context.Context) {
 			return !f.box.Integer[t.Var] || t.Coef != math.Round(t.Coef)
 		}))
 	}
-	f.chooseLinks()
+	f.survey()
+	f.round++
 }
 
 // submit takes Σ columns ≤ side as a cut if it is sound and deep, and empties columns.
@@ -167,18 +184,6 @@ func (f *Finder) choose(limit int) []conic.Row {
 		chosen, room = append(chosen, c.Row), room-len(c.Terms)
 	}
 	return chosen
-}
-
-// bounds returns the global bounds of a column or a row activity, and whether it is an integer.
-func (f *Finder) bounds(j int32) (lower, upper float64, integer bool) {
-	if i := int(j) - len(f.box.Lower); i >= 0 {
-		row := f.lp.Row(i)
-		if f.integral[i] {
-			return math.Ceil(row.Lower - epsilon), math.Floor(row.Upper + epsilon), true
-		}
-		return row.Lower, row.Upper, false
-	}
-	return f.box.Lower[j], f.box.Upper[j], f.box.Integer[j]
 }
 
 // addRow adds weight·(row i − its activity), which is zero, to the aggregate.

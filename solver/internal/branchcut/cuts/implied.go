@@ -59,49 +59,6 @@ func (f *Finder) learn() {
 	}
 }
 
-// link is the tightest pair of bounds, at the point, that binaries put on a continuous variable.
-type link struct{ lower, upper variableBound }
-
-// variableBound is base + step·literal. There is none if step is 0.
-type variableBound struct {
-	base, step, value float64
-	literal           literal
-}
-
-// chooseLinks finds each continuous variable's link, from the implications and from the rows
-// that hold just it and a binary.
-func (f *Finder) chooseLinks() {
-	f.learn()
-	f.links = append(f.links[:0], make([]link, len(f.box.Lower))...)
-	for i := range f.modelRows {
-		row := f.lp.Row(i)
-		if len(row.Terms) != 2 {
-			continue
-		}
-		x, y := row.Terms[0], row.Terms[1]
-		if f.box.Integer[x.Var] {
-			x, y = y, x
-		}
-		if f.box.Binary(y.Var) {
-			f.offerLink(x.Var, x.Coef > 0, variableBound{base: row.Upper / x.Coef, step: -y.Coef / x.Coef, literal: 2*y.Var + 1})
-			f.offerLink(x.Var, x.Coef < 0, variableBound{base: row.Lower / x.Coef, step: -y.Coef / x.Coef, literal: 2*y.Var + 1})
-		}
-	}
-	f.eachImplication(f.offerLink)
-}
-
-func (f *Finder) offerLink(j int32, upper bool, b variableBound) {
-	if f.box.Integer[j] || math.IsInf(b.base, 0) || math.Abs(b.step) > 1/smallCoef {
-		return
-	}
-	b.value = b.base + b.step*f.valueOf(b.literal)
-	if l := &f.links[j]; upper && (l.upper.step == 0 || b.value < l.upper.value-epsilon) {
-		l.upper = b
-	} else if !upper && (l.lower.step == 0 || b.value > l.lower.value+epsilon) {
-		l.lower = b
-	}
-}
-
 // eachImplication visits the bounds that the fractional binaries put on other variables.
 func (f *Finder) eachImplication(visit func(j int32, upper bool, b variableBound)) {
 	for _, j := range f.fractional {

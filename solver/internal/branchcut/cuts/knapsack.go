@@ -13,8 +13,7 @@ const (
 // item is a nonnegative variable of a knapsack: the distance of x[of] from a bound.
 type item struct {
 	coef, value, width float64
-	// The item is direction·(x[of] − from).
-	from      variableBound
+	// direction is 1 if the item is measured from below, and −1 if from above.
 	direction float64
 	of        int32
 }
@@ -24,6 +23,7 @@ type item struct {
 type rounder struct {
 	integers, reals []item
 	side            float64
+	fractional      bool // some integer is not whole at the point
 	// realValue is Σ reals at the point and realSquares the sum of their squared coefficients.
 	realValue, realSquares float64
 
@@ -71,26 +71,15 @@ func (f *Finder) addItem(it *item, coef float64) float64 {
 	} else {
 		f.columns.Add(it.of, coef)
 	}
-	constant := -coef * it.from.base
-	if it.from.step != 0 {
-		constant += f.addLiteral(it.from.literal, -coef*it.from.step)
+	from := &f.sites[it.of].below
+	if it.direction < 0 {
+		from = &f.sites[it.of].above
+	}
+	constant := -coef * from.base
+	if from.step != 0 {
+		constant += f.addLiteral(from.literal, -coef*from.step)
 	}
 	return constant
-}
-
-// nearestBounds returns the bounds of a continuous column that are tightest at the point,
-// taking a link where it is as tight as the plain bound.
-func (f *Finder) nearestBounds(j int32) (below, above variableBound) {
-	below = variableBound{base: f.box.Lower[j], value: f.box.Lower[j]}
-	above = variableBound{base: f.box.Upper[j], value: f.box.Upper[j]}
-	l := &f.links[j]
-	if l.lower.step != 0 && l.lower.value >= below.value-epsilon {
-		below = l.lower
-	}
-	if l.upper.step != 0 && l.upper.value <= above.value+epsilon {
-		above = l.upper
-	}
-	return below, above
 }
 
 // toKnapsack relaxes sign·aggregate ≤ 0 to a mixed knapsack by measuring each variable from its
@@ -98,81 +87,75 @@ func (f *Finder) nearestBounds(j int32) (below, above variableBound) {
 func (f *Finder) toKnapsack(sign float64) bool {
 	r := &f.rounder
 	r.integers, r.reals, r.side, r.realValue, r.realSquares = r.integers[:0], r.reals[:0], 0, 0, 0
+	r.fractional = false
 	defer f.columns.Reset() // it gathers the integer columns, to which links add
+	f.Work += int64(len(f.aggregate.Vars()))
 	largest := 0.0
 	for _, j := range f.aggregate.Vars() {
-		largest = max(largest, math.Abs(f.aggregate.Coef(j)))
+		if size := math.Abs(f.aggregate.Coef(j)); size > largest {
+			largest = size
+		}
 	}
 	for _, j := range f.aggregate.Vars() {
-		coef := sign * f.aggregate.Coef(j)
-		if math.Abs(coef) <= cancelled*largest {
-			continue
-		}
-		lower, upper, integer := f.bounds(j)
-		switch column := int(j) < len(f.box.Lower); {
-		case lower == upper:
-			r.side -= coef * lower
-		case integer && column:
+		coef, s, bounded := sign*f.aggregate.Coef(j), &f.sites[j], true
+		switch {
+		case s.kind == fixed:
+			r.side -= coef * s.below.base
+		case math.Abs(coef) <= cancelled*largest:
+		case s.kind == integerColumn:
 			f.columns.Add(j, coef)
-		case integer:
-			if !r.addInteger(j, coef, f.x[j], lower, upper) {
-				return false
-			}
-		case column:
-			if below, above := f.nearestBounds(j); !f.addReal(j, coef, below, above) {
-				return false
-			}
-		case !f.addReal(j, coef, variableBound{base: lower, value: lower}, variableBound{base: upper, value: upper}):
+		case s.kind == integerRow:
+			bounded = r.addInteger(j, coef, f.x[j], s)
+		default:
+			bounded = f.addReal(j, coef, s)
+		}
+		if !bounded {
 			return false
 		}
 	}
 	for _, j := range f.columns.Vars() {
-		if coef := f.columns.Coef(j); coef != 0 && !r.addInteger(j, coef, f.x[j], f.box.Lower[j], f.box.Upper[j]) {
+		if coef := f.columns.Coef(j); coef != 0 && !r.addInteger(j, coef, f.x[j], &f.sites[j]) {
 			return false
 		}
 	}
-	return len(r.integers) > 0 && math.Abs(r.side) < largestSide
+	return r.fractional && math.Abs(r.side) < largestSide
 }
 
-func (f *Finder) addReal(j int32, coef float64, below, above variableBound) bool {
+func (f *Finder) addReal(j int32, coef float64, s *site) bool {
 	r := &f.rounder
-	it := item{of: j, from: below, direction: 1, value: f.x[j] - below.value}
-	// Between bounds equally near, a link is better; then the one that lets the term go.
-	fromAbove := above.value - f.x[j]
-	tie := math.Abs(fromAbove-it.value) <= epsilon
-	if !tie && fromAbove < it.value || tie && (coef < 0 && (below.step == 0) == (above.step == 0) || below.step == 0 && above.step != 0) {
-		it = item{of: j, from: above, direction: -1, value: fromAbove}
+	from, direction, value := &s.below, 1.0, f.x[j]-s.below.value
+	// Between bounds equally near, the one that lets the term go makes the shorter cut.
+	if fromAbove := s.above.value - f.x[j]; fromAbove < value-epsilon || fromAbove < value+epsilon && coef < 0 {
+		from, direction, value = &s.above, -1, fromAbove
 	}
-	if math.IsInf(it.from.base, 0) {
-		return false
+	r.side -= coef * from.base
+	if from.step != 0 {
+		r.side -= f.addLiteral(from.literal, coef*from.step)
 	}
-	r.side -= coef * it.from.base
-	if it.from.step != 0 {
-		r.side -= f.addLiteral(it.from.literal, coef*it.from.step)
+	if coef *= direction; coef < 0 {
+		r.reals = append(r.reals, item{of: j, coef: coef, direction: direction})
+		r.realValue += coef * value
+		r.realSquares += coef * coef
 	}
-	if it.coef = coef * it.direction; it.coef < 0 {
-		r.reals = append(r.reals, it)
-		r.realValue += it.coef * it.value
-		r.realSquares += it.coef * it.coef
-	}
-	return true
+	return value < math.MaxFloat64
 }
 
-func (r *rounder) addInteger(j int32, coef, x, lower, upper float64) bool {
-	it := item{of: j, coef: coef, from: variableBound{base: lower}, direction: 1, value: x - lower, width: upper - lower}
+func (r *rounder) addInteger(j int32, coef, x float64, s *site) bool {
+	lower, upper := s.below.base, s.above.base
+	it := item{of: j, coef: coef, direction: 1, value: x - lower, width: upper - lower}
 	if upper-x < x-lower {
-		it.coef, it.from.base, it.direction, it.value = -coef, upper, -1, upper-x
+		it.coef, it.direction, it.value, lower = -coef, -1, upper-x, upper
 	}
-	r.side -= coef * it.from.base
+	r.side -= coef * lower
+	r.fractional = r.fractional || it.value > epsilon && isFractional(x)
 	r.integers = append(r.integers, it)
-	return !math.IsInf(it.from.base, 0)
+	return it.value < math.MaxFloat64
 }
 
 // flip measures integer k from its other bound.
 func (r *rounder) flip(k int) {
 	it := &r.integers[k]
 	r.side -= it.coef * it.width
-	it.from.base += it.direction * it.width
 	it.coef, it.direction, it.value = -it.coef, -it.direction, it.width-it.value
 }
 

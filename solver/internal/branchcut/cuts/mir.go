@@ -92,8 +92,6 @@ func (r *rounder) roundingEfficacy(divisor float64, inside []int) float64 {
 
 func roundedCoef(a, sideFraction float64) float64 {
 	whole := math.Floor(a)
-	if excess := a - whole - sideFraction; excess > 0 {
-		return whole + excess/(1-sideFraction)
-	}
-	return whole
+	excess := a - whole - sideFraction
+	return whole + (excess+math.Abs(excess))*(0.5/(1-sideFraction))
 }

@@ -19,21 +19,16 @@ const (
 // Through the links of those variables this finds flow covers too.
 func (f *Finder) paths() {
 	n := f.lp.NumCols()
-	tight := func(i int) bool {
-		row := f.lp.Row(i)
-		return min(row.Upper-f.x[n+i], f.x[n+i]-row.Lower) <= epsilon
-	}
 	// through lists, for each continuous variable off its bounds, the tight rows that hold it.
 	through, distance := make([][]conic.Term, n), make([]float64, n)
 	for j := range int32(n) {
-		if !f.box.Integer[j] {
-			below, above := f.nearestBounds(j)
-			distance[j] = min(f.x[j]-below.value, above.value-f.x[j])
+		if f.sites[j].kind == continuous {
+			distance[j] = f.distance(j)
 		}
 	}
 	var starts []int
 	for i := range f.lp.NumRows() {
-		if !tight(i) {
+		if f.distance(int32(n+i)) > epsilon {
 			continue
 		}
 		promising := false
@@ -43,7 +38,7 @@ func (f *Finder) paths() {
 			}
 			promising = promising || f.touchesFraction(t.Var)
 		}
-		if promising && i < f.modelRows {
+		if promising && i < f.modelRows && f.rests[i].until <= f.round {
 			starts = append(starts, i)
 		}
 	}
@@ -53,6 +48,7 @@ func (f *Finder) paths() {
 			return
 		}
 		path = path[:0]
+		before := len(f.found)
 		for i, weight := int32(start), 1.0; i >= 0 && len(path) < longestPath; i, weight = f.nextRow(path, through, distance) {
 			path = append(path, i)
 			f.addRow(int(i), weight)
@@ -61,17 +57,17 @@ func (f *Finder) paths() {
 			}
 		}
 		f.aggregate.Reset()
+		f.rests[start].note(f.round, len(f.found) > before)
 	}
 }
 
 // touchesFraction reports whether a variable is a fractional integer or is linked to one.
 func (f *Finder) touchesFraction(j int32) bool {
-	fractional := func(v float64) bool { return math.Abs(v-math.Round(v)) > epsilon }
-	if f.box.Integer[j] {
-		return fractional(f.x[j])
+	s := &f.sites[j]
+	if s.kind != continuous {
+		return isFractional(f.x[j])
 	}
-	l := &f.links[j]
-	return l.upper.step != 0 && fractional(f.x[l.upper.literal/2]) || l.lower.step != 0 && fractional(f.x[l.lower.literal/2])
+	return s.above.step != 0 && isFractional(f.x[s.above.literal/2]) || s.below.step != 0 && isFractional(f.x[s.below.literal/2])
 }
 
 // nextRow returns the row to add to the aggregate and its weight, or −1.

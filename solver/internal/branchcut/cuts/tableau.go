@@ -11,10 +11,12 @@ import (
 const (
 	// mostTableauRows are tried in one round.
 	mostTableauRows = 100
+	// One round may round tableauWork terms, and tableauWorkPerVariable for each column and row.
+	tableauWork, tableauWorkPerVariable = 10_000, 10
 	// leastFraction is how far from whole a basic variable must be for its row to be used.
 	leastFraction = 0.005
-	// widestMultipliers is the largest ratio among the multipliers of one row.
-	widestMultipliers = 1e7
+	// leastMultiplier, relative to a row's largest, is told apart from rounding.
+	leastMultiplier = 1e-14
 )
 
 // tableau rounds the rows of the simplex tableau whose basic variable is a fractional integer,
@@ -29,15 +31,16 @@ func (f *Finder) tableau() {
 	for k := range f.lp.NumRows() {
 		j := int32(f.lp.Basic(k))
 		if fraction := math.Abs(f.x[j] - math.Round(f.x[j])); fraction > leastFraction {
-			if _, _, integer := f.bounds(j); integer && int(j) < f.lp.NumCols()+f.modelRows {
+			if f.sites[j].kind >= integerColumn && int(j) < f.lp.NumCols()+f.modelRows {
 				sources = append(sources, source{k, fraction})
 			}
 		}
 	}
 	slices.SortStableFunc(sources, func(a, b source) int { return cmp.Compare(b.fraction, a.fraction) })
 	var multipliers []conic.Term
+	limit := f.Work + tableauWork + tableauWorkPerVariable*int64(len(f.x))
 	for _, s := range sources[:min(len(sources), mostTableauRows)] {
-		if f.ctx.Err() != nil {
+		if f.Work > limit || f.ctx.Err() != nil {
 			return
 		}
 		multipliers = f.lp.InverseRow(s.position, multipliers[:0])
@@ -49,7 +52,7 @@ func (f *Finder) tableau() {
 			largest = max(largest, math.Abs(m.Coef))
 		}
 		for _, m := range multipliers {
-			if math.Abs(m.Coef)*widestMultipliers*widestMultipliers > largest {
+			if math.Abs(m.Coef) > leastMultiplier*largest {
 				f.addRow(int(m.Var), m.Coef)
 			}
 		}

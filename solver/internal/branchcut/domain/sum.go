@@ -45,7 +45,16 @@ func (s *Sum) Reset() {
 
 // Take appends the nonzero terms to dst, sorted by variable, and empties the form.
 func (s *Sum) Take(dst []conic.Term) []conic.Term {
-	slices.Sort(s.used.list)
+	if len(s.used.list)*16 < len(s.coef) {
+		slices.Sort(s.used.list)
+	} else {
+		s.used.list = s.used.list[:0]
+		for j, has := range s.used.has {
+			if has {
+				s.used.list = append(s.used.list, int32(j))
+			}
+		}
+	}
 	for _, j := range s.used.list {
 		if s.coef[j] != 0 {
 			dst = append(dst, conic.Term{Var: j, Coef: s.coef[j]})

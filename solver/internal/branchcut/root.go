@@ -1,0 +1,137 @@
+package branchcut
+
+import (
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+const (
+	// cutRounds and nestedCutRounds limit the rounds of integer cuts at the root.
+	cutRounds, nestedCutRounds = 40, 4
+	// The rounds end after stallRounds that each gain under stallShare of what all have gained.
+	stallRounds, stallShare = 3, 0.01
+	// restartShare of the integers, once fixed at the root, make presolving again worth while.
+	restartShare = 0.2
+	mostRestarts = 4
+)
+
+// expandRoot presolves, cuts, looks for points and branches. When that fixes many integers it
+// starts again on the smaller problem.
+func (w *worker) expandRoot() {
+	p, restore := w.original, func(x []float64) []float64 { return slices.Clone(x) }
+	for restarts := 0; ; restarts++ {
+		if !w.prepare(p, restore) {
+			return
+		}
+		found := w.solveRoot()
+		if found != fractional || restarts == mostRestarts || !w.worthRestart() {
+			w.settle(found)
+			return
+		}
+		p, restore = w.narrowed(true), w.model.restore
+	}
+}
+
+// solveRoot takes the root's relaxation as far as cuts and heuristics pay.
+func (w *worker) solveRoot() finding {
+	w.lp.add(w.cutter.Seed(nil), true)
+	found := w.relax(rootRounds)
+	if found == doubtful || found == fractional && w.cutter.Violation(w.x) > poorApproximation {
+		if r := w.solveConic(); r.Status == conic.Infeasible {
+			w.node.Raise(math.Inf(1))
+			return empty
+		} else if r.Status == conic.Optimal {
+			w.node.Raise(w.model.boundFrom(r.Bound - w.model.Offset))
+		}
+		found = w.relax(nodeRounds)
+	}
+	w.logRoot("relaxation")
+	if found == fractional {
+		found = w.cutRoot()
+		w.logRoot("cuts")
+	}
+	if found != fractional {
+		return found
+	}
+	w.keepRootCosts()
+	w.runHeuristics()
+	if !w.fixByRootCosts() {
+		w.node.Raise(math.Inf(1))
+		return empty
+	}
+	return w.relax(nodeRounds)
+}
+
+// poorApproximation is the miss of a cone at which the root's cuts are had from a conic solve.
+const poorApproximation = 1e-2
+
+// cutRoot adds rounds of integer cuts while the bound rises.
+func (w *worker) cutRoot() finding {
+	rounds := cutRounds
+	if w.nested {
+		rounds = nestedCutRounds
+	}
+	found, first := fractional, w.objective
+	for stalls := 0; rounds > 0 && stalls < stallRounds && found == fractional; rounds-- {
+		w.node.Pulse()
+		w.roundByLocks()
+		previous := w.objective
+		rows := w.finder.Find(w.ctx, 50+w.lp.modelRows/4, w.lp.pooled())
+		if len(rows) == 0 {
+			break
+		}
+		w.lp.purge(2)
+		w.lp.add(rows, false)
+		found = w.relax(nodeRounds)
+		if stalls++; w.objective-previous > stallShare*(w.objective-first)+tiny*math.Abs(first) {
+			stalls = 0
+		}
+	}
+	if found != fractional {
+		return found
+	}
+	w.lp.purge(0)
+	return w.relax(0)
+}
+
+func (w *worker) logRoot(stage string) {
+	if w.options.Log != nil {
+		w.node.Logf("%s: bound %.9g, %d cuts, %d fractional, %d iterations, %d conic solves",
+			stage, w.node.Bound(), len(w.lp.cuts), len(w.fractional), w.pivots, w.conicSolves)
+	}
+}
+
+func (w *worker) worthRestart() bool {
+	fixed := 0
+	for _, j := range w.model.integers {
+		if v := w.model.Vars[j]; v.Lower < v.Upper && w.global.Fixed(j) {
+			fixed++
+		}
+	}
+	return !w.nested && float64(fixed) > restartShare*float64(len(w.model.integers))
+}
+
+// narrowed returns the model with the global bounds of its integers, and with the tight
+// integer cuts as rows if asked.
+func (w *worker) narrowed(withCuts bool) *conic.Problem {
+	p := *w.model.Problem
+	p.Vars, p.Rows = slices.Clone(p.Vars), slices.Clip(p.Rows)
+	for _, j := range w.model.integers {
+		p.Vars[j].Lower, p.Vars[j].Upper = w.global.Lower[j], w.global.Upper[j]
+	}
+	for k, c := range w.lp.cuts {
+		if withCuts && !c.tangent && w.lp.tight(k) {
+			p.Rows = append(p.Rows, c.Row)
+		}
+	}
+	return &p
+}
+
+// leaveRoot keeps a copy of the worker for other threads to start from.
+func (w *worker) leaveRoot() {
+	if w.options.Threads > 1 {
+		w.template = w.clone()
+	}
+}
