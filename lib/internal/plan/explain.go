@@ -1,0 +1,53 @@
+package plan
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+)
+
+// Explain describes m's class and how it would be solved.
+func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error) {
+	ctx, j, stop, err := begin(ctx, m, o)
+	defer stop()
+	if err == nil {
+		err = j.findCones(ctx, true)
+	}
+	summary, err := j.summary(err)
+	if err != nil {
+		return "", err
+	}
+	var text strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&text, "%-7s%s\n", label, fmt.Sprintf(format, args...))
+	}
+	line("class", "%s", summary.Class)
+	if fault := summary.Nonconvex; fault != nil {
+		if line("cause", "%s", fault.Error()); fault.Hint != "" {
+			line("hint", "%s", fault.Hint)
+		}
+		return text.String(), nil
+	}
+	s := summary.Size
+	line("size", "variables %d (discrete %d), rows %d, disjunctions %d", s.Variables, s.Discrete, s.Rows, s.Disjunctions)
+	if cones := j.found.Cones(); cones != "" {
+		line("cones", "%s", cones)
+	}
+	routes, err := j.routes(ctx)
+	switch {
+	case err != nil:
+		return "", err
+	case s.Disjunctions > 0:
+		for i, r := range routes {
+			line([]string{"plan", "else"}[min(i, 1)], "%s", r)
+		}
+	case s.Discrete > 0:
+		line("plan", "branch and cut on the integers, with the dual simplex method")
+	default:
+		line("plan", "presolve, then one convex solve")
+	}
+	return text.String(), nil
+}

@@ -1,0 +1,124 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// overshoot is how far, as a relative gap, a point that is feasible only to the tolerance
+// may pass the bound before the two are taken to contradict each other.
+const overshoot = 1e-4
+
+// sourcePoint maps a point of any reformulation back to the user's variables.
+func (j *job) sourcePoint(x []float64) []float64 {
+	return slices.Clone(j.found.Point(x[:len(j.found.Model.Vars)])[:len(j.source.Vars)])
+}
+
+// gate maps a point back, makes its integers whole, puts it within its bounds, and measures
+// it against the model as the user wrote it. No point leaves this package another way.
+func (j *job) gate(x []float64) ([]float64, model.Violation) {
+	point := j.sourcePoint(x)
+	for i := range point {
+		v := &j.source.Vars[i]
+		if point[i] = min(max(point[i], v.Lower), v.Upper); v.Discrete() {
+			point[i] = math.Round(point[i])
+		}
+		point[i] += 0 // turns −0 into 0
+	}
+	return point, j.source.Check(point)
+}
+
+// judge turns the solver's answer into a result, and withdraws any claim that the user's
+// model does not bear out.
+func (j *job) judge(answer conic.Result) *run.Result {
+	if limit := j.value(math.Inf(-1)); answer.Status == conic.Unbounded && !math.IsInf(limit, 0) {
+		answer = j.approach(answer, limit)
+	}
+	result := j.blank(answer.Status)
+	result.Nodes, result.Bound = answer.Nodes, j.value(answer.Bound)
+	claimsPoint := answer.Status == conic.Optimal || answer.Status == conic.Feasible || answer.Status == conic.Unbounded
+	if answer.X == nil || answer.Status == conic.Infeasible {
+		if claimsPoint {
+			doubt(result, "the solver gave no point")
+		}
+		return result
+	}
+	point, violation := j.gate(answer.X)
+	if violation.Amount > model.Tolerance {
+		if claimsPoint {
+			doubt(result, fmt.Sprintf("the solver's point breaks %s by %.2g",
+				cmp.Or(violation.Name, "the constraint at "+violation.Pos.String()), violation.Amount))
+		}
+		return result
+	}
+	result.X, result.Violation = point, violation.Amount
+	if answer.Status == conic.Unbounded {
+		result.Ray = j.sourceRay(answer)
+		return result
+	}
+	result.Objective = j.source.Objective.Expr.Value(point)
+	result.Gap = conic.RelativeGap(result.Objective, result.Bound)
+	passesBound := lower.Sign(j.source)*(result.Objective-result.Bound) < 0
+	switch {
+	case passesBound && result.Gap > overshoot:
+		doubt(result, fmt.Sprintf("the point's objective passes the solver's bound of %g", result.Bound))
+		result.Bound, result.Gap = math.NaN(), math.NaN()
+	case passesBound:
+		result.Bound, result.Gap = result.Objective, 0
+	case answer.Status == conic.Optimal && !(result.Gap <= j.Gap):
+		doubt(result, fmt.Sprintf("the gap is %.2g in the model's own terms", result.Gap))
+	}
+	// A point within the gap of a proved bound is optimal, whatever stopped the solver.
+	if result.Gap <= j.Gap {
+		result.Status, result.Reason = conic.Optimal, ""
+	}
+	return result
+}
+
+// approach handles a cost that is unbounded while the objective, a function of it, only tends
+// to a limit, as x does in the logarithms of a geometric program. It follows the ray to within the gap.
+func (j *job) approach(answer conic.Result, limit float64) conic.Result {
+	answer.Status, answer.Bound = conic.Feasible, math.Inf(-1)
+	start := answer.X
+	for step := 1e-9; step < 1e30 && start != nil && answer.Ray != nil; step *= 2 {
+		answer.X = slices.Clone(start)
+		for i, rate := range answer.Ray {
+			answer.X[i] += step * rate
+		}
+		if conic.RelativeGap(j.source.Objective.Expr.Value(j.sourcePoint(answer.X)), limit) <= j.solverGap() {
+			return answer
+		}
+	}
+	answer.X = start
+	return answer
+}
+
+func doubt(result *run.Result, reason string) {
+	result.Status, result.Reason = conic.NumericalError, reason
+}
+
+// sourceRay maps the solver's ray back by taking one step along it.
+func (j *job) sourceRay(answer conic.Result) []float64 {
+	if answer.Ray == nil {
+		return nil
+	}
+	ahead, longest := slices.Clone(answer.X), 0.0
+	for _, step := range answer.Ray[:len(j.source.Vars)] {
+		longest = max(longest, math.Abs(step))
+	}
+	for i, step := range answer.Ray {
+		ahead[i] += step / cmp.Or(longest, 1)
+	}
+	ray := j.sourcePoint(ahead)
+	for i, start := range j.sourcePoint(answer.X) {
+		ray[i] -= start
+	}
+	return ray
+}

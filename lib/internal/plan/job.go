@@ -1,0 +1,93 @@
+// Package plan takes a model the whole way: it finds the cones, chooses and applies a
+// reformulation, runs the solver, maps the answer back and checks it against the model.
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/conic-gdp/gdp/lib/internal/detect"
+	"github.com/conic-gdp/gdp/lib/internal/reform"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// job is one request on one model.
+type job struct {
+	run.Options
+	// words are the methods asked for.
+	words  []string
+	began  time.Time
+	source *model.Model
+	// logical is the source without propositions, and found is that in conic form.
+	logical *model.Model
+	found   *detect.Result
+}
+
+// begin starts the clock of a job. The caller must call stop.
+func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Context, j *job, stop func(), err error) {
+	j, stop = &job{Options: o, source: m, began: time.Now()}, func() {}
+	if o.TimeLimit > 0 {
+		ctx, stop = context.WithTimeout(ctx, o.TimeLimit)
+	}
+	if j.Threads <= 0 {
+		j.Threads = runtime.GOMAXPROCS(0)
+	}
+	if j.Gap <= 0 {
+		j.Gap = conic.DefaultGap
+	}
+	if !j.Verbose {
+		j.Log = nil
+	}
+	j.words, err = o.Words()
+	return ctx, j, stop, err
+}
+
+// findCones puts the model in conic form. A quadratic objective is kept as it is if
+// nativeQuadratic is set and the model is continuous.
+func (j *job) findCones(ctx context.Context, nativeQuadratic bool) (err error) {
+	if j.logical, err = reform.Logic(j.source); err != nil {
+		return err
+	}
+	j.found, err = detect.Conic(ctx, j.logical, detect.Options{
+		SOCPowers: j.SOCPowers, KeepQuadratic: nativeQuadratic && isContinuous(j.logical),
+	})
+	return err
+}
+
+func isContinuous(m *model.Model) bool {
+	return !slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.Discrete() })
+}
+
+func (j *job) logf(format string, args ...any) {
+	if j.Log != nil {
+		fmt.Fprintf(j.Log, format+"\n", args...)
+	}
+}
+
+// blank returns a result that knows nothing.
+func (j *job) blank(status conic.Status) *run.Result {
+	unknown := math.NaN()
+	result := &run.Result{Status: status, Objective: unknown, Bound: unknown, Gap: unknown, Violation: unknown, Elapsed: time.Since(j.began)}
+	if j.found != nil {
+		result.Class, result.Warnings = class(j.found), j.found.Warnings
+	}
+	return result
+}
+
+// failed turns the end of the context into the status that it stands for. Other errors stay errors.
+func (j *job) failed(err error) (*run.Result, error) {
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return j.blank(conic.TimeLimit), nil
+	case errors.Is(err, context.Canceled):
+		return j.blank(conic.Interrupted), nil
+	}
+	return nil, err
+}

@@ -1,0 +1,67 @@
+package plan
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// The solver is given a share of the gap, to leave room for the difference between its cost and
+// the user's objective: a little for rounding, and much when one is a function of the other.
+const gapShare, transformedGapShare = 0.9, 0.02
+
+func (j *job) solverGap() float64 {
+	if j.found.Transformed() {
+		return transformedGapShare * j.Gap
+	}
+	return gapShare * j.Gap
+}
+
+// solverOptions passes on the job's limits, and has the solver report in the user's terms.
+func (j *job) solverOptions(form *model.Model) conic.Options {
+	o := conic.Options{Gap: j.solverGap(), NodeLimit: j.NodeLimit, Threads: j.Threads, Log: j.Log}
+	o.Accept = func(x []float64) bool {
+		_, violation := j.gate(x)
+		return violation.Amount <= model.Tolerance
+	}
+	if j.Progress != nil {
+		o.Progress = func(p conic.Progress) {
+			best, bound := j.value(p.Best), j.value(p.Bound)
+			j.Progress(run.Progress{
+				Elapsed: time.Since(j.began), Nodes: p.Nodes, Open: p.Open,
+				Best: best, Bound: bound, Gap: conic.RelativeGap(best, bound),
+			})
+		}
+	}
+	if j.Trace != nil {
+		o.Trace = func(n conic.Node) {
+			j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n), Bound: j.value(n.Bound), Fate: n.Fate})
+		}
+	}
+	return o
+}
+
+// decision states what was assumed to make a node.
+func decision(form *model.Model, n conic.Node) string {
+	if n.Var < 0 || int(n.Var) >= len(form.Vars) {
+		return ""
+	}
+	switch v := &form.Vars[n.Var]; {
+	case v.Kind == model.Boolean && n.Lower > 0:
+		return v.Name
+	case v.Kind == model.Boolean:
+		return "not " + v.Name
+	case n.Lower == n.Upper:
+		return fmt.Sprintf("%s == %g", v.Name, n.Lower)
+	case n.Lower <= v.Lower || math.IsInf(n.Lower, 0):
+		return fmt.Sprintf("%s <= %g", v.Name, n.Upper)
+	case n.Upper >= v.Upper:
+		return fmt.Sprintf("%s >= %g", v.Name, n.Lower)
+	default:
+		return fmt.Sprintf("%g <= %s <= %g", n.Lower, v.Name, n.Upper)
+	}
+}

@@ -1,0 +1,71 @@
+// Package lib solves optimisation models. Build one with package model, or load one with
+// package interp or format; package run holds the options and the results.
+//
+// No function here changes the model that it is given, so all are safe for concurrent use.
+// A fault in a model is reported as a *model.Error. A verdict on a model, such as that it is
+// infeasible or that time ran out, is a status and never an error.
+package lib
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/conic-gdp/gdp/lib/internal/plan"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+)
+
+// Solve finds and proves the optimum of m. Any point in the result has been checked against m.
+// When ctx ends, the result holds the best point and the bound so far.
+func Solve(ctx context.Context, m *model.Model, o run.Options) (result *run.Result, err error) {
+	defer contain(&err)
+	return plan.Solve(ctx, m, o)
+}
+
+// Relax solves only the continuous relaxation of the reformulation that o names. The result's
+// Bound is a bound on the optimum of m; its status, point and objective are the relaxation's own.
+func Relax(ctx context.Context, m *model.Model, o run.Options) (result *run.Result, err error) {
+	defer contain(&err)
+	return plan.Relax(ctx, m, o)
+}
+
+// Conic returns m as rows and cones, with its logic as rows and its disjunctions whole.
+// The warnings tell where the form is not exact.
+func Conic(ctx context.Context, m *model.Model, o run.Options) (form *model.Model, warnings []*model.Error, err error) {
+	defer contain(&err)
+	return plan.Conic(ctx, m, o)
+}
+
+// Reformulate returns the conic model that the method of o makes of m. It has no disjunctions
+// unless the method is "branch". Its first variables are those of m.
+func Reformulate(ctx context.Context, m *model.Model, o run.Options) (form *model.Model, warnings []*model.Error, err error) {
+	defer contain(&err)
+	return plan.Reformulate(ctx, m, o)
+}
+
+// Classify describes m without solving it.
+func Classify(ctx context.Context, m *model.Model, o run.Options) (summary *run.Summary, err error) {
+	defer contain(&err)
+	return plan.Classify(ctx, m, o)
+}
+
+// Duals returns the sensitivity of the optimum to each constraint in force at the point x, with
+// the choices and the integers fixed as they are there. It costs one convex solve.
+func Duals(ctx context.Context, m *model.Model, x []float64, o run.Options) (duals []run.Dual, err error) {
+	defer contain(&err)
+	return plan.Duals(ctx, m, x, o)
+}
+
+// Conflict returns constraints and bounds of an infeasible model that cannot hold together,
+// though they can with any one left out.
+func Conflict(ctx context.Context, m *model.Model, o run.Options) (conflict []run.Culprit, err error) {
+	defer contain(&err)
+	return plan.Conflict(ctx, m, o)
+}
+
+// contain turns a panic, as from a hand-built model that names a variable it does not have, into an error.
+func contain(err *error) {
+	if fault := recover(); fault != nil {
+		*err = fmt.Errorf("internal fault: %v", fault)
+	}
+}
