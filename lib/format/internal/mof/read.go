@@ -135,16 +135,23 @@ func (r *reader) section(key string) {
 		r.decode(&r.objective)
 		r.model.Objective.Pos = r.Pos()
 	case "constraints":
-		r.each('[', func() {
-			var c constraint
-			r.decode(&c)
-			r.constraints, r.lines = append(r.constraints, c), append(r.lines, r.Line)
-		})
+		r.each('[', r.keepConstraint)
 	case "name", "author", "description", "has_scalar_nonlinear", "$schema":
 		r.decode(new(json.RawMessage))
 	default:
 		r.Failf("the member %s is not supported", scan.Quote(key))
 	}
+}
+
+func (r *reader) keepConstraint() {
+	var c constraint
+	r.moveTo(int(r.decoder.InputOffset()))
+	err := r.decoder.Decode(&c)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && strings.HasPrefix(wrong.Field, "set.") {
+		r.Failf("the set %s is not supported with this %s in %s", scan.Quote(c.Set.Type), wrong.Value, wrong.Field)
+	}
+	r.check(err)
+	r.constraints, r.lines = append(r.constraints, c), append(r.lines, r.Line)
 }
 
 func (r *reader) declare() {

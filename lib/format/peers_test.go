@@ -1,0 +1,96 @@
+package format_test
+
+import (
+	"math"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/conic-gdp/gdp/lib/format"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// runOn writes m to a file with the given name and runs a program beside it. It skips the
+// test if the program is not installed.
+func runOn(t *testing.T, m *model.Model, name, command string) string {
+	t.Helper()
+	words := strings.Fields(command)
+	if _, err := exec.LookPath(words[0]); err != nil {
+		t.Skipf("%s is not installed", words[0])
+	}
+	folder := t.TempDir()
+	if _, err := format.WriteFile(filepath.Join(folder, name), m); err != nil {
+		t.Fatal(err)
+	}
+	program := exec.CommandContext(t.Context(), words[0], words[1:]...)
+	program.Dir = folder
+	output, err := program.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", command, err, output)
+	}
+	return string(output)
+}
+
+// discs has the optimum 2 + 3 + 1: t ≥ ‖(3, 4)‖ − 3, u·v ≥ 9/4 with u = v, and a constant.
+func discs() *model.Model {
+	m := &model.Model{}
+	x, c := variables(m, 3, math.Inf(-1)), model.Constant
+	m.Require("round", model.Member{Entries: []model.Expr{x[0].Plus(c(3)), c(3), c(4)}, Cone: model.Cone{Kind: model.SOCone}})
+	m.Require("turned", model.Member{Entries: []model.Expr{x[1], x[2].Scale(0.5), c(1.5)}, Cone: model.Cone{Kind: model.RSOCone}})
+	m.Objective.Expr = x[0].Plus(x[1]).Plus(x[2]).Plus(c(1))
+	return m
+}
+
+func TestOtherSolversFindTheOptimum(t *testing.T) {
+	patterns := map[string]string{
+		"cbc": `Objective value: +(\S+)`, "glpsol": `Objective value = +(\S+)`,
+		"scip": `Primal Bound +: (\S+)`, "csdp": `Dual objective value: (\S+)`,
+	}
+	// The sample minimises 2x² + xy + y² + x + 2·on + batch, where x ≥ 1 unless on.
+	gated := read(t, "m.mps", sample(t, "extended.mps"))
+	gated.Constraints = gated.Constraints[:1]
+	for _, c := range []struct {
+		model   *model.Model
+		command string
+		want    float64
+	}{
+		{knapsack(), "cbc m.mps solve", -knapsackOptimum},
+		{knapsack(), "cbc m.lp solve", knapsackOptimum},
+		{knapsack(), "glpsol --freemps m.mps", -knapsackOptimum},
+		{knapsack(), "glpsol --lp m.lp", knapsackOptimum},
+		{knapsack(), "scip -f m.mps", -knapsackOptimum},
+		{knapsack(), "scip -f m.lp", knapsackOptimum},
+		{knapsack(), "scip -f m.nl", knapsackOptimum},
+		{gated, "scip -f m.mps", 2},
+		{gated, "scip -f m.lp", 2},
+		{discs(), "scip -f m.mps", 6},
+		{discs(), "scip -f m.lp", 6},
+		{discs(), "scip -f m.nl", 6},
+		{discs(), "csdp m.dat-s", 6},
+	} {
+		t.Run(c.command, func(t *testing.T) {
+			output := runOn(t, c.model, regexp.MustCompile(`m\.\S+`).FindString(c.command), c.command)
+			found := regexp.MustCompile(patterns[strings.Fields(c.command)[0]]).FindStringSubmatch(output)
+			if found == nil {
+				t.Fatal(output)
+			}
+			if got, err := strconv.ParseFloat(found[1], 64); err != nil || math.Abs(got-c.want) > 1e-5 {
+				t.Errorf("got %s, want %v\n%s", found[1], c.want, output)
+			}
+		})
+	}
+}
+
+func TestLaTeXCompiles(t *testing.T) {
+	m := everything()
+	for _, name := range awkwardNames {
+		m.Require(name, m.AddVar(model.Free(name)).Expr().Power(2).AtMost(model.Constant(1e-9)))
+	}
+	if text, _ := write(t, "m.tex", m); strings.Contains(text, `\input`) || strings.ContainsFunc(text, func(c rune) bool { return c > '~' }) {
+		t.Errorf("a name is not escaped:\n%s", text)
+	}
+	runOn(t, m, "m.tex", "pdflatex -halt-on-error -interaction=nonstopmode m.tex")
+}
