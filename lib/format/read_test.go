@@ -157,7 +157,7 @@ func TestFaults(t *testing.T) {
 		{"trees.nl", "exp\nv0", "exp\nv5", `:16: defined variable 5 is used before`},
 		{"trees.nl", "o5\nn2", "o5\nn-2", `:33: a constant is infinite or outside`},
 		{"sets.mof.json", "NormOneCone", "Complements", `:12: the set "Complements" is not supported`},
-		{"sets.mof.json", `["x"]`, `[{"type": "node", "index": 2}]`, `:16: `},
+		{"sets.mof.json", `["x"]`, `[{"type": "node", "index": 2}]`, `:16: an expression refers to itself`},
 		{"sets.mof.json", `"ZeroOne"}}`, `"ZeroOne"}]`, `:9: the file is not valid JSON`},
 		{"sets.mof.json", `{"name": "y"}`, `{"name": "x"}`, `:25: the variable's name "x" is empty or used twice`},
 		{"sets.mof.json", `, "upper": 4`, ``, `:8: the member "upper" is missing`},

@@ -104,10 +104,11 @@ func (r *reader) tree(n *node) model.Expr {
 	if n == nil {
 		r.Failf("a node of an expression is missing")
 	}
-	if r.depth++; r.depth > build.MaxDepth {
+	if r.depth++; n.open || r.depth > build.MaxDepth {
 		r.Failf("an expression refers to itself, or is nested more than %d deep", build.MaxDepth)
 	}
 	r.work = r.Claim(r.work+1, "terms, with the shared nodes written out,")
+	n.open = true
 	var e model.Expr
 	switch n.Type {
 	case "real":
@@ -123,6 +124,7 @@ func (r *reader) tree(n *node) model.Expr {
 		}
 		e = r.apply(n.Type, args)
 	}
+	n.open = false
 	r.depth--
 	return r.finite(e)
 }

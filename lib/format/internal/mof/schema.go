@@ -59,6 +59,8 @@ type node struct {
 	Value *float64 `json:"value,omitzero"`
 	Name  string   `json:"name,omitzero"`
 	Index int      `json:"index,omitzero"`
+
+	open bool // while its arguments are being read
 }
 
 type set struct {
