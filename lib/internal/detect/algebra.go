@@ -96,6 +96,12 @@ func snap(p float64) float64 {
 
 func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
+// hasFiniteNumbers looks at the constant and the coefficients of e, but not into its calls.
+func hasFiniteNumbers(e model.Expr) bool {
+	return isFinite(e.Const) && !slices.ContainsFunc(e.Linear, func(t model.Term) bool { return !isFinite(t.Coef) }) &&
+		!slices.ContainsFunc(e.Calls, func(t model.CallTerm) bool { return !isFinite(t.Coef) })
+}
+
 // inTermsOf finds k and c with u = k·v + c, for affine u and v that are not constant.
 func inTermsOf(u, v model.Expr) (k, c float64, ok bool) {
 	if isCurved(u) || isCurved(v) || len(u.Linear) != len(v.Linear) || len(u.Linear) == 0 {

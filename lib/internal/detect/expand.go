@@ -72,7 +72,7 @@ func (p *prover) distribute(u model.Expr, others []factor) (model.Expr, bool) {
 		return sumOfProducts(pieces, productOf(others)), len(pieces) > 1
 	}
 	for _, f := range others {
-		if k, c, ok := inTermsOf(u, f.base); ok {
+		if k, c, ok := inTermsOf(u, f.base); ok && c != 0 {
 			return sumOfProducts([]model.Expr{f.base.Scale(k), model.Constant(c)}, productOf(others)), true
 		}
 	}
@@ -89,11 +89,7 @@ func (p *prover) distribute(u model.Expr, others []factor) (model.Expr, bool) {
 func sumOfProducts(pieces []model.Expr, by model.Expr) model.Expr {
 	var sum model.Sum
 	for _, piece := range pieces {
-		if _, isGuard := loneOf(piece, guard); isGuard {
-			sum.Add(1, piece)
-		} else {
-			sum.Add(1, piece.Times(by))
-		}
+		sum.Add(1, piece.Times(by))
 	}
 	return sum.Expr()
 }
@@ -105,7 +101,8 @@ func (p *prover) distributeLog(log *model.Call, others []factor) (model.Expr, bo
 	}
 	u := others[0].base
 	if split, ok := p.expandCall(log); ok {
-		return sumOfProducts(parts(split), u), true
+		split, guards := splitGuards(split)
+		return sumOfProducts(parts(split), u).Plus(guards), true
 	}
 	return p.timesLog(u, log.Args[0])
 }

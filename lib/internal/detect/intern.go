@@ -49,11 +49,19 @@ func (n *interner) tidyNested(c *model.Call) model.Expr {
 	}
 	rebuilt := *c
 	rebuilt.Args = mapped(c.Args, n.tidy)
+	// Guards are moved out of the arguments, where they would hide patterns.
+	var guards model.Sum
+	for i := 0; i < len(c.Args) && c.Func != perspective; i++ {
+		value, inner := splitGuards(rebuilt.Args[i])
+		rebuilt.Args[i] = value
+		guards.Add(1, inner)
+	}
 	e := rebuilt.Expr()
 	if t, ok := lone(e); ok && t.Call.Func == c.Func && !isPlainQuadratic(t.Call) {
 		e = exprOf(model.CallTerm{Coef: t.Coef, Call: n.intern(t.Call)})
 		put(&n.nested, e.Calls[0].Call, callExpr(e.Calls[0].Call))
 	}
+	e = e.Plus(guards.Expr())
 	put(&n.nested, c, e)
 	return e
 }

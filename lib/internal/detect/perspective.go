@@ -25,8 +25,11 @@ func (p *prover) perspectiveOf(c *model.Call) (model.Expr, bool) {
 	}
 	m := p.flatten(callExpr(c))
 	factors := m.active()
+	if !slices.ContainsFunc(factors, func(f factor) bool { return isCurved(f.base) }) {
+		return model.Expr{}, false
+	}
 	for i, f := range factors {
-		if f.power != 1 || isCurved(f.base) {
+		if f.power != 1 || isCurved(f.base) || f.base.Linear[0].Var >= firstRatio {
 			continue
 		}
 		sign := p.signOf(f.base)

@@ -19,6 +19,9 @@ type factor struct {
 	guarded bool
 }
 
+// mayTurn reports whether the base may be replaced by its negative.
+func (f factor) mayTurn() bool { return !f.guarded && atom.IsWhole(f.power) }
+
 // monomial is a constant times powers of expressions.
 type monomial struct {
 	coef    float64
@@ -96,9 +99,13 @@ func (m monomial) merged() monomial {
 next:
 	for _, f := range m.factors {
 		for i, g := range kept {
-			if k, ok := multipleOf(f.base, g.base); ok && (k > 0 || !f.guarded && atom.IsWhole(f.power)) {
+			k, ok := multipleOf(f.base, g.base)
+			if ok && k < 0 && g.mayTurn() && (!f.mayTurn() || g.power == 0) {
+				f, g, k = g, f, 1/k
+			}
+			if ok && (k > 0 || f.mayTurn()) {
 				m.coef *= math.Pow(k, f.power)
-				kept[i].power, kept[i].guarded = snap(g.power+f.power), g.guarded || f.guarded
+				kept[i] = factor{g.base, snap(g.power + f.power), g.guarded || f.guarded}
 				continue next
 			}
 		}

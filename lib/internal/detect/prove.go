@@ -9,8 +9,12 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
-// maxRewrites is the longest chain of rewrites, each of the last one's result, that is tried.
-const maxRewrites = 24
+const (
+	// maxRewrites is the longest chain of rewrites, each of the last one's result, that is tried.
+	maxRewrites = 24
+	// effortPerCall is how many rewrites, for each call of an expression, may follow from one rewrite of it.
+	effortPerCall = 40
+)
 
 // prover rewrites expressions into equal ones whose curvature the composition rule shows.
 // In what it returns every call has the curvature of its cone form, so that a helper
@@ -20,8 +24,9 @@ type prover struct {
 	source *model.Model
 	scope  *scope
 	interner
-	ratios   []ratio
-	rewrites int
+	ratios []ratio
+	// rewrites is the length of the chain in hand, and effort what it may still spend.
+	rewrites, effort int
 	// whole is a scratch box that knows nothing of its arguments.
 	whole []atom.Interval
 	// steps are kept only while explaining.
@@ -93,14 +98,20 @@ func (p *prover) prove(e model.Expr, want atom.Curvature) (proved model.Expr, ok
 
 // proveEqual proves a rewritten form of e.
 func (p *prover) proveEqual(e, rewritten model.Expr, want atom.Curvature) (proved model.Expr, ok bool) {
-	if p.rewrites >= maxRewrites || p.ctx.Err() != nil {
+	if p.rewrites == 0 {
+		p.effort = 0
+		eachCall(e, func(*model.Call) { p.effort += effortPerCall })
+	}
+	if p.effort--; p.effort < 0 || p.rewrites >= maxRewrites || p.ctx.Err() != nil {
 		return e, false
 	}
 	p.rewrites++
 	p.try(func() bool {
 		rewritten = p.tidy(rewritten)
 		p.stepEqual(e, rewritten)
-		proved, ok = p.prove(rewritten, want)
+		if hasFiniteNumbers(rewritten) {
+			proved, ok = p.prove(rewritten, want)
+		}
 		return ok
 	})
 	p.rewrites--

@@ -33,6 +33,9 @@ func (p *prover) proveRelation(g model.Expr, equal bool, depth int) (restated, b
 	if g.IsAffine() {
 		return restated{g: g, rate: model.Constant(1)}, true
 	}
+	if math.IsInf(g.Const, 0) {
+		return p.restate(g, equal, depth, (*prover).settledByInfinity)
+	}
 	// Undoing a function comes first because it saves a cone.
 	if r, ok := p.restate(g, equal, depth, (*prover).undoFunction); ok {
 		return r, true
@@ -310,6 +313,14 @@ func (p *prover) settledByRange(g model.Expr, equal bool) []restated {
 		return nil
 	}
 	return []restated{{g: domainOf(g).Minus(model.Constant(1)), why: "the ranges show that it holds wherever it is defined"}}
+}
+
+// settledByInfinity deals with a side that is infinite.
+func (p *prover) settledByInfinity(g model.Expr, equal bool) []restated {
+	if equal || g.Const > 0 {
+		return []restated{{g: model.Constant(1), why: "no value reaches infinity"}}
+	}
+	return []restated{{g: domainOf(g).Minus(model.Constant(1)), why: "an infinite limit leaves only the domain"}}
 }
 
 func (p *prover) mayDivideByZero(e model.Expr) (may bool) {
