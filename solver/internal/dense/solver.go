@@ -1,0 +1,290 @@
+// Package dense solves tiny convex problems in microseconds, from a warm start and without
+// allocating.
+//
+// The method is sequential quadratic programming over cutting planes. Each step minimises the
+// Lagrangian's quadratic model subject to the rows and to tangents of the curved constraints.
+// Earlier tangents are kept, which carries the method through the kinks of cones. Since every
+// tangent is valid, each step's multipliers give a lower bound, and a step with no solution
+// gives a proof of infeasibility. Both are checked against the data before they are reported.
+// When the method does not converge it says so, and the caller turns to the sparse solver.
+package dense
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
+)
+
+const (
+	// MaxVars is the most variables of a problem that the solver attempts.
+	MaxVars = 400
+	// Feasibility is the relative excess up to which a constraint counts as met.
+	Feasibility = 1e-9
+	// optimality is the relative gap between objective and bound that ends a solve.
+	optimality = 1e-8
+	maxSteps   = 60
+
+	// A direction without curvature is given firstFloor times the gradient's size. That makes
+	// a step of a linear program a proximal step, which ends on a vertex. The floor falls by
+	// floorFall, down to lastFloor, whenever it may be what holds the steps back.
+	firstFloor, floorFall, lastFloor = 1e-6, 1e-2, 1e-14
+	// runaway is the step length that suggests an unbounded problem.
+	runaway = 1e13
+)
+
+// Problem is to minimise the sum of Costs, which are smooth, subject to Constraints.
+type Problem struct {
+	// Vars lists the variables that the functions use. Lower and Upper are indexed by variable.
+	Vars         []int32
+	Lower, Upper []float64
+	Costs        []*convex.Function
+	Constraints  []*convex.Constraint
+}
+
+// Status is how a solve ended.
+type Status uint8
+
+// The endings.
+const (
+	Failed     Status = iota // nothing is known beyond Bound
+	Optimal                  // the point is feasible and Bound meets Objective
+	Infeasible               // proved to hold no point
+	CutOff                   // Bound has reached the cutoff
+)
+
+// Outcome is the result of a solve. Bound is proved whatever the status.
+type Outcome struct {
+	Status           Status
+	Objective, Bound float64
+}
+
+// Multiplier is the weight of a binding constraint or bound. It stays meaningful as a warm
+// start for a problem whose Vars and Constraints have grown at their ends.
+type Multiplier struct {
+	Value float64
+	// Index is a constraint's position, or −1−2j for the lower bound of Vars[j] and −2−2j
+	// for its upper bound.
+	Index int32
+}
+
+// Solver holds the storage that solves reuse. The zero value is ready.
+type Solver struct {
+	// Steps counts the quadratic programs solved so far.
+	Steps int64
+
+	program
+	problem *Problem
+	x       []float64
+	column  []int32
+	// Rows 2j and 2j+1 are the bounds of column j. Then comes a row for each constraint,
+	// which holds its latest tangent if it is curved, and then the earlier tangents.
+	arena  []conic.Term
+	curved []int32 // the rows of the curved constraints
+	// working lists the rows that last had a multiplier, which weight holds by row.
+	working []int32
+	weight  []float64
+
+	objective, floor float64
+	// quadratic is set if the objective's model is exact, and flat if the last Hessian was zero.
+	quadratic, flat bool
+	// raised is set if the last step needed the floor, and held if it also ended feasible.
+	raised, held bool
+	bent         []bool // by column: has stood in an atom of the model
+
+	taylor        convex.Taylor
+	scatter, size []float64
+	bulk float64 // the magnitude of the terms that differentiate has met
+	gathered      []conic.Term
+}
+
+// Solve minimises from the point x, which is indexed by variable and receives the solution.
+// It stops early once its bound reaches cutoff.
+func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float64) Outcome {
+	out := Outcome{Objective: math.Inf(1), Bound: math.Inf(-1)}
+	if status, ok := s.load(p, x, warm); !ok {
+		return out.end(status)
+	}
+	for step := range maxSteps {
+		wasFlat := s.flat && step > 0
+		feasible := s.linearise()
+		if !(math.Abs(s.objective) < math.Inf(1)) {
+			break
+		}
+		sure, nearby := s.bound(s.working, func(k int) float64 { return s.weight[s.working[k]] })
+		if out.raise(sure); feasible && s.closes(&out, nearby) {
+			return out
+		}
+		if out.Bound >= cutoff {
+			return out.end(CutOff)
+		}
+		if lowered := s.regularise(step, feasible); lowered || !wasFlat || !s.flat {
+			s.refactor()
+		}
+		s.Steps++
+		switch s.solve() {
+		case blocked:
+			if s.refutes() {
+				return out.end(Infeasible)
+			}
+			return out
+		case stalled:
+			return out
+		}
+		sure, nearby = s.bound(s.active, func(k int) float64 { return s.dual[k] })
+		if out.raise(sure); feasible && s.closes(&out, nearby) {
+			s.adopt()
+			return out
+		}
+		if out.Bound >= cutoff {
+			return out.end(CutOff)
+		}
+		if !s.advance() {
+			break
+		}
+	}
+	return out
+}
+
+// closes ends a solve at the feasible centre if a bound has met its objective.
+func (s *Solver) closes(out *Outcome, nearby float64) bool {
+	reached := s.objective - optimality*max(1, math.Abs(s.objective))
+	if !(out.Bound >= reached || nearby >= reached) {
+		return false
+	}
+	out.raise(nearby)
+	out.Status, out.Objective, out.Bound = Optimal, s.objective, min(out.Bound, s.objective)
+	return true
+}
+
+func (out *Outcome) raise(bound float64) {
+	if bound > out.Bound {
+		out.Bound = bound
+	}
+}
+
+func (out Outcome) end(status Status) Outcome {
+	if out.Status = status; status == Infeasible {
+		out.Bound = math.Inf(1)
+	}
+	return out
+}
+
+// AppendMultipliers appends the multipliers of the last solve.
+func (s *Solver) AppendMultipliers(dst []Multiplier) []Multiplier {
+	for _, i := range s.working {
+		index := i - int32(2*s.n)
+		if index < 0 {
+			index = -1 - i
+		}
+		dst = append(dst, Multiplier{Value: s.weight[i], Index: index})
+	}
+	return dst
+}
+
+// regularise chooses the least curvature of a step, and reports whether it has changed.
+func (s *Solver) regularise(step int, feasible bool) bool {
+	if step == 0 {
+		s.floor, s.held = firstFloor, false
+		return true
+	}
+	held := s.held
+	if s.held = feasible && s.raised; !held || !s.held || s.floor <= lastFloor {
+		return false
+	}
+	s.floor *= floorFall
+	return true
+}
+
+// refactor factors the Hessian and makes the working rows active.
+func (s *Solver) refactor() {
+	steepest := 0.0
+	for _, g := range s.gradient {
+		steepest = max(steepest, math.Abs(g))
+	}
+	if steepest == 0 || !s.quadratic {
+		steepest = max(steepest, 1)
+	}
+	if s.flat {
+		clear(s.hessian)
+	}
+	s.release()
+	s.raised = s.factor(s.floor * steepest)
+	for i := range s.weight {
+		if s.rows[i].equal {
+			s.force(int32(i))
+		}
+	}
+	for _, i := range s.working {
+		s.force(i)
+	}
+}
+
+// adopt takes the quadratic program's multipliers, summed over each constraint's tangents.
+func (s *Solver) adopt() {
+	for _, i := range s.working {
+		s.weight[i] = 0
+	}
+	s.working = s.working[:0]
+	for k, i := range s.active {
+		r := &s.rows[i]
+		if s.dual[k] <= 0 && !r.equal || s.dual[k] == 0 {
+			continue
+		}
+		if s.weight[r.source] == 0 {
+			s.working = append(s.working, r.source)
+		}
+		s.weight[r.source] += s.dual[k]
+	}
+}
+
+// advance takes the step. It reports false if that runs away.
+func (s *Solver) advance() bool {
+	s.adopt()
+	if !(dot(s.step, s.step) < runaway*runaway) {
+		return false
+	}
+	share := 1.0
+	if !s.quadratic {
+		share = s.damping()
+	}
+	s.place(share)
+	for j, v := range s.problem.Vars {
+		s.centre[j], s.y[j] = s.x[v], s.x[v]
+	}
+	return true
+}
+
+// place puts x a share of the way along the step.
+func (s *Solver) place(share float64) {
+	p := s.problem
+	for j, v := range p.Vars {
+		s.x[v] = min(max(s.centre[j]+share*s.step[j], p.Lower[v]), p.Upper[v])
+	}
+}
+
+const (
+	// sufficient is the share of the model's curvature that the objective's may reach.
+	sufficient  = 0.9
+	backtrack   = 0.25
+	maxRetreats = 24
+)
+
+// damping shortens the step until the Lagrangian falls along it (Armijo's rule).
+func (s *Solver) damping() float64 {
+	slope, curvature := dot(s.gradient, s.step), dot(s.step, s.times(s.step))
+	noise := optimality * max(1, math.Abs(s.objective))
+	share := 1.0
+	for range maxRetreats {
+		s.place(share)
+		value := 0.0
+		for _, f := range s.problem.Costs {
+			value += f.Value(s.x)
+		}
+		if value-s.objective-share*slope <= sufficient*share*curvature+noise {
+			break
+		}
+		share *= backtrack
+	}
+	return share
+}
