@@ -9,6 +9,7 @@ import (
 
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut"
+	"github.com/conic-gdp/gdp/solver/internal/disjunctive"
 	"github.com/conic-gdp/gdp/solver/internal/ipm"
 )
 
@@ -29,7 +30,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 	}()
 	switch {
 	case len(p.Choices) > 0:
-		return conic.Result{}, fmt.Errorf("this build has no search for disjunctions")
+		return disjunctive.Solve(ctx, p, o), nil
 	case hasIntegers(p):
 		return branchcut.Solve(ctx, p, o), nil
 	}

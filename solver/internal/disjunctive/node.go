@@ -1,0 +1,263 @@
+package disjunctive
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/solver/internal/disjunctive/logic"
+)
+
+// state is a node: its parent as that was when it branched, and one more decision.
+type state struct {
+	parent *snapshot
+	// lit is made true. If it is logic.True, and there is a parent, split narrows an integer.
+	lit   logic.Lit
+	split *span
+	// solved is a part that look-ahead made for this node, or nil.
+	solved *part
+}
+
+// span is a range of the variable v.
+type span struct {
+	lower, upper float64
+	v            int32
+}
+
+// snapshot is what the children of a node share.
+type snapshot struct {
+	truth []logic.Truth
+	parts []*part
+	// spans are the ranges of the model's Integers.
+	spans []span
+}
+
+// worker expands nodes on one thread.
+type worker struct {
+	relaxer
+	*plan
+	node  *search.Node[state]
+	logic *logic.Assignment
+	parts []*part
+
+	// synced is how much of the logic's trail the parts account for. A block is stale if its
+	// key is not its part's, and then pending lists the cases that the part lacks.
+	synced  int
+	keys    []key
+	pending [][]int32
+	stale   []int32
+	hint    *part
+
+	// linear is the bound on the literals' costs, and ahead that on the costs of the open cases.
+	linear, ahead float64
+	// openTail is where the open end of the dolls' order begins.
+	openTail int
+
+	x     []float64
+	views []view
+	lookahead
+	completion
+}
+
+func newWorker(p *plan) *worker {
+	m := p.reduced
+	w := &worker{
+		plan: p, logic: m.Logic.NewAssignment(),
+		parts: make([]*part, len(m.Blocks)), keys: make([]key, len(m.Blocks)), pending: make([][]int32, len(m.Blocks)),
+		x: make([]float64, len(m.Lower)), views: make([]view, len(m.Cases)),
+	}
+	w.relaxer = relaxer{model: m, trial: make([]float64, len(m.Lower)), memo: memo{limit: p.memoLimit}}
+	w.problem.Lower, w.problem.Upper = slices.Clone(m.Lower), slices.Clone(m.Upper)
+	w.orbit = make([]int32, len(m.Cases))
+	return w
+}
+
+// Expand bounds a node, looks for a point in it, and branches.
+func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
+	w.node = n
+	if !w.enter(n.State) {
+		n.Raise(math.Inf(1))
+		return
+	}
+	if w.bare && n.Depth == 0 {
+		w.followGuide()
+	}
+	for w.sync(ctx) && ctx.Err() == nil && w.decide(ctx) {
+	}
+}
+
+// enter makes a node the one in hand. It reports false if the logic rules it out.
+func (w *worker) enter(s state) bool {
+	if s.parent == nil {
+		return w.enterRoot()
+	}
+	w.forget()
+	w.hint = s.solved
+	w.logic.Load(s.parent.truth)
+	for b, p := range s.parent.parts {
+		w.parts[b], w.keys[b] = p, p.key
+	}
+	for _, r := range s.parent.spans {
+		w.problem.Lower[r.v], w.problem.Upper[r.v] = r.lower, r.upper
+	}
+	if s.split != nil {
+		w.narrow(*s.split)
+	}
+	return w.logic.Set(s.lit)
+}
+
+// forget drops the changes that the last node left unsolved.
+func (w *worker) forget() {
+	for _, b := range w.stale {
+		w.pending[b] = w.pending[b][:0]
+	}
+	w.stale, w.synced = w.stale[:0], 0
+}
+
+func (w *worker) enterRoot() bool {
+	m := w.model
+	w.forget()
+	w.logic.Load(m.Logic.NewAssignment().Truth)
+	copy(w.problem.Lower, m.Lower)
+	copy(w.problem.Upper, m.Upper)
+	for b, block := range m.Blocks {
+		w.parts[b], w.keys[b] = &part{bound: math.Inf(-1), x: make([]float64, len(block.Vars))}, key{}
+		w.touch(int32(b), w.blockKey(int32(b)))
+	}
+	for _, l := range m.Facts {
+		if !w.logic.Set(l) {
+			return false
+		}
+	}
+	return w.logic.PropagateAll()
+}
+
+func (w *worker) blockKey(block int32) key {
+	if w.bare && !w.model.Blocks[block].Cost.Constant() {
+		return newKey(bareBlockTag, uint64(block))
+	}
+	return newKey(blockTag, uint64(block))
+}
+
+// touch records a change to a block.
+func (w *worker) touch(block int32, change key) {
+	if w.keys[block] == w.parts[block].key {
+		w.stale = append(w.stale, block)
+	}
+	w.keys[block] = w.keys[block].with(change)
+}
+
+// narrow changes the range of a block's integer.
+func (w *worker) narrow(r span) {
+	name := func() key {
+		return newKey(rangeTag, uint64(r.v), math.Float64bits(w.problem.Lower[r.v]), math.Float64bits(w.problem.Upper[r.v]))
+	}
+	before := name()
+	w.problem.Lower[r.v], w.problem.Upper[r.v] = r.lower, r.upper
+	w.touch(w.model.BlockOf[r.v], before.with(name()))
+}
+
+// sync propagates the logic, solves the blocks that have changed, and raises the node's bound.
+// It reports whether the node is still worth searching.
+func (w *worker) sync(ctx context.Context) bool {
+	if !w.logic.Propagate() {
+		w.node.Raise(math.Inf(1))
+		return false
+	}
+	w.price()
+	w.closeTail()
+	w.ahead = w.dollBound(-1)
+	w.node.Raise(w.solveStale(ctx, w.node.Cutoff()))
+	return !w.node.Hopeless()
+}
+
+// price bounds the literals' costs.
+func (w *worker) price() {
+	switch {
+	case w.bare:
+		w.linear = 0
+	case w.priced:
+		w.linear = w.logic.Bound(w.model.LitCost)
+	default:
+		w.linear = w.model.LitCost[logic.True]
+	}
+}
+
+// solveStale brings the parts up to date with the logic, and returns the bound that they give.
+// If that reaches cutoff, it may leave them unfinished.
+func (w *worker) solveStale(ctx context.Context, cutoff float64) float64 {
+	w.readTrail()
+	for _, b := range w.stale {
+		if w.keys[b] == w.parts[b].key {
+			continue
+		}
+		rest, p := w.boundWithout(b), w.hint
+		if p == nil || p.key != w.keys[b] {
+			var bound float64
+			if p, bound = w.extend(ctx, b, w.parts[b], w.keys[b], cutoff-rest, w.pending[b]...); p == nil {
+				return total(rest, bound, cutoff)
+			}
+		}
+		w.parts[b], w.pending[b] = p, w.pending[b][:0]
+	}
+	w.stale = w.stale[:0]
+	return w.boundWithout(-1)
+}
+
+// total adds a block's bound to that of the rest. An empty block outweighs an unbounded one.
+func total(rest, bound, cutoff float64) float64 {
+	switch {
+	case math.IsInf(bound, 1):
+		return bound
+	case bound >= cutoff-rest:
+		return max(rest+bound, cutoff)
+	}
+	return rest + bound
+}
+
+func (w *worker) readTrail() {
+	m := w.model
+	for _, l := range w.logic.Trail[w.synced:] {
+		for _, i := range m.Triggers[l] {
+			if b := m.Cases[i].Block; b >= 0 && w.inScope(m.Cases[i].Choice) {
+				w.touch(b, w.caseKeys[i])
+				w.pending[b] = append(w.pending[b], i)
+			}
+		}
+		if v := m.Bools[l/2]; m.BlockOf[v] >= 0 {
+			w.narrow(span{v: v, lower: value(l), upper: value(l)})
+		}
+	}
+	w.synced = len(w.logic.Trail)
+}
+
+// value is that of a literal's variable while the literal is true.
+func value(l logic.Lit) float64 { return float64(1 - l%2) }
+
+// boundWithout is the node's bound less that of one block, or of none if block is −1.
+func (w *worker) boundWithout(block int32) float64 {
+	sum := w.linear + w.ahead
+	for b, p := range w.parts {
+		if int32(b) != block {
+			sum += p.bound
+		}
+	}
+	return sum
+}
+
+func (w *worker) snapshot() *snapshot {
+	s := &snapshot{truth: slices.Clone(w.logic.Truth), parts: slices.Clone(w.parts)}
+	for _, v := range w.model.Integers {
+		s.spans = append(s.spans, span{v: v, lower: w.problem.Lower[v], upper: w.problem.Upper[v]})
+	}
+	return s
+}
+
+// child returns the node that makes a literal true.
+func (w *worker) child(parent *snapshot, l logic.Lit, bound float64, solved *part) search.Child[state] {
+	return search.Child[state]{
+		State: state{parent: parent, lit: l, solved: solved}, Bound: bound,
+		Var: w.model.Bools[l/2], Lower: value(l), Upper: value(l),
+	}
+}

@@ -1,0 +1,144 @@
+package reduce
+
+import (
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
+	"github.com/conic-gdp/gdp/solver/internal/disjunctive/logic"
+)
+
+// The owner of a variable is a choice's number, or one of these.
+const (
+	inNoCase = -1
+	shared   = -2
+)
+
+// privatise gives each fragment its private variables and their costs, and reduces it.
+func (b *builder) privatise() {
+	owner := b.owners()
+	b.moveRowsIntoCases(owner)
+	for _, c := range b.Global.Constraints {
+		for v := range c.Vars() {
+			if owner[v] >= 0 {
+				owner[v] = shared
+			}
+		}
+	}
+	costed := make([][]conic.Term, len(b.Choices))
+	for v, choice := range owner {
+		term := conic.Term{Coef: b.cost[v], Var: int32(v)}
+		if choice == inNoCase {
+			b.Global.Private = append(b.Global.Private, term.Var)
+		}
+		switch {
+		case term.Coef == 0:
+		case choice >= 0:
+			costed[choice] = append(costed[choice], term)
+		default:
+			b.Global.Cost.Terms = append(b.Global.Cost.Terms, term)
+		}
+	}
+	b.Global.eliminate(b.box, false)
+	if !b.Global.finish(b.box) {
+		b.Facts = append(b.Facts, logic.True.Not())
+	}
+	for i := range b.Cases {
+		c := &b.Cases[i]
+		c.Cost.Terms = costed[c.Choice]
+		c.Private = c.variables(func(v int32) bool { return owner[v] >= 0 })
+		c.eliminate(b.box, true)
+		c.planTightening(b.box)
+		if !c.finish(b.box) {
+			b.Facts = append(b.Facts, c.Lit.Not())
+		}
+		c.Shared = c.variables(func(v int32) bool { return owner[v] < 0 })
+	}
+}
+
+// variables lists the fragment's variables that pass a test, in order.
+func (f *Fragment) variables(keep func(v int32) bool) []int32 {
+	found := slices.Collect(f.Cost.Vars())
+	for i := range f.Constraints {
+		found = slices.AppendSeq(found, f.Constraints[i].Vars())
+	}
+	slices.Sort(found)
+	return slices.Clone(slices.DeleteFunc(slices.Compact(found), func(v int32) bool { return !keep(v) }))
+}
+
+// owners finds the one choice, if any, in whose cases each continuous variable stands. A nested
+// choice may go unchosen, and then no case would pay for the variable, so it owns none with a cost.
+func (b *builder) owners() []int32 {
+	owner := slices.Repeat([]int32{inNoCase}, len(b.Lower))
+	for i := range b.Cases {
+		c := &b.Cases[i]
+		pays := !b.Choices[c.Choice].Nested && !b.public[c.Choice]
+		for _, constraint := range c.Constraints {
+			for v := range constraint.Vars() {
+				if (owner[v] == inNoCase || owner[v] == c.Choice) && (pays || b.cost[v] == 0) {
+					owner[v] = c.Choice
+				} else {
+					owner[v] = shared
+				}
+			}
+		}
+	}
+	for v, variable := range b.Problem.Vars {
+		if variable.Integer {
+			owner[v] = shared
+		}
+	}
+	return owner
+}
+
+// moveRowsIntoCases finds the global rows that alone keep costless variables from being
+// private to a choice. Each is copied into the choice's cases, and its projection on the other
+// variables stays behind, so that no relaxation is weakened.
+func (b *builder) moveRowsIntoCases(owner []int32) {
+	uses := make([]int32, len(owner))
+	for _, c := range b.Global.Constraints {
+		for v := range c.Vars() {
+			uses[v]++
+		}
+	}
+	var kept []convex.Constraint
+	for _, c := range b.Global.Constraints {
+		var inner conic.Affine
+		choice, outer := int32(inNoCase), conic.Affine{Const: c.Const}
+		for _, t := range c.Terms {
+			o := owner[t.Var]
+			if o < 0 || uses[t.Var] > 1 || b.cost[t.Var] != 0 || b.Choices[o].Nested {
+				outer.Terms = append(outer.Terms, t)
+				continue
+			}
+			if inner.Terms = append(inner.Terms, t); choice != inNoCase && choice != o {
+				o = shared
+			}
+			choice = o
+		}
+		if choice < 0 || len(c.Atoms) > 0 {
+			kept = append(kept, c)
+			continue
+		}
+		for _, i := range b.Choices[choice].Cases {
+			b.Cases[i].Constraints = append(b.Cases[i].Constraints, c)
+		}
+		for _, t := range outer.Terms {
+			if owner[t.Var] >= 0 {
+				owner[t.Var] = shared
+			}
+		}
+		kept = b.appendProjection(kept, outer, inner, c.Equal)
+	}
+	b.Global.Constraints = kept
+}
+
+// appendProjection appends what outer + inner ≤ 0, or = 0, says of outer.
+func (b *builder) appendProjection(dst []convex.Constraint, outer, inner conic.Affine, equal bool) []convex.Constraint {
+	row := conic.Row{Terms: outer.Terms, Lower: math.Inf(-1), Upper: -outer.Const - convex.Least(inner, b.Lower, b.Upper)}
+	if equal {
+		row.Lower = -outer.Const - convex.Least(inner, b.Upper, b.Lower)
+	}
+	return convex.AppendRow(dst, row)
+}
