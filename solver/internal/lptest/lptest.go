@@ -1,5 +1,5 @@
-// Package lptest makes seeded linear programs with known answers, and checks answers by
-// plain arithmetic that shares nothing with the solvers. It is for tests.
+// Package lptest makes seeded linear programs with known answers, for tests. Their data are
+// sparse small whole numbers before scaling, so they are degenerate and rich in what presolve removes.
 package lptest
 
 import (
@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
+	"github.com/conic-gdp/gdp/solver/internal/planted"
 )
 
 var inf = math.Inf(1)
@@ -106,8 +108,8 @@ func combine(cols int, a []conic.Term, ka float64, b []conic.Term, kb float64) (
 	return terms
 }
 
-// Infeasible returns a problem with one row that contradicts the sum of two others.
-func (s Shape) Infeasible(rng *rand.Rand) *conic.Problem {
+// infeasible returns a problem with one row that contradicts the sum of two others.
+func (s Shape) infeasible(rng *rand.Rand) *conic.Problem {
 	p, x := s.unscaled(rng)
 	a, b := Terms(rng, s.Cols, s.RowLength), Terms(rng, s.Cols, s.RowLength)
 	at := func(terms []conic.Term) float64 { return conic.Affine{Terms: terms}.Value(x) }
@@ -119,8 +121,8 @@ func (s Shape) Infeasible(rng *rand.Rand) *conic.Problem {
 	return p
 }
 
-// Unbounded returns a feasible problem with a direction of falling cost.
-func (s Shape) Unbounded(rng *rand.Rand) *conic.Problem {
+// unbounded returns a feasible problem with a direction of falling cost.
+func (s Shape) unbounded(rng *rand.Rand) *conic.Problem {
 	p, x := s.unscaled(rng)
 	ray, terms, slope := make([]float64, s.Cols), Terms(rng, s.Cols, 4), 0.0
 	open := func(lower, upper *float64, rate float64) {
@@ -160,11 +162,15 @@ func (s Shape) scale(rng *rand.Rand, p *conic.Problem, x []float64) {
 	}
 }
 
-// Cost returns the objective of a linear problem at x.
-func Cost(p *conic.Problem, x []float64) float64 {
-	sum := p.Offset
-	for j, v := range p.Vars {
-		sum += v.Cost * x[j]
+// Mixed returns a problem of at most the given size that is optimal, infeasible or unbounded.
+func Mixed(rng *rand.Rand, size int) planted.Instance {
+	s := Random(rng, size)
+	switch rng.IntN(4) {
+	case 0:
+		return planted.Instance{Problem: s.infeasible(rng), Status: conic.Infeasible, Objective: inf}
+	case 1:
+		return planted.Instance{Problem: s.unbounded(rng), Status: conic.Unbounded}
 	}
-	return sum
+	p, x := s.Optimal(rng)
+	return planted.Instance{Problem: p, Status: conic.Optimal, X: x, Objective: proof.New(p).Objective(x)}
 }

@@ -53,7 +53,7 @@ func agree(t *testing.T, lp *LP, seed int) {
 	}
 }
 
-func planted(seed, size int) (*LP, []float64, *rand.Rand) {
+func plantedLP(seed, size int) (*LP, []float64, *rand.Rand) {
 	rng := rand.New(rand.NewPCG(uint64(seed), 1))
 	shape := lptest.Random(rng, size)
 	shape.Spread = 0
@@ -84,7 +84,7 @@ func disturb(lp *LP, x []float64, rng *rand.Rand) {
 
 func TestWarmSolvesAgreeWithCold(t *testing.T) {
 	for seed := range corpus.Trials(300, 20000) {
-		lp, x, rng := planted(seed, 40)
+		lp, x, rng := plantedLP(seed, 40)
 		var basis Basis
 		for range 25 {
 			agree(t, lp, seed)
