@@ -9,8 +9,8 @@ import (
 
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut"
+	"github.com/conic-gdp/gdp/solver/internal/continuous"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive"
-	"github.com/conic-gdp/gdp/solver/internal/ipm"
 )
 
 // Solve finds and proves the optimum of p. It branches on disjunctions if p has Choices, runs
@@ -34,7 +34,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 	case hasIntegers(p):
 		return branchcut.Solve(ctx, p, o), nil
 	}
-	return ipm.Solve(ctx, p, o), nil
+	return continuous.Solve(ctx, p, o), nil
 }
 
 func hasIntegers(p *conic.Problem) bool {
