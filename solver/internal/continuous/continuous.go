@@ -14,8 +14,8 @@ import (
 )
 
 // Solve minimises p. Optimal, Infeasible and Unbounded are checked; with any other status X,
-// if there is one, is feasible and Bound is proved. Duals come with Optimal and, unless some
-// bounds cross, with Infeasible.
+// if there is one, is feasible and Bound is proved. Duals come with Optimal and with Infeasible,
+// unless some bounds cross or a cone with no interior leaves no multipliers to be had.
 func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
 	s := &solver{problem: p, options: o, best: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
 	r := s.solve(ctx)

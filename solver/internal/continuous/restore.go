@@ -58,6 +58,9 @@ func (s *solver) restoreOptimum(reduction *presolve.Reduction, check *proof.Chec
 			return r
 		}
 	}
+	if reduction.Facial {
+		r.Duals = nil
+	}
 	return s.doubt(reduction, r)
 }
 
