@@ -102,6 +102,10 @@ func hasFiniteNumbers(e model.Expr) bool {
 		!slices.ContainsFunc(e.Calls, func(t model.CallTerm) bool { return !isFinite(t.Coef) })
 }
 
+func hasFiniteArgs(c *model.Call) bool {
+	return !slices.ContainsFunc(c.Args, func(e model.Expr) bool { return !hasFiniteNumbers(e) })
+}
+
 // inTermsOf finds k and c with u = k·v + c, for affine u and v that are not constant.
 func inTermsOf(u, v model.Expr) (k, c float64, ok bool) {
 	if isCurved(u) || isCurved(v) || len(u.Linear) != len(v.Linear) || len(u.Linear) == 0 {

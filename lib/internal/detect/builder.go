@@ -66,7 +66,7 @@ func (b *builder) begin(origin *model.Constraint, index int) {
 }
 
 func (b *builder) hold(o operand) atom.Handle {
-	b.operands = append(b.operands, o)
+	b.operands = append(grown(b.operands), o)
 	return atom.Handle(len(b.operands) - 1)
 }
 
@@ -90,7 +90,7 @@ func (b *builder) newHelper(meaning *model.Call) model.Var {
 	}
 	v := model.Free(b.prefix + word + strconv.Itoa(len(b.helpers)+1))
 	v.Helper, v.Pos = true, b.origin.Pos
-	b.helpers, b.meanings = append(grown(b.helpers), v), append(b.meanings, meaning)
+	b.helpers, b.meanings = append(grown(b.helpers), v), append(grown(b.meanings), meaning)
 	return model.Var(len(b.source.Vars) + len(b.helpers) - 1)
 }
 

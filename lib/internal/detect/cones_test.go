@@ -22,7 +22,7 @@ func solveAt(t *testing.T, m *model.Model, x []float64) conic.Result {
 	}
 	result, err := solver.Solve(t.Context(), problem, conic.Options{})
 	if err != nil {
-		t.Fatal(err)
+		t.Fatal(err, mapped(m.Constraints, func(c model.Constraint) string { return m.Printer().Prop(c.Prop) }))
 	}
 	return result
 }

@@ -84,8 +84,8 @@ func (p *prover) curvature(e model.Expr) (model.Expr, atom.Curvature) {
 // prove shows that a tidy expression has a curvature: term by term, or else once its
 // products and logarithms are multiplied out.
 func (p *prover) prove(e model.Expr, want atom.Curvature) (proved model.Expr, ok bool) {
-	if e.IsAffine() {
-		return e, true
+	if finite := hasFiniteNumbers(e); !finite || e.IsAffine() {
+		return e, finite
 	}
 	if p.try(func() bool { proved, ok = p.proveTerms(e, want); return ok }) {
 		return proved, true
@@ -109,9 +109,7 @@ func (p *prover) proveEqual(e, rewritten model.Expr, want atom.Curvature) (prove
 	p.try(func() bool {
 		rewritten = p.tidy(rewritten)
 		p.stepEqual(e, rewritten)
-		if hasFiniteNumbers(rewritten) {
-			proved, ok = p.prove(rewritten, want)
-		}
+		proved, ok = p.prove(rewritten, want)
 		return ok
 	})
 	p.rewrites--
@@ -149,7 +147,7 @@ func (p *prover) proveTerms(e model.Expr, want atom.Curvature) (model.Expr, bool
 // that has the wanted curvature everywhere.
 func (p *prover) composesAtOnce(c *model.Call, want atom.Curvature) bool {
 	function := atomOf(c)
-	return !p.explaining && function != nil && c.Func != guard && !isNested(c) &&
+	return !p.explaining && function != nil && c.Func != guard && !isNested(c) && hasFiniteArgs(c) &&
 		function.Curvature(p.wholeBox(len(c.Args)), c.Params) == want
 }
 
@@ -206,7 +204,7 @@ func (p *prover) compose(c *model.Call, want atom.Curvature) (model.Expr, bool) 
 		return p.provePerspective(c, want)
 	}
 	function := atomOf(c)
-	if function == nil || want == atom.Affine {
+	if function == nil || want == atom.Affine || !hasFiniteArgs(c) {
 		return model.Expr{}, false
 	}
 	box, ranged := p.wholeBox(len(c.Args)), false

@@ -194,19 +194,19 @@ func (p *prover) asSquares(e model.Expr, force bool) (squares, bool) {
 	if !ok {
 		return squares{}, false
 	}
-	roots := slices.Grow(q.factors, len(q.written))
-	for _, t := range q.written {
-		r := root{expr: t.u.Scale(math.Sqrt(t.coef)), pivot: noPivot}
-		if len(r.expr.Linear) == 1 {
-			r.pivot = r.expr.Linear[0].Var
-		}
-		roots = append(roots, r)
+	// The spare place is for the divisor that squaresOver adds.
+	roots := make([]model.Expr, 0, len(q.factors)+len(q.written)+1)
+	for _, r := range q.factors {
+		roots = append(roots, r.expr)
 	}
-	plain := squares{mapped(roots, func(r root) model.Expr { return r.expr }), q.rest}
+	for _, t := range q.written {
+		roots = append(roots, t.u.Scale(math.Sqrt(t.coef)))
+	}
+	plain := squares{roots, q.rest}
 	if len(q.rest.Linear) == 0 {
 		return plain, true
 	}
-	shifts, rest := complete(roots, q.rest)
+	shifts, rest := complete(roots, q.factors, q.rest)
 	if !force && math.Abs(rest.Const) > maxCompletion*max(1, math.Abs(q.rest.Const)) {
 		return plain, true
 	}
@@ -217,8 +217,9 @@ func (p *prover) asSquares(e model.Expr, force bool) (squares, bool) {
 }
 
 // complete finds the constant to add to each root that takes up the linear term of its
-// pivot, by forward substitution, and what is then left of the affine rest.
-func complete(roots []root, rest model.Expr) (shifts []float64, left model.Expr) {
+// pivot, by forward substitution, and what is then left of the affine rest. The first roots
+// are those of factors; a later one has a pivot if it has just one variable.
+func complete(roots []model.Expr, factors []root, rest model.Expr) (shifts []float64, left model.Expr) {
 	shifts = make([]float64, len(roots))
 	linear := slices.Clone(rest.Linear)
 	var extra map[model.Var]*float64
@@ -234,7 +235,13 @@ func complete(roots []root, rest model.Expr) (shifts []float64, left model.Expr)
 		return extra[v]
 	}
 	moved := 0.0
-	for k, r := range roots {
+	for k, e := range roots {
+		r := root{e, noPivot}
+		if k < len(factors) {
+			r.pivot = factors[k].pivot
+		} else if len(e.Linear) == 1 {
+			r.pivot = e.Linear[0].Var
+		}
 		if _, linearToo := findTerm(linear, r.pivot); !linearToo && extra[r.pivot] == nil {
 			continue
 		}
@@ -278,8 +285,9 @@ func (p *prover) proveQuadratic(e model.Expr, want atom.Curvature) (model.Expr, 
 
 func sumOfSquares(roots []model.Expr) model.Expr { return squaresOver(roots, model.Constant(1)) }
 
+// squaresOver takes over the memory of roots.
 func squaresOver(roots []model.Expr, y model.Expr) model.Expr {
-	return call(model.QuadOverLin, append(slices.Clip(roots), y))
+	return call(model.QuadOverLin, append(roots, y))
 }
 
 // rootsOf writes a quadratic that is never negative as a sum of squares and nothing else.
