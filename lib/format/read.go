@@ -1,8 +1,8 @@
 package format
 
 import (
-	"bufio"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -16,6 +16,8 @@ import (
 
 // maxBytes is the most that a file may hold once it is unpacked.
 const maxBytes = 1 << 30
+
+var errTooLarge = errors.New("the file holds more than the limit of 1 GiB")
 
 // ReadFile reads the model in a file. The names of an AMPL .nl model come from the
 // .col and .row files beside it, where those exist.
@@ -73,28 +75,31 @@ func loadFile(path string) (string, error) {
 
 // load returns all of r, unpacked if it starts as gzip does. size is a guess at r's length.
 func load(r io.Reader, size, limit int64) (string, error) {
-	const usualPacking = 6
-	buffered := bufio.NewReaderSize(r, 1<<15)
-	r = buffered
-	start, _ := buffered.Peek(2) // a failed read fails again below
-	packed := string(start) == "\x1f\x8b"
-	var err error
-	if packed {
-		r, err = gzip.NewReader(buffered)
-		size *= usualPacking
+	text, err := readAll(r, size, limit)
+	if err != nil || !strings.HasPrefix(text, "\x1f\x8b") {
+		return text, err
 	}
-	var text strings.Builder
+	unpacker, err := gzip.NewReader(strings.NewReader(text))
 	if err == nil {
-		text.Grow(int(min(size, limit)))
-		_, err = io.Copy(&text, io.LimitReader(r, limit+1))
+		// The last four bytes claim the unpacked size, which is believed only as far as it is likely.
+		const likelyPacking = 32
+		claimed := int64(binary.LittleEndian.Uint32([]byte(text[len(text)-4:])))
+		text, err = readAll(unpacker, min(claimed, likelyPacking*int64(len(text))), limit)
 	}
-	switch {
-	case err != nil && packed:
-		return "", fmt.Errorf("the gzipped data is damaged or cut off (%w)", err)
-	case err != nil:
+	if err != nil && !errors.Is(err, errTooLarge) {
+		err = fmt.Errorf("the gzipped data is damaged or cut off (%w)", err)
+	}
+	return text, err
+}
+
+func readAll(r io.Reader, size, limit int64) (string, error) {
+	var text strings.Builder
+	text.Grow(int(min(size, limit)))
+	if _, err := io.Copy(&text, io.LimitReader(r, limit+1)); err != nil {
 		return "", err
-	case int64(text.Len()) > limit:
-		return "", fmt.Errorf("the file holds more than the limit of %d MiB", limit>>20)
+	}
+	if int64(text.Len()) > limit {
+		return "", errTooLarge
 	}
 	return text.String(), nil
 }

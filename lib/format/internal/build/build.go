@@ -10,6 +10,21 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
+// Append is append that doubles a full slice. Go's grows a long one by a quarter, and the
+// copying is then most of a reader's time.
+func Append[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list)+1)
+	}
+	return append(list, item)
+}
+
+// AddVar is m.AddVar with the growth of Append.
+func AddVar(m *model.Model, v model.Variable) model.Var {
+	m.Vars = Append(m.Vars, v)
+	return model.Var(len(m.Vars) - 1)
+}
+
 // Matrix gathers the entries of a sparse matrix in any order.
 type Matrix struct{ entries []entry }
 
@@ -27,7 +42,7 @@ func (a *Matrix) Reserve(count int) {
 // Add adds coef to an entry.
 func (a *Matrix) Add(row int, col model.Var, coef float64) {
 	if coef != 0 {
-		a.entries = append(a.entries, entry{coef, int32(row), col})
+		a.entries = Append(a.entries, entry{coef, int32(row), col})
 	}
 }
 
@@ -71,9 +86,9 @@ func Linear(terms []model.Term) model.Expr {
 // Product returns the term coef·x·y.
 func Product(coef float64, x, y model.Var) model.CallTerm {
 	if x == y {
-		return model.CallTerm{Coef: coef, Call: x.Expr().Power(2).Calls[0].Call}
+		return model.CallTerm{Coef: coef, Call: &model.Call{Func: model.Pow, Args: []model.Expr{x.Expr()}, Params: []float64{2}}}
 	}
-	return model.CallTerm{Coef: coef, Call: min(x, y).Expr().Times(max(x, y).Expr()).Calls[0].Call}
+	return model.CallTerm{Coef: coef, Call: &model.Call{Func: model.Mul, Args: []model.Expr{min(x, y).Expr(), max(x, y).Expr()}}}
 }
 
 // Quadratic gathers products of two variables, adding up those of the same pair.

@@ -64,7 +64,7 @@ func (r *reader) domains() (total int, list []domain) {
 		if _, linear := relations[d.name]; !linear && d.name != "F" {
 			d.cone = r.cone(d.name, d.size)
 		}
-		list, covered = append(list, d), r.Claim(covered+d.size, "entries of cones")
+		list, covered = build.Append(list, d), r.Claim(covered+d.size, "entries of cones")
 	}
 	if covered != total {
 		r.Failf("the cones of %s cover %d entries, but its first line says %d", r.section, covered, total)

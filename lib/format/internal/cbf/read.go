@@ -164,7 +164,7 @@ func (r *reader) layOut() {
 			for j := range i + 1 {
 				v := model.Free(fmt.Sprintf("X[%d,%d,%d]", k, i, j))
 				v.Pos = x.pos
-				r.model.AddVar(v)
+				build.AddVar(&r.model, v)
 			}
 		}
 	}
@@ -264,7 +264,7 @@ func (r *reader) finish() {
 }
 
 func require(m *model.Model, name string, p model.Prop, pos model.Pos) {
-	m.Constraints = append(m.Constraints, model.Constraint{Name: name, Prop: p, Pos: pos})
+	m.Constraints = build.Append(m.Constraints, model.Constraint{Name: name, Prop: p, Pos: pos})
 }
 
 // variables returns a run of variables as expressions.

@@ -102,7 +102,7 @@ func (r *reader) variable() model.Var {
 	}
 	v, ok := r.varOf[r.token.text]
 	if !ok {
-		v = r.model.AddVar(model.Variable{Name: r.token.text, Upper: math.Inf(1), Pos: r.Pos()})
+		v = build.AddVar(&r.model, model.Variable{Name: r.token.text, Upper: math.Inf(1), Pos: r.Pos()})
 		r.varOf[r.token.text] = v
 	}
 	r.advance()
@@ -287,7 +287,7 @@ func (r *reader) constraint() {
 	if c.Prop = build.Between(sides.lower-constant, e, sides.upper-constant); when != nil {
 		build.Indicate(&r.model, *when, c)
 	} else {
-		r.model.Constraints = append(r.model.Constraints, c)
+		r.model.Constraints = build.Append(r.model.Constraints, c)
 	}
 }
 

@@ -71,7 +71,7 @@ func (r *reader) row(words []string) {
 		r.objective = len(r.rows)
 	}
 	r.rowOf[name] = int32(len(r.rows))
-	r.rows = append(r.rows, row{name: name, sense: sense, line: r.Line})
+	r.rows = build.Append(r.rows, row{name: name, sense: sense, line: r.Line})
 }
 
 func (r *reader) column(words []string) {
@@ -104,7 +104,7 @@ func (r *reader) declare(name string) model.Var {
 	if r.integers {
 		v.Kind = model.Integer
 	}
-	j := r.model.AddVar(v)
+	j := build.AddVar(&r.model, v)
 	r.columnOf[name] = j
 	r.columns = append(r.columns, column{marked: r.integers})
 	return j

@@ -3,7 +3,6 @@ package scan
 import (
 	"math"
 	"strconv"
-	"strings"
 )
 
 // MaxCount is the largest number of variables, rows or matrix entries that a file may declare.
@@ -24,11 +23,13 @@ func ParseNumber(word string) (float64, bool) {
 	if value, ok := parseShort(word); ok {
 		return value, true
 	}
-	if strings.ContainsAny(word, "xX_") {
-		return 0, false
-	}
-	if at := strings.IndexAny(word, "dD"); at >= 0 {
-		word = word[:at] + "e" + word[at+1:]
+	for i := range len(word) {
+		switch word[i] {
+		case 'x', 'X', '_': // Go's own notations
+			return 0, false
+		case 'd', 'D':
+			word = word[:i] + "e" + word[i+1:]
+		}
 	}
 	value, err := strconv.ParseFloat(word, 64)
 	return value, err == nil && !math.IsNaN(value)

@@ -50,7 +50,7 @@ func Read(source *scan.Source) *model.Model {
 	for j, word := range r.header(variables, "the costs") {
 		v := model.Free(build.Indexed("x", j+1))
 		v.Pos = r.Pos()
-		cost.AddTerm(r.Number(word), r.model.AddVar(v))
+		cost.AddTerm(r.Number(word), build.AddVar(&r.model, v))
 	}
 	r.model.Objective = model.Objective{Expr: cost.Expr(), Pos: r.Pos()}
 	r.constrain(r.entries())
@@ -155,7 +155,7 @@ func (r *reader) row() int {
 
 func (r *reader) constrain(rows []model.Expr) {
 	require := func(name string, p model.Prop) {
-		r.model.Constraints = append(r.model.Constraints, model.Constraint{Name: name, Prop: p, Pos: r.blocksAt})
+		r.model.Constraints = build.Append(r.model.Constraints, model.Constraint{Name: name, Prop: p, Pos: r.blocksAt})
 	}
 	scalars := 0
 	for k, b := range r.blocks {
