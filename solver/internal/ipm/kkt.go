@@ -181,7 +181,7 @@ func (k *kkt) factorise(ctx context.Context, primal, dual float64, threads int) 
 			k.shifted[i] = d - dual
 		}
 	}
-	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, threads)
+	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, min(primal, dual), threads)
 	return err
 }
 

@@ -1,143 +1,132 @@
-// Package ldl factors sparse symmetric quasi-definite matrices as LDLᵀ without pivoting.
+// Package ldl factors sparse symmetric quasi-definite matrices as LDLᵀ. Such a matrix can
+// be factored in any order (Vanderbei, SIAM J. Optim. 5, 1995), so the order is chosen
+// once, for sparsity, and each factorisation only computes. The method is left-looking
+// and supernodal, and its result does not depend on the number of threads.
 package ldl
 
-import (
-	"context"
-	"math"
+import "github.com/conic-gdp/gdp/solver/internal/linalg"
 
-	"github.com/conic-gdp/gdp/solver/internal/linalg/order"
-)
-
-// Matrix is a symmetric matrix. Row i has the off-diagonal entries Value[Start[i]:Start[i+1]]
-// in the columns Index[Start[i]:Start[i+1]]; each symmetric pair stands once.
+// Matrix is the off-diagonal part of a symmetric matrix. Row i has the entries
+// Value[Start[i]:Start[i+1]] in the columns Index[Start[i]:Start[i+1]]; each symmetric
+// pair stands once, in either of its rows.
 type Matrix struct {
 	Start, Index []int32
 	Value        []float64
 }
 
-// Factor is the factorisation of matrices with one pattern.
+// Factor is the factorisation of matrices with one pattern. It is not safe for concurrent use.
 type Factor struct {
-	perm, parent        []int32
-	start, index, entry []int32
-	lstart, lend        []int
-	lindex              []int32
-	lvalue, d, work     []float64
-	mark, stack         []int32
-	flops               float64
+	perm  []int32 // the original index of each pivot
+	nodes []supernode
+	index []int32
+	value []float64
+	d     []float64
+	least []float64 // the least size of each pivot, with its sign
+
+	sources []source // by target
+	entries []entry  // by supernode
+	tasks   []task
+	workers []*worker
+
+	nonzeros int
+	flops    float64
+	x, dense []float64 // scratch for Solve
 }
 
-// Analyse orders the pattern of m.
-func Analyse(m *Matrix) *Factor {
-	n := len(m.Start) - 1
-	f := &Factor{perm: order.MinDegree(order.FromTriangle(m.Start, m.Index))}
-	place := make([]int32, n)
-	for k, i := range f.perm {
-		place[i] = int32(k)
-	}
-	f.start, f.index, f.entry = make([]int32, n+2), make([]int32, len(m.Index)), make([]int32, len(m.Index))
-	for i := range n {
-		for _, j := range m.Index[m.Start[i]:m.Start[i+1]] {
-			f.start[max(place[i], place[j])+2]++
-		}
-	}
-	for i := range n {
-		f.start[i+2] += f.start[i+1]
-	}
-	for i := range n {
-		for p := m.Start[i]; p < m.Start[i+1]; p++ {
-			a, b := place[i], place[m.Index[p]]
-			at := &f.start[max(a, b)+1]
-			f.index[*at], f.entry[*at] = min(a, b), p
-			*at++
-		}
-	}
-	f.parent, f.mark, f.stack = make([]int32, n), make([]int32, n), make([]int32, n)
-	f.lstart, f.lend = make([]int, n+1), make([]int, n)
-	for k := range int32(n) {
-		f.parent[k], f.mark[k] = -1, k
-		for _, i := range f.index[f.start[k]:f.start[k+1]] {
-			for ; f.mark[i] != k; i = f.parent[i] {
-				if f.parent[i] < 0 {
-					f.parent[i] = k
-				}
-				f.mark[i] = k
-				f.lstart[i+1]++
-			}
-		}
-	}
-	for i := range n {
-		f.flops += float64(f.lstart[i+1] * f.lstart[i+1])
-		f.lstart[i+1] += f.lstart[i]
-	}
-	f.lindex, f.lvalue = make([]int32, f.lstart[n]), make([]float64, f.lstart[n])
-	f.d, f.work = make([]float64, n), make([]float64, n)
-	return f
+// supernode is a run of columns of L stored as one dense panel, a row for each column.
+// Its row indices start with the columns themselves.
+type supernode struct {
+	first, width, height int32
+	sources, entries     int32 // where its lists end; they start where the last supernode's end
+	index, value         int
 }
 
-// Size returns the entries of L and the operations of one factorisation.
-func (f *Factor) Size() (entries int, flops float64) { return len(f.lvalue), f.flops }
+// source says that the rows from to to of a supernode are columns of the target.
+type source struct{ node, from, to int32 }
 
-// Factorise factors m plus the given diagonal, whose signs are those of the pivots.
-func (f *Factor) Factorise(ctx context.Context, m *Matrix, diagonal []float64, _ int) (repaired int, err error) {
-	y := f.work
-	clear(y)
-	for k := range int32(len(y)) {
-		if k%256 == 0 && ctx.Err() != nil {
-			return 0, ctx.Err()
-		}
-		top := len(y)
-		f.mark[k], f.lend[k] = k, f.lstart[k]
-		for p := f.start[k]; p < f.start[k+1]; p++ {
-			y[f.index[p]] = m.Value[f.entry[p]]
-			length := 0
-			for i := f.index[p]; f.mark[i] != k; i = f.parent[i] {
-				f.stack[length], f.mark[i] = i, k
-				length++
-			}
-			top -= length
-			copy(f.stack[top:], f.stack[:length])
-		}
-		own := diagonal[f.perm[k]]
-		d, size := own, math.Abs(own)
-		for _, i := range f.stack[top:] {
-			v := y[i]
-			y[i] = 0
-			values := f.lvalue[f.lstart[i]:f.lend[i]]
-			for p, r := range f.lindex[f.lstart[i]:f.lend[i]] {
-				y[r] -= values[p] * v
-			}
-			l := v * f.d[i]
-			d -= l * v
-			size += math.Abs(l * v)
-			f.lindex[f.lend[i]], f.lvalue[f.lend[i]] = k, l
-			f.lend[i]++
-		}
-		if !(d*math.Copysign(1, own) > 1e-16*size) {
-			d = math.Copysign(max(math.Abs(d), 1e-14*size), own)
-			repaired++
-		}
-		f.d[k] = 1 / d
-	}
-	return repaired, nil
+// entry copies a value of the matrix to a place in a panel.
+type entry struct{ value, place int32 }
+
+func (f *Factor) rows(s *supernode) []int32 { return f.index[s.index : s.index+int(s.height)] }
+
+func (f *Factor) panel(s *supernode) []float64 {
+	return f.value[s.value : s.value+int(s.width)*int(s.height)]
 }
+
+// Size returns the nonzeros of L below its diagonal and the operations of one
+// factorisation. Neither counts the zeros that pad the panels.
+func (f *Factor) Size() (nonzeros int, flops float64) { return f.nonzeros, f.flops }
 
 // Solve replaces x with the solution of LDLᵀ y = x.
 func (f *Factor) Solve(x []float64) {
-	y := f.work
+	y := f.x
 	for k, i := range f.perm {
 		y[k] = x[i]
 	}
-	for i := range y {
-		v, values := y[i], f.lvalue[f.lstart[i]:f.lstart[i+1]]
-		for p, r := range f.lindex[f.lstart[i]:f.lstart[i+1]] {
-			y[r] -= values[p] * v
-		}
+	for i := range f.nodes {
+		f.forward(&f.nodes[i], y)
 	}
-	for i := len(y) - 1; i >= 0; i-- {
-		v, values := y[i]*f.d[i], f.lvalue[f.lstart[i]:f.lstart[i+1]]
-		for p, r := range f.lindex[f.lstart[i]:f.lstart[i+1]] {
-			v -= values[p] * y[r]
-		}
-		y[i], x[f.perm[i]] = v, v
+	for k, d := range f.d {
+		y[k] /= d
 	}
+	for i := len(f.nodes) - 1; i >= 0; i-- {
+		f.backward(&f.nodes[i], y)
+	}
+	for k, i := range f.perm {
+		x[i] = y[k]
+	}
+}
+
+// isDense reports whether a panel repays gathering its rows for the vector kernels.
+func isDense(width, height int) bool { return width > 2 && height > 16 }
+
+func (f *Factor) forward(s *supernode, y []float64) {
+	rows, panel, width := f.rows(s), f.panel(s), int(s.width)
+	height := len(rows)
+	if !isDense(width, height) {
+		for k := range width {
+			v, column := y[rows[k]], panel[k*height:][:height]
+			for p := k + 1; p < height; p++ {
+				y[rows[p]] -= column[p] * v
+			}
+		}
+		return
+	}
+	dense := f.dense[:height]
+	for p, r := range rows {
+		dense[p] = y[r]
+	}
+	for k := range width {
+		linalg.Axpy(dense[k+1:], -dense[k], panel[k*height+k+1:(k+1)*height])
+	}
+	for p, r := range rows {
+		y[r] = dense[p]
+	}
+}
+
+func (f *Factor) backward(s *supernode, y []float64) {
+	rows, panel, width := f.rows(s), f.panel(s), int(s.width)
+	height := len(rows)
+	if !isDense(width, height) {
+		for k := width - 1; k >= 0; k-- {
+			sum, column := 0.0, panel[k*height:][:height]
+			for p := height - 1; p > k; p-- {
+				sum += column[p] * y[rows[p]]
+			}
+			y[rows[k]] -= sum
+		}
+		return
+	}
+	dense := f.dense[:height]
+	for p, r := range rows {
+		dense[p] = y[r]
+	}
+	// The rows below the panel's own come first: those products do not wait on each other.
+	for k := range width {
+		dense[k] -= linalg.Dot(dense[width:], panel[k*height+width:])
+	}
+	for k := width - 2; k >= 0; k-- {
+		dense[k] -= linalg.Dot(dense[k+1:width], panel[k*height+k+1:])
+	}
+	copy(y[s.first:], dense[:width])
 }

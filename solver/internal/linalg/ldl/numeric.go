@@ -1,0 +1,188 @@
+package ldl
+
+import (
+	"context"
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
+)
+
+const (
+	// scalarWork is the count of multiplications up to which an update skips the kernels.
+	scalarWork = 100
+	// chunkRows is how many rows of an update are formed at once, to stay in the cache.
+	chunkRows = 384
+	// pollWork is about how many multiplications pass between looks at the context.
+	pollWork = 1 << 22
+)
+
+// Factorise factors m plus the given diagonal, whose signs must be those of the pivots. No
+// pivot is taken smaller than half of floor, and one that rounding has ruined is replaced;
+// repaired counts those. The only error is the context's.
+func (f *Factor) Factorise(ctx context.Context, m *Matrix, diagonal []float64, floor float64, threads int) (repaired int, err error) {
+	for k, i := range f.perm {
+		f.d[k], f.least[k] = diagonal[i], math.Copysign(floor, diagonal[i])
+	}
+	if f.flops < parallelFlops {
+		threads = 1
+	}
+	for len(f.workers) < max(1, threads) {
+		f.workers = append(f.workers, newWorker(f))
+	}
+	for _, w := range f.workers {
+		w.values, w.repaired = m.Value, 0
+	}
+	if threads > 1 {
+		f.runParallel(ctx, f.workers[:threads])
+	} else {
+		f.workers[0].run(ctx, 0, len(f.nodes), nil)
+	}
+	for _, w := range f.workers {
+		repaired += w.repaired
+	}
+	return repaired, ctx.Err()
+}
+
+// worker is the scratch space of one thread.
+type worker struct {
+	*Factor
+	values          []float64
+	position, place []int32 // in the target's panel: of each row of the matrix, and of the source's rows
+	scaled, product []float64
+	repaired, work  int
+}
+
+func newWorker(f *Factor) *worker {
+	width := 0
+	for _, s := range f.nodes {
+		width = max(width, int(s.width))
+	}
+	return &worker{
+		Factor: f, position: make([]int32, len(f.perm)), place: make([]int32, len(f.dense)),
+		scaled: make([]float64, width*width), product: make([]float64, width*min(chunkRows, len(f.dense))),
+	}
+}
+
+// run factors the supernodes from to to. If await is not nil, it is called before a
+// supernode outside that range is read.
+func (w *worker) run(ctx context.Context, from, to int, await func(node int32)) {
+	var before supernode
+	if from > 0 {
+		before = w.nodes[from-1]
+	}
+	for i := from; i < to; i++ {
+		s := &w.nodes[i]
+		panel := w.assemble(s, w.entries[before.entries:s.entries])
+		if s.sources > before.sources {
+			for p, row := range w.rows(s) {
+				w.position[row] = int32(p)
+			}
+		}
+		for _, source := range w.sources[before.sources:s.sources] {
+			if int(source.node) < from {
+				await(source.node)
+			}
+			if w.update(s, panel, source); w.work > pollWork {
+				if w.work = 0; ctx.Err() != nil {
+					return
+				}
+			}
+		}
+		w.finish(s, panel)
+		before = *s
+	}
+}
+
+// assemble fills a panel from the matrix. Until the panel is finished, d holds the largest
+// size that each of its diagonal entries has had.
+func (w *worker) assemble(s *supernode, entries []entry) []float64 {
+	panel := w.panel(s)
+	clear(panel)
+	for _, e := range entries {
+		panel[e.place] = w.values[e.value]
+	}
+	d := w.d[s.first : s.first+s.width]
+	for k, v := range d {
+		panel[k*int(s.height+1)], d[k] = v, math.Abs(v)
+	}
+	return panel
+}
+
+// update subtracts one source's part of LDLᵀ from the target's panel.
+func (w *worker) update(target *supernode, panel []float64, from source) {
+	s := &w.nodes[from.node]
+	rows := w.rows(s)[from.from:]
+	place := w.place[:len(rows)]
+	for p, row := range rows {
+		place[p] = w.position[row]
+	}
+	l := linalg.Matrix{Data: w.panel(s)[from.from:], Rows: int(s.width), Cols: len(rows), RowStride: int(s.height), ColStride: 1}
+	d, columns, height := w.d[s.first:s.first+s.width], int(from.to-from.from), int(target.height)
+	work := l.Rows * columns * len(rows)
+	w.work += work
+	if work <= scalarWork || l.Rows == 1 {
+		for k, pivot := range d {
+			values := l.Row(k)[:len(place)]
+			for j, c := range place[:columns] {
+				out, v := panel[int(c)*height:][:height], pivot*values[j]
+				for p := j; p < len(place); p++ {
+					out[place[p]] -= v * values[p]
+				}
+			}
+		}
+	} else {
+		w.updateDense(linalg.Over(panel, int(target.width), height), l, d, place, columns)
+	}
+	size := w.d[target.first:]
+	for _, c := range place[:columns] {
+		if v := math.Abs(panel[int(c)*(height+1)]); v > size[c] {
+			size[c] = v
+		}
+	}
+}
+
+func (w *worker) updateDense(panel, l linalg.Matrix, d []float64, place []int32, columns int) {
+	scaled := linalg.Over(w.scaled, l.Rows, columns)
+	for k, pivot := range d {
+		linalg.Scale(scaled.Row(k), pivot, l.Row(k)[:columns])
+	}
+	unbroken := func(from, to int) bool { return int(place[to-1]-place[from]) == to-1-from }
+	for from := 0; from < len(place); from += chunkRows {
+		to := min(from+chunkRows, len(place))
+		multiply, add, part := linalg.Mul, linalg.MulAdd, l.View(0, from, l.Rows, to-from)
+		if from == 0 {
+			multiply, add = linalg.MulUpper, linalg.MulAddUpper
+		}
+		if unbroken(0, columns) && unbroken(from, to) {
+			add(panel.View(int(place[0]), int(place[from]), columns, to-from), -1, scaled.T(), part)
+			continue
+		}
+		product := linalg.Over(w.product, columns, to-from)
+		multiply(product, 1, scaled.T(), part)
+		for j, c := range place[:columns] {
+			skip := max(0, j-from)
+			scatter(panel.Row(int(c)), place[from+skip:to], product.Row(j)[skip:])
+		}
+	}
+}
+
+// scatter subtracts values from the given places of out.
+func scatter(out []float64, place []int32, values []float64) {
+	values = values[:len(place)]
+	for p, at := range place {
+		out[at] -= values[p]
+	}
+}
+
+// finish factors a panel that has had all its updates.
+func (w *worker) finish(s *supernode, panel []float64) {
+	if s.width > 1 {
+		w.repaired += linalg.LDL(linalg.Over(panel, int(s.width), int(s.height)), w.d[s.first:], w.least[s.first:], w.scaled)
+		return
+	}
+	pivot, repaired := linalg.Pivot(panel[0], w.least[s.first], w.d[s.first])
+	if w.d[s.first] = pivot; repaired {
+		w.repaired++
+	}
+	linalg.Scale(panel, 1/pivot, panel)
+}
