@@ -135,7 +135,7 @@ func (p *prover) proveTerms(e model.Expr, want atom.Curvature) (model.Expr, bool
 			continue
 		}
 		proved, ok := p.proveCall(t.Call, want.Times(t.Coef))
-		if !ok {
+		if !ok || !hasFiniteNumbers(proved) {
 			return e, false
 		}
 		sum.Add(t.Coef, proved)
