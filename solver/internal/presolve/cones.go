@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/cone"
 )
 
 // loadCones makes a row of each entry of each cone.
@@ -50,6 +51,7 @@ func (w *work) visitCone(k int32) {
 	c := &w.original.Cones[k]
 	entries := w.rows[w.coneStart[k]:][:len(c.Entries)]
 	if c.Kind == conic.PSD {
+		w.visitMatrix(k, entries)
 		return
 	}
 	for h := range min(heads(c.Kind), len(entries)) {
@@ -69,6 +71,41 @@ func (w *work) visitCone(k int32) {
 			}
 		}
 		w.release(k, func(e int) (float64, float64) { return entries[e].lower, inf })
+	}
+}
+
+// visitMatrix drops a semidefinite cone that is constant and holds, and turns one with a zero
+// diagonal into equations.
+func (w *work) visitMatrix(k int32, entries []row) {
+	if w.varying[k] == 0 && w.budget > 0 {
+		values, sizes := make([]float64, len(entries)), make([]float64, len(entries))
+		for e := range entries {
+			values[e], sizes[e] = entries[e].shift, entries[e].shiftSize
+		}
+		w.budget -= len(entries) * cone.Order(len(entries))
+		if cone.Within(&w.original.Cones[k], values, sizes, largestRounding) {
+			w.release(k, func(int) (float64, float64) { return -inf, inf })
+			return
+		}
+	}
+	for e, length := 0, 2; e < len(entries); e, length = e+length, length+1 {
+		if !entries[e].isZero() {
+			return
+		}
+	}
+	w.record(step{kind: confining, row: w.coneStart[k], col: k}, nil, nil)
+	w.release(k, func(int) (float64, float64) { return 0, 0 })
+}
+
+// liftMatrix makes the multipliers y of a triangle's entries diagonally dominant.
+func liftMatrix(y []float64) {
+	for i := range cone.Order(len(y)) {
+		start := i * (i + 1) / 2
+		y[start+i] = 0
+		for j, v := range y[start : start+i] {
+			y[start+i] += math.Abs(v) / 2
+			y[j*(j+3)/2] += math.Abs(v) / 2
+		}
 	}
 }
 
@@ -208,6 +245,10 @@ func supporting(c *conic.Cone, point []float64, free int, first int32) ([]conic.
 // choosing that of the zero head. Where none will do, it moves another by a negligible amount.
 func liftFace(c *conic.Cone, y []float64, head int) {
 	const negligible = 1e-10
+	if c.Kind == conic.PSD {
+		liftMatrix(y)
+		return
+	}
 	tail := 0.0
 	for _, v := range y[min(heads(c.Kind), len(y)):] {
 		tail += v * v

@@ -127,7 +127,9 @@ func (w *work) export() {
 		c.Entries = make([]conic.Affine, len(c.Entries))
 		for e := range c.Entries {
 			i := first + int32(e)
-			c.Entries[e] = conic.Affine{Const: w.rows[i].shift, Terms: renumbered(i)}
+			if !w.rows[i].isZero() {
+				c.Entries[e] = conic.Affine{Const: w.rows[i].shift, Terms: renumbered(i)}
+			}
 		}
 		p.Cones, w.cones = append(p.Cones, c), append(w.cones, first)
 	}

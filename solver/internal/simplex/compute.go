@@ -131,18 +131,17 @@ func (lp *LP) computeObjective() {
 	lp.objective = sum
 }
 
-// violated reports whether a variable is out of bounds by more than any tolerance forgives.
-func (p *variable) violated() bool {
+// violation is 1 if a variable is out of bounds by more than any tolerance forgives, else 0.
+func (p *variable) violation() uint64 {
 	const margin = finestTolerance / 100
-	return p.x < p.lower-margin || p.x > p.upper+margin
+	return uint64(lu.Count(p.lower-p.x > margin) | lu.Count(p.x-p.upper > margin))
 }
 
 func (lp *LP) findSuspects() {
-	clear(lp.suspects)
+	suspects := lp.suspects
+	clear(suspects)
 	for v := range lp.vars {
-		if lp.vars[v].violated() {
-			lp.suspects.add(int32(v))
-		}
+		suspects[v>>6] |= lp.vars[v].violation() << (v & 63)
 	}
 }
 
@@ -158,14 +157,12 @@ func (lp *LP) tolerance(v int32) float64 {
 
 // stepPrimal subtracts t times a solved column from the basic variables.
 func (lp *LP) stepPrimal(column *lu.Vector, t float64) {
-	head, vars, values := lp.factor.Head, lp.vars, column.Val
+	head, vars, values, suspects := lp.factor.Head, lp.vars, column.Val, lp.suspects
 	for _, s := range column.Index {
 		v := head[s]
 		p := &vars[v]
 		p.x -= t * values[s]
-		if p.violated() {
-			lp.suspects.add(v)
-		}
+		suspects[v>>6] |= p.violation() << (v & 63)
 	}
 }
 
@@ -316,46 +313,71 @@ func (lp *LP) noteStep(step float64) {
 
 // price sets tableau to rho times the nonbasic columns.
 func (lp *LP) price() {
-	sums, touched, state := lp.sums, lp.touched, lp.state
-	slotRow, tableau := lp.factor.SlotRow, lp.tableau[:0]
+	sums, state, n := lp.sums, lp.state, int32(lp.n)
+	slotRow, tableau, k := lp.factor.SlotRow, sized(lp.tableau, len(state)+1), 0
 	// Marking costs more than a scan of all columns once the rows cover a fair share of them.
-	dense := len(lp.rho.Index)*lp.nonzeros*2 > lp.n*len(lp.rows)
+	work := 0
 	for _, s := range lp.rho.Index {
 		i, y := slotRow[s], lp.rho.Val[s]
-		if v := int32(lp.n) + i; state[v] != Basic {
-			tableau = append(tableau, entry{Coef: -y, Var: v})
-		}
-		if dense {
-			for _, e := range lp.rows[i].scaled {
-				sums[e.Var] += y * e.Coef
-			}
-			continue
-		}
-		for _, e := range lp.rows[i].scaled {
-			sums[e.Var] += y * e.Coef
-			touched.add(e.Var)
+		tableau[k] = entry{Coef: -y, Var: n + i}
+		k += lu.Count(state[n+i] != Basic)
+		terms := lp.rows[i].scaled
+		if work += len(terms); 2*work > lp.n {
+			accumulate(sums, terms, y)
+		} else {
+			accumulateMarking(sums, lp.touched, terms, y)
 		}
 	}
-	if dense {
-		for j, a := range sums {
-			if math.Abs(a) > tiny && state[j] != Basic {
-				tableau = append(tableau, entry{Coef: a, Var: int32(j)})
-			}
-		}
-		clear(sums)
+	if 2*work > lp.n {
+		k += packAll(tableau[k:], sums, state)
 	} else {
-		for w, word := range touched {
-			for ; word != 0; word &= word - 1 {
-				j := lowest(w, word)
-				if a := sums[j]; math.Abs(a) > tiny && state[j] != Basic {
-					tableau = append(tableau, entry{Coef: a, Var: j})
-				}
-				sums[j] = 0
-			}
-		}
-		clear(touched)
+		k += packMarked(tableau[k:], sums, state, lp.touched)
 	}
-	lp.tableau = tableau
+	clear(lp.touched)
+	lp.tableau = tableau[:k]
+}
+
+// The loops of price stay out of line so that each has the registers to itself.
+//
+//go:noinline
+func accumulate(sums []float64, terms []entry, y float64) {
+	for _, e := range terms {
+		sums[e.Var] += y * e.Coef
+	}
+}
+
+//go:noinline
+func accumulateMarking(sums []float64, touched bitset, terms []entry, y float64) {
+	for _, e := range terms {
+		sums[e.Var] += y * e.Coef
+		touched.add(e.Var)
+	}
+}
+
+// packAll moves the nonzero sums of nonbasic columns to dst, zeroes all, and returns their number.
+//
+//go:noinline
+func packAll(dst []entry, sums []float64, state []State) (k int) {
+	state = state[:len(sums)]
+	for j, a := range sums {
+		dst[k] = entry{Coef: a, Var: int32(j)}
+		k += lu.Count(lu.Significant(a)) & lu.Count(state[j] != Basic)
+	}
+	clear(sums)
+	return k
+}
+
+// packMarked is packAll for the touched columns only.
+func packMarked(dst []entry, sums []float64, state []State, touched bitset) (k int) {
+	for w, word := range touched {
+		for ; word != 0; word &= word - 1 {
+			j := lowest(w, word)
+			a := sums[j]
+			dst[k], sums[j] = entry{Coef: a, Var: j}, 0
+			k += lu.Count(lu.Significant(a)) & lu.Count(state[j] != Basic)
+		}
+	}
+	return k
 }
 
 // solveColumn sets column to B⁻¹ times the column of q, which is about to enter.

@@ -223,6 +223,7 @@ func (lp *LP) stepWithWeights(step, pivot, weight float64) {
 	}
 	lp.factor.Solve(&lp.tau)
 	head, vars, column, tau, cross := lp.factor.Head, lp.vars, lp.column.Val, lp.tau.Val, -2/pivot
+	suspects := lp.suspects
 	for _, s := range lp.column.Index {
 		v, a := head[s], column[s]
 		p := &vars[v]
@@ -232,8 +233,6 @@ func (lp *LP) stepWithWeights(step, pivot, weight float64) {
 			w = leastWeight
 		}
 		p.weight = w
-		if p.violated() {
-			lp.suspects.add(v)
-		}
+		suspects[v>>6] |= p.violation() << (v & 63)
 	}
 }

@@ -100,7 +100,7 @@ func (lp *LP) judge(ctx context.Context, p *conic.Problem, check *proof.Checker,
 // point returns a copy of X in which a value that is a rounding error from a bound is on it.
 func (lp *LP) point() []float64 {
 	const rounding = 1e-12
-	x := slices.Clone(lp.X())
+	x := append([]float64{}, lp.X()...)
 	for j := range x {
 		if v, b := lp.vars[j].x, lp.bounds[j]; math.Abs(v-b.lower) <= rounding {
 			x[j] = b.lower * lp.scale[j]

@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/internal/simplex/lu"
+)
 
 // candidate is a nonbasic variable whose reduced cost a dual step drives toward zero.
 type candidate struct {
@@ -74,24 +78,28 @@ func (lp *LP) gather(sign, harris float64) ([]candidate, float64) {
 	} else if updates > 0 {
 		least *= 10
 	}
-	candidates, reach, state, d := lp.candidates[:0], math.Inf(1), lp.state, lp.d
+	candidates, state, d, k := sized(lp.candidates, len(lp.vars)+1), lp.state, lp.d, 0
+	directions := [8]float64{AtLower: sign, AtUpper: -sign}
 	for _, e := range lp.tableau {
 		s := state[e.Var]
-		direction := freedom[s&7]
+		size := e.Coef * directions[s&7]
 		if s == Free {
-			direction = math.Copysign(1, sign*e.Coef)
+			size = math.Abs(e.Coef)
 		}
-		if size := sign * e.Coef * direction; size > least {
-			slack := direction * d[e.Var]
-			candidates = append(candidates, candidate{slack, size, e.Var, e.Coef < 0})
-			if slack+harris < reach*size {
-				reach = (slack + harris) / size
-			}
-		}
+		c := &candidates[k]
+		c.slack, c.size, c.v = e.Coef, size, e.Var
+		k += lu.Count(size > least)
 	}
-	lp.candidates = candidates
-	return candidates, max(reach*roundUp, 0)
+	lp.candidates = candidates[:k]
+	for k := range lp.candidates {
+		c := &lp.candidates[k]
+		c.negative = c.slack < 0
+		c.slack = signs[lu.Count(c.negative)] * sign * d[c.v]
+	}
+	return lp.candidates, harrisBound(lp.candidates, harris)
 }
+
+var signs = [2]float64{1, -1}
 
 func harrisBound(candidates []candidate, harris float64) float64 {
 	reach := math.Inf(1)

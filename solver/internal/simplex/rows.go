@@ -96,7 +96,7 @@ func (lp *LP) RemoveRows(drop []bool) {
 		to := lp.n + kept
 		lp.rows[kept], lp.scale[to], lp.bounds[to] = lp.rows[i], lp.scale[v], lp.bounds[v]
 		lp.vars[to], lp.d[to], lp.state[to], lp.slot[to] = lp.vars[v], lp.d[v], lp.state[v], lp.slot[v]
-		if lp.vars[to].violated() {
+		if lp.vars[to].violation() != 0 {
 			lp.suspects.add(int32(to))
 		}
 		kept++

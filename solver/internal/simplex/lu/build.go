@@ -34,6 +34,7 @@ func (b *Builder) Factorise(f *Factor, columns [][]Entry, m int, basic []int32, 
 			b.vars = append(b.vars, v)
 		}
 	}
+	f.firstColumn = f.built
 	b.load(f, columns, m)
 	b.columnSingletons(f)
 	b.rowSingletons(f, threshold)
@@ -158,12 +159,10 @@ func (b *Builder) assemble(f *Factor, columns [][]Entry, kernelStart int32) {
 		e := &f.lCols.data[k]
 		e.Var = f.RowSlot[e.Var]
 	}
-	firstColumn := f.built
 	for c, slot := range b.slot {
 		if slot == 0 {
 			continue
 		}
-		firstColumn = min(firstColumn, slot)
 		start, untouched := len(f.uCols.data), min(slot, kernelStart)
 		for _, e := range columns[b.vars[c]] {
 			if s := f.RowSlot[e.Var]; s < untouched {
@@ -175,7 +174,13 @@ func (b *Builder) assemble(f *Factor, columns [][]Entry, kernelStart int32) {
 		}
 		f.uCols.seal(slot, start)
 	}
-	transpose(&f.uRows, &f.uCols, firstColumn, f.built)
-	transpose(&f.lRows, &f.lCols, firstColumn, f.built)
+	transpose(&f.uRows, &f.uCols, f.firstColumn, f.built)
+	transpose(&f.lRows, &f.lCols, f.firstColumn, f.built)
+	f.lRowSlots = f.lRowSlots[:0]
+	for s := f.built - 1; s >= f.firstColumn; s-- {
+		if f.lRows.size(s) > 0 {
+			f.lRowSlots = append(f.lRowSlots, s)
+		}
+	}
 	f.size = len(f.uCols.data) + len(f.lCols.data) + len(f.RowSlot)
 }

@@ -31,12 +31,14 @@ type Factor struct {
 	// Slots [first, built) come from the factorisation and from added rows, [built, next)
 	// from updates.
 	first, built, next int32
+	// firstColumn is the end of the logicals at the front, which have no columns in U.
+	firstColumn int32
 	// inverse holds the reciprocal diagonal of U, and zero for a retired slot.
 	inverse      []float64
 	uCols, uRows lists[Entry]
 	lCols, lRows lists[Entry]
-	// lSlots are the slots with a column in L, ascending.
-	lSlots []int32
+	// lSlots are the slots with a column in L, ascending, and lRowSlots those with a row, descending.
+	lSlots, lRowSlots []int32
 
 	updates []update
 	etas    []Entry
@@ -152,7 +154,7 @@ func (f *Factor) RemoveRows(first int32, renumber []int32) {
 func (f *Factor) Clone() *Factor {
 	c := *f
 	c.Head, c.RowSlot, c.SlotRow = slices.Clone(f.Head), slices.Clone(f.RowSlot), slices.Clone(f.SlotRow)
-	c.inverse, c.lSlots = slices.Clone(f.inverse), slices.Clone(f.lSlots)
+	c.inverse, c.lSlots, c.lRowSlots = slices.Clone(f.inverse), slices.Clone(f.lSlots), slices.Clone(f.lRowSlots)
 	c.uCols, c.uRows, c.lCols, c.lRows = f.uCols.clone(), f.uRows.clone(), f.lCols.clone(), f.lRows.clone()
 	c.updates, c.etas = slices.Clone(f.updates), slices.Clone(f.etas)
 	c.spike, c.rowEta = nil, nil

@@ -49,6 +49,18 @@ func (v *Vector) finish(f *Factor) {
 	clear(v.marks)
 }
 
+// Significant reports whether x is large enough not to count as zero.
+func Significant(x float64) bool { return x*x > tiny*tiny }
+
+// Count is 1 for true and 0 for false. Filters add it to a length instead of branching, since
+// which entries of a sparse vector are zero cannot be predicted.
+func Count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
 // scatter subtracts t times the entries from x.
 func scatter(x []float64, entries []Entry, t float64) {
 	for _, e := range entries {
@@ -75,23 +87,22 @@ func (f *Factor) Solve(v *Vector) {
 func (f *Factor) SolveEntering(v *Vector) {
 	f.solveL(v)
 	f.solveEtas(v)
-	x, spike := v.Val, f.spike[:0]
+	x, spike, k := v.Val, resized(f.spike, len(v.Val)), 0
 	if v.dense() {
 		for s := f.first; s < f.next; s++ {
-			if math.Abs(x[s]) > tiny {
-				spike = append(spike, Entry{Coef: x[s], Var: s})
-			}
+			spike[k] = Entry{Coef: x[s], Var: s}
+			k += Count(Significant(x[s]))
 		}
 	} else {
 		for w, word := range v.marks {
 			for ; word != 0; word &= word - 1 {
-				if s := w<<6 + bits.TrailingZeros64(word); math.Abs(x[s]) > tiny {
-					spike = append(spike, Entry{Coef: x[s], Var: int32(s)})
-				}
+				s := w<<6 + bits.TrailingZeros64(word)
+				spike[k] = Entry{Coef: x[s], Var: int32(s)}
+				k += Count(Significant(x[s]))
 			}
 		}
 	}
-	f.spike = spike
+	f.spike = spike[:k]
 	f.solveU(v)
 }
 
@@ -117,7 +128,7 @@ func (f *Factor) solveL(v *Vector) {
 	x, marks := v.Val, v.marks
 	if v.dense() {
 		for _, s := range f.lSlots {
-			if t := x[s]; math.Abs(t) > tiny {
+			if t := x[s]; Significant(t) {
 				scatter(x, f.lCols.at(s), t)
 			}
 		}
@@ -127,7 +138,7 @@ func (f *Factor) solveL(v *Vector) {
 		for word := marks[w]; word != 0; {
 			b := bits.TrailingZeros64(word) & 63
 			s := w<<6 + int32(b)
-			if t := x[s]; math.Abs(t) > tiny {
+			if t := x[s]; Significant(t) {
 				scatterMarking(x, marks, f.lCols.at(s), t)
 			}
 			word = marks[w] & (^uint64(1) << b)
@@ -143,7 +154,7 @@ func (f *Factor) solveEtas(v *Vector) {
 		for _, e := range f.etas[u.start:u.end] {
 			t += e.Coef * x[e.Var]
 		}
-		if math.Abs(t) > tiny {
+		if Significant(t) {
 			v.Add(to, t)
 		}
 		to++
@@ -151,35 +162,65 @@ func (f *Factor) solveEtas(v *Vector) {
 }
 
 func (f *Factor) solveU(v *Vector) {
-	x, marks, inverse, index := v.Val, v.marks, f.inverse, v.Index[:0]
 	if v.dense() {
-		for s := f.next - 1; s >= f.first; s-- {
-			if t := x[s] * inverse[s]; math.Abs(t) > tiny {
-				x[s] = t
-				index = append(index, s)
-				scatter(x, f.uCols.at(s), t)
+		f.solveUDense(v)
+	} else {
+		f.solveUSparse(v)
+	}
+	v.finish(f)
+}
+
+// kept is t if keep is 1, and zero if it is 0.
+func kept(t float64, keep int) float64 {
+	return math.Float64frombits(math.Float64bits(t) & -uint64(keep))
+}
+
+func (f *Factor) solveUDense(v *Vector) {
+	x, inverse, index, k := v.Val, f.inverse, v.Index[:len(v.Val)], 0
+	for s := f.next - 1; s >= f.firstColumn; s-- {
+		if t := x[s] * inverse[s]; Significant(t) {
+			x[s], index[k] = t, s
+			k++
+			scatter(x, f.uCols.at(s), t)
+		} else {
+			x[s] = 0
+		}
+	}
+	for s := f.first; s < f.firstColumn; s++ {
+		t := x[s] * inverse[s]
+		keep := Count(Significant(t))
+		x[s], index[k] = kept(t, keep), s
+		k += keep
+	}
+	v.Index = index[:k]
+}
+
+func (f *Factor) solveUSparse(v *Vector) {
+	x, marks, inverse, index, k := v.Val, v.marks, f.inverse, v.Index[:len(v.Val)], 0
+	for w := (f.next - 1) >> 6; w >= f.firstColumn>>6; w-- {
+		for marks[w] != 0 {
+			b := (bits.Len64(marks[w]) - 1) & 63
+			marks[w] &^= 1 << b
+			s := w<<6 + int32(b)
+			if t := x[s] * inverse[s]; Significant(t) {
+				x[s], index[k] = t, s
+				k++
+				scatterMarking(x, marks, f.uCols.at(s), t)
 			} else {
 				x[s] = 0
 			}
 		}
-	} else {
-		for w := (f.next - 1) >> 6; w >= 0; w-- {
-			for marks[w] != 0 {
-				b := (bits.Len64(marks[w]) - 1) & 63
-				marks[w] &^= 1 << b
-				s := w<<6 + int32(b)
-				if t := x[s] * inverse[s]; math.Abs(t) > tiny {
-					x[s] = t
-					index = append(index, s)
-					scatterMarking(x, marks, f.uCols.at(s), t)
-				} else {
-					x[s] = 0
-				}
-			}
+	}
+	for w, word := range marks[:f.firstColumn>>6] {
+		for ; word != 0; word &= word - 1 {
+			s := w<<6 + bits.TrailingZeros64(word)
+			t := x[s] * inverse[s]
+			keep := Count(Significant(t))
+			x[s], index[k] = kept(t, keep), int32(s)
+			k += keep
 		}
 	}
-	v.Index = index
-	v.finish(f)
+	v.Index = index[:k]
 }
 
 // solveUTransposed always follows the marks: its results are sparse even where the whole
@@ -190,7 +231,7 @@ func (f *Factor) solveUTransposed(v *Vector) {
 		for word := marks[w]; word != 0; {
 			b := bits.TrailingZeros64(word) & 63
 			s := w<<6 + int32(b)
-			if t := x[s] * inverse[s]; math.Abs(t) > tiny {
+			if t := x[s] * inverse[s]; Significant(t) {
 				x[s] = t
 				eta = append(eta, Entry{Coef: t, Var: s})
 				scatterMarking(x, marks, f.uRows.at(s), t)
@@ -212,7 +253,7 @@ func (f *Factor) solveEtasTransposed(v *Vector) {
 			continue
 		}
 		x[to] = 0
-		if math.Abs(t) <= tiny {
+		if !Significant(t) {
 			continue
 		}
 		u := f.updates[k]
@@ -226,15 +267,17 @@ func (f *Factor) solveEtasTransposed(v *Vector) {
 }
 
 func (f *Factor) solveLTransposed(v *Vector) {
-	x, marks, index := v.Val, v.marks, v.Index[:0]
+	x, marks, index, k := v.Val, v.marks, v.Index[:len(v.Val)], 0
 	if v.dense() {
-		for s := f.built - 1; s >= f.first; s-- {
-			if t := x[s]; math.Abs(t) > tiny {
-				index = append(index, s)
+		for _, s := range f.lRowSlots {
+			if t := x[s]; Significant(t) {
 				scatter(x, f.lRows.at(s), t)
-			} else {
-				x[s] = 0
 			}
+		}
+		for s := f.first; s < f.built; s++ {
+			keep := Count(Significant(x[s]))
+			x[s], index[k] = kept(x[s], keep), s
+			k += keep
 		}
 	} else {
 		for w := (f.built - 1) >> 6; w >= 0; w-- {
@@ -242,8 +285,9 @@ func (f *Factor) solveLTransposed(v *Vector) {
 				b := (bits.Len64(marks[w]) - 1) & 63
 				marks[w] &^= 1 << b
 				s := w<<6 + int32(b)
-				if t := x[s]; math.Abs(t) > tiny {
-					index = append(index, s)
+				if t := x[s]; Significant(t) {
+					index[k] = s
+					k++
 					scatterMarking(x, marks, f.lRows.at(s), t)
 				} else {
 					x[s] = 0
@@ -251,6 +295,6 @@ func (f *Factor) solveLTransposed(v *Vector) {
 			}
 		}
 	}
-	v.Index = index
+	v.Index = index[:k]
 	v.finish(f)
 }
