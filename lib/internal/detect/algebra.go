@@ -178,36 +178,6 @@ func eachCall(e model.Expr, visit func(*model.Call)) {
 	walk(e)
 }
 
-// substitution replaces variables and then rebuilds each call, once if it is shared.
-type substitution struct {
-	variable func(model.Var) model.Expr
-	// rebuild, if it is not nil, is given each call with its new arguments.
-	rebuild func(model.Call) model.Expr
-	done    map[*model.Call]model.Expr
-}
-
-func (s *substitution) apply(e model.Expr) model.Expr {
-	var sum model.Sum
-	sum.AddConstant(e.Const)
-	for _, t := range e.Linear {
-		sum.Add(t.Coef, s.variable(t.Var))
-	}
-	for _, t := range e.Calls {
-		replaced, known := s.done[t.Call]
-		if !known {
-			c := *t.Call
-			if c.Args = mapped(c.Args, s.apply); s.rebuild != nil {
-				replaced = s.rebuild(c)
-			} else {
-				replaced = c.Expr()
-			}
-			put(&s.done, t.Call, replaced)
-		}
-		sum.Add(t.Coef, replaced)
-	}
-	return sum.Expr()
-}
-
 // put stores a value in a map that is made on first use.
 func put[K comparable, V any](m *map[K]V, key K, value V) {
 	if *m == nil {

@@ -91,24 +91,61 @@ func (c *converter) constraints(list []model.Constraint) error {
 }
 
 func (c *converter) constraint(origin *model.Constraint, index int) error {
-	c.begin(origin, index)
-	var convex bool
 	switch prop := origin.Prop.(type) {
 	case model.Compare:
-		convex = c.compare(prop)
 	case model.Member:
 		if !isWellFormed(prop) {
 			return &model.Error{Pos: origin.Pos, Message: fmt.Sprintf("%s cannot hold a vector of length %d", prop.Cone.Kind, len(prop.Entries))}
 		}
-		convex = c.membership(prop)
 	default:
 		return &model.Error{Pos: origin.Pos, Message: "a proposition must become rows before its cones are sought"}
 	}
-	if !convex {
-		c.faults = append(c.faults, fault{c.scope, origin})
-		c.keep(1)
+	if c.convert(origin, index) {
+		return nil
 	}
+	if s := c.fixing(sidesOf(origin.Prop)); s != nil {
+		if fixed := s.constraint(*origin); c.convert(&fixed, index) {
+			return nil
+		}
+	}
+	c.faults = append(c.faults, fault{c.scope, origin})
+	c.begin(origin, index)
+	c.keep(1)
 	return nil
+}
+
+func (c *converter) convert(constraint *model.Constraint, index int) bool {
+	c.begin(constraint, index)
+	if m, ok := constraint.Prop.(model.Member); ok {
+		return c.membership(m)
+	}
+	return c.compare(constraint.Prop.(model.Compare))
+}
+
+// fixing returns the substitution of their values for the variables that bounds fix, or
+// nil if these sides hold none or would not stay finite.
+func (c *converter) fixing(sides []model.Expr) *substitution {
+	isFixed := func(v model.Var) bool { return c.source.Vars[v].Lower == c.source.Vars[v].Upper }
+	if !slices.ContainsFunc(variablesOf(sides...), isFixed) {
+		return nil
+	}
+	s := &substitution{variable: func(v model.Var) model.Expr {
+		if isFixed(v) {
+			return model.Constant(c.source.Vars[v].Lower)
+		}
+		return v.Expr()
+	}}
+	// A product with a factor fixed at zero must keep the domain of the other.
+	s.rebuild = func(call model.Call) model.Expr {
+		if call.Func == model.Mul && slices.ContainsFunc(call.Args, isZero) {
+			return domainOf(call.Args[0]).Plus(domainOf(call.Args[1]))
+		}
+		return call.Expr()
+	}
+	if slices.ContainsFunc(sides, func(e model.Expr) bool { return !hasFiniteNumbers(s.apply(e)) }) {
+		return nil
+	}
+	return s
 }
 
 // keep passes the statement in hand through as it is, with its duals.

@@ -61,6 +61,8 @@ type Explainer struct {
 	Within []*model.Block
 	// Brief leaves out the steps and the form, and is then quick for any constraint.
 	Brief bool
+
+	logged bool
 }
 
 func (x Explainer) converter(ctx context.Context) *converter {
@@ -85,11 +87,62 @@ func (x Explainer) Constraint(ctx context.Context, constraint model.Constraint) 
 		}
 	}
 	e := c.explanation("convex")
+	if e.Fault != nil && len(leaves) == 1 && !logical {
+		constraint.Prop = leaves[0]
+		return x.orInLogarithms(ctx, e, c, &constraint)
+	}
+	if !slices.ContainsFunc(leaves, func(leaf model.Prop) bool { return !isLinear(leaf) }) {
+		e.Summary = "linear"
+	}
 	switch {
 	case logical && len(leaves) == 0:
 		e.Summary = "logic"
 	case logical:
 		e.Summary = "logic over parts that are " + e.Summary
+	}
+	return e
+}
+
+func isLinear(prop model.Prop) bool {
+	m, isMember := prop.(model.Member)
+	return (!isMember || m.Cone.Kind <= model.NonnegCone) && !slices.ContainsFunc(sidesOf(prop), isCurved)
+}
+
+// orInLogarithms explains a constraint, or else the objective, that is not convex as part of
+// a geometric program, if it can be one. Otherwise it returns the explanation of the fault.
+func (x Explainer) orInLogarithms(ctx context.Context, failed Explanation, c *converter, constraint *model.Constraint) Explanation {
+	if x.logged {
+		return failed
+	}
+	logged := variablesOf(c.sidesOfFault(fault{constraint: constraint})...)
+	alone := &model.Model{Vars: slices.Clone(x.Model.Vars)}
+	for _, v := range logged {
+		r := c.scope.of(v)
+		if r.Lo < 0 || alone.Vars[v].Discrete() {
+			return failed
+		}
+		alone.Vars[v].Lower, alone.Vars[v].Upper = r.Lo, r.Hi
+	}
+	if constraint == nil {
+		alone.Objective = x.Model.Objective
+	} else {
+		alone.Constraints = []model.Constraint{*constraint}
+	}
+	inner := Explainer{Model: withLogarithms(alone, logged), Options: x.Options, Brief: x.Brief, logged: true}
+	var e Explanation
+	if constraint == nil {
+		e = inner.Objective(ctx)
+	} else {
+		e = inner.Constraint(ctx, inner.Model.Constraints[0])
+	}
+	if e.Fault != nil {
+		return failed
+	}
+	_, cones, _ := strings.Cut(e.Summary, ":")
+	e.Summary = failed.Summary + ", but fit for a geometric program:" + cones
+	if !x.Brief {
+		first := failed.Fault.Message + "; if the whole model allows it, each variable v becomes exp(log_v)"
+		e.Steps = append([]string{first}, e.Steps...)
 	}
 	return e
 }
@@ -123,10 +176,12 @@ func (x Explainer) Objective(ctx context.Context) Explanation {
 	c := x.converter(ctx)
 	o := c.objective()
 	e := c.explanation(wantedOfObjective(o).String())
-	if e.Fault != nil || x.Model.Objective.Expr.IsAffine() {
-		return e
-	}
-	if isCurved(o.Expr) {
+	switch {
+	case e.Fault != nil:
+		return x.orInLogarithms(ctx, e, c, nil)
+	case x.Model.Objective.Expr.IsAffine():
+		return Explanation{Summary: "linear"}
+	case isCurved(o.Expr):
 		e.Summary = strings.TrimSuffix(wantedOfObjective(o).String()+" quadratic; "+countCones(&model.Block{Constraints: c.out}).String(), "; ")
 	}
 	if !x.Brief {
@@ -169,13 +224,14 @@ func (c *converter) explanation(shape string) Explanation {
 	if len(c.faults) > 0 {
 		return Explanation{Summary: "not " + shape, Fault: asModelError(c.describe(c.faults[0]))}
 	}
-	e := Explanation{Summary: "linear", Steps: c.steps, Warnings: c.warnings}
+	e := Explanation{Steps: c.steps, Warnings: c.warnings}
 	cones, rows := countCones(&model.Block{Constraints: c.out}), len(c.out)
 	for _, n := range cones {
 		rows -= n
 	}
 	switch {
-	case rows == len(c.out) && len(c.scope.proofs) == 0 && len(c.byHash) == 0 && len(c.helpers) == 0 && len(c.steps) == 0:
+	case len(c.out) == 0:
+		e.Summary = shape + ": linear"
 	case rows == len(c.out):
 		e.Summary = shape + ": " + counted(rows, "linear row")
 	case rows == 0:

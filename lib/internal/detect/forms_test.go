@@ -136,6 +136,7 @@ var rewritten = []form{
 	{"var x; minimize 3 * exp(x) - 2 * exp(x) - x", 1},
 	{"var x; minimize x + log(x) - log(x)", 0},
 	{"var x in [1, 5]; maximize abs(x) - x^2 / 4", 1},
+	{"var x; var y in [2, 2]; minimize x^2 * y - 4 * x; x * y <= 1", -1.5},
 	{"var x, t; minimize t^3 - 3 * t; t >= x^2", -2},
 	{"var x; maximize exp(-(x - 1)^2)", 1},
 	{"var x; minimize log(2 + (x - 1)^2)", ln2},

@@ -198,25 +198,3 @@ func withLogarithms(m *model.Model, logged []model.Var) *model.Model {
 	out.Objective.Expr, out.Block = s.apply(m.Objective.Expr), s.block(m.Block)
 	return out
 }
-
-func (s *substitution) block(b model.Block) model.Block {
-	b.Constraints = mapped(b.Constraints, func(c model.Constraint) model.Constraint {
-		switch prop := c.Prop.(type) {
-		case model.Compare:
-			c.Prop = model.Compare{Left: s.apply(prop.Left), Right: s.apply(prop.Right), Rel: prop.Rel}
-		case model.Member:
-			c.Prop = model.Member{Entries: mapped(prop.Entries, s.apply), Cone: prop.Cone}
-		}
-		return c
-	})
-	b.Disjunctions = mapped(b.Disjunctions, func(d *model.Disjunction) *model.Disjunction {
-		copied := *d
-		copied.Cases = mapped(d.Cases, func(c *model.Case) *model.Case {
-			copied := *c
-			copied.Block = s.block(c.Block)
-			return &copied
-		})
-		return &copied
-	})
-	return b
-}

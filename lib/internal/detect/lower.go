@@ -12,7 +12,7 @@ func (b *builder) lower(e model.Expr) atom.Handle {
 		return b.affine(e)
 	}
 	var sum model.Sum
-	sum.Add(1, b.operands[b.affine(affinePart(e))].Expr)
+	sum.Add(1, b.lowered(affinePart(e)))
 	for _, t := range e.Calls {
 		if t.Call.Func == guard {
 			b.require(t.Call.Args[0])
@@ -21,6 +21,12 @@ func (b *builder) lower(e model.Expr) atom.Handle {
 		}
 	}
 	return b.hold(operand{Expr: sum.Expr()})
+}
+
+// lowered is lower for a caller that wants the expression.
+func (b *builder) lowered(e model.Expr) model.Expr {
+	h := b.lower(e)
+	return b.operands[h].Expr
 }
 
 // affine holds an affine expression, multiplied by the divisor inside a perspective.

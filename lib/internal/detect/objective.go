@@ -58,11 +58,27 @@ func (c *converter) objective() model.Objective {
 		return o
 	}
 	c.begin(&model.Constraint{Pos: o.Pos, Note: "the objective"}, objectiveIndex)
-	e, want := c.tidy(o.Expr), wantedOfObjective(o)
+	written, want := o.Expr, wantedOfObjective(o)
+	var ok bool
+	if o.Expr, ok = c.stateObjective(c.tidy(written), want); ok {
+		return o
+	}
+	if s := c.fixing([]model.Expr{written}); s != nil {
+		if o.Expr, ok = c.stateObjective(c.tidy(s.apply(written)), want); ok {
+			return o
+		}
+	}
+	c.faults = append(c.faults, fault{scope: c.scope})
+	if o.Expr = written; c.options.Partial {
+		o.Expr = c.convexPart(written, want)
+	}
+	return o
+}
+
+func (c *converter) stateObjective(e model.Expr, want atom.Curvature) (model.Expr, bool) {
 	if c.options.KeepQuadratic {
 		if kept, ok := c.keepQuadratic(e, want); ok {
-			o.Expr = kept
-			return o
+			return kept, true
 		}
 	}
 	var proved model.Expr
@@ -71,15 +87,10 @@ func (c *converter) objective() model.Objective {
 		return ok
 	})
 	if !ok {
-		c.faults = append(c.faults, fault{scope: c.scope})
-		if c.options.Partial {
-			o.Expr = c.convexPart(e, want)
-		}
-		return o
+		return e, false
 	}
 	c.stateFacts(facts)
-	o.Expr = c.operands[c.lower(proved)].Expr
-	return o
+	return c.lowered(proved), true
 }
 
 // proveObjective proves the objective itself, or something of which it is a rising function.
@@ -211,9 +222,8 @@ func (c *converter) keepQuadratic(e model.Expr, want atom.Curvature) (model.Expr
 	c.function = model.QuadOverLin
 	for i, t := range q.written {
 		if len(t.u.Linear) > shortSquare || t.coef*t.u.Const*t.u.Const > smallOffset {
-			root := c.Helper()
-			c.row(root, c.affine(*t.u), model.Equal)
-			variable := c.operands[root].Expr
+			variable := c.newHelper(nil).Expr()
+			c.row(c.affine(variable), c.affine(*t.u), model.Equal)
 			q.written[i].u = &variable
 		}
 	}
@@ -221,7 +231,7 @@ func (c *converter) keepQuadratic(e model.Expr, want atom.Curvature) (model.Expr
 	if !ok {
 		return e, false
 	}
-	kept := rest.Scale(side).Plus(c.operands[c.lower(proved)].Expr)
+	kept := rest.Scale(side).Plus(c.lowered(proved))
 	kept.Calls = productsOf(mergeEntries(append(entries, q.form...)), side)
 	return kept, true
 }
@@ -259,8 +269,8 @@ func (c *converter) convexPart(e model.Expr, want atom.Curvature) model.Expr {
 	quadratic, others := splitQuadratic(e)
 	var sum model.Sum
 	for _, part := range append(parts(exprOf(others...)), quadratic) {
-		if proved, ok := c.prove(part, want); ok {
-			part = c.operands[c.lower(proved)].Expr
+		if proved, ok := c.prove(c.tidy(part), want); ok {
+			part = c.lowered(proved)
 		}
 		sum.Add(1, part)
 	}

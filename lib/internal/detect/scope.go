@@ -86,8 +86,9 @@ func (s *scope) eachRow(visit func(row)) {
 		}
 	}
 	inf := math.Inf(1)
-	for _, c := range s.constraints {
-		switch prop := c.Prop.(type) {
+	var read func(model.Prop)
+	read = func(prop model.Prop) {
+		switch prop := prop.(type) {
 		case model.Compare:
 			if prop.Left.IsAffine() && prop.Right.IsAffine() {
 				emit(prop.Left.Minus(prop.Right), [...]float64{-inf, 0, 0}[prop.Rel], [...]float64{0, inf, 0}[prop.Rel])
@@ -96,7 +97,14 @@ func (s *scope) eachRow(visit func(row)) {
 			for _, entry := range prop.Entries[:nonnegativeEntries(prop)] {
 				emit(entry, 0, inf)
 			}
+		case model.And:
+			for _, part := range prop {
+				read(part)
+			}
 		}
+	}
+	for _, c := range s.constraints {
+		read(c.Prop)
 	}
 }
 

@@ -27,7 +27,9 @@ func BenchmarkConic(b *testing.B) {
 		add  func(m *model.Model, objective *model.Sum, e model.Expr)
 	}{
 		{"rows", func(m *model.Model, _ *model.Sum, e model.Expr) { m.Require("", e.AtMost(model.Constant(1))) }},
-		{"exp", func(m *model.Model, _ *model.Sum, e model.Expr) { m.Require("", model.Exp.Of(e).AtMost(model.Var(0).Expr())) }},
+		{"exp", func(m *model.Model, _ *model.Sum, e model.Expr) {
+			m.Require("", model.Exp.Of(e).AtMost(model.Var(0).Expr()))
+		}},
 		{"balls", func(m *model.Model, _ *model.Sum, e model.Expr) {
 			var squares model.Sum
 			for _, t := range e.Linear {
