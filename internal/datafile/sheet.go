@@ -18,7 +18,7 @@ type storedCell struct {
 	Place   string   `xml:"r,attr"`
 	Type    string   `xml:"t,attr"`
 	Style   uint     `xml:"s,attr"`
-	Value   string   `xml:"v"`
+	Value   *string  `xml:"v"`
 	Formula string   `xml:"f"`
 	Inline  richText `xml:"is"`
 }
@@ -69,11 +69,14 @@ func (b *workbook) cells(stored storedRow) (cells []cell, err error) {
 
 // cell gives a number as it is stored, not as it is shown, and a date as text such as 2025-03-31.
 func (b *workbook) cell(s storedCell) (cell, error) {
-	value := strings.TrimSpace(s.Value)
+	value := ""
+	if s.Value != nil {
+		value = strings.TrimSpace(*s.Value)
+	}
 	switch {
 	case s.Type == "inlineStr":
 		return textCell(s.Inline.String()), nil
-	case value == "" && s.Formula != "" && s.Type != "str":
+	case value == "" && s.Formula != "" && (s.Type != "str" || s.Value == nil):
 		return cell{text: "=" + s.Formula}, nil
 	case value == "":
 		return cell{}, nil

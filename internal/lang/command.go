@@ -56,6 +56,8 @@ func (r *reader) isCommand(word string) bool {
 	case tLBracket, tMinus, tPlus:
 		// `print -x` could only be an error if there is nothing called print.
 		return !attached && (takesExpr || word == "compare") && !r.isDeclared(word)
+	case tQuote:
+		return !attached && !r.isDeclared(word) // a string in the wrong quotes
 	case tNot:
 		return r.tokens[2].kind != tIn
 	}

@@ -193,12 +193,16 @@ func (r *reader) slip(expected string) string {
 		return "write `for i in I`, or `for (i, j) in Pairs`; a generator that is not the last argument goes in `[ ]`"
 	case t.kind == tAssign && r.cursor == 1:
 		return fmt.Sprintf("write `==` for an equation, or `param %s = ...` to declare a constant", r.textOf(before))
-	case t.kind == tAssign && before.kind.endsOperand():
+	case t.kind == tAssign && before.kind.endsOperand() && r.tokens[0].kind != tFunc:
 		return "write `==` for an equation"
-	case t.kind == tLBrace && slices.Contains([]string{"sum", "prod", "max", "min"}, r.textOf(before)):
+	case t.kind == tLBrace && r.namesAggregate(before):
 		return fmt.Sprintf("write `%s(x[i] for i in I)`", r.textOf(before))
-	case t.kind == tQuote, r.cursor > 1 && before.kind == tQuote && t.kind == tWord && r.usage != "" && r.cursor == 2:
+	case t.kind == tQuote:
 		return "a string goes in double quotes"
+	case t.kind == tComma && before.kind == tNumber && r.tokens[r.cursor+1].kind == tNumber && r.tokens[r.cursor+1].from == t.to:
+		return "a number has a decimal point, and no commas"
+	case r.textOf(r.tokens[0]) == "show":
+		return "`show` takes words such as `model` or `solution`; `print` shows a value"
 	case t.kind == tColon || before.kind == tColon && bracket >= 0 && r.tokens[bracket].kind == tLBracket:
 		return r.colonSlip(bracket)
 	case t.kind == tFor && bracket < 0:
@@ -213,6 +217,10 @@ func (r *reader) slip(expected string) string {
 		return r.missingOperator(before, t, bracket)
 	}
 	return ""
+}
+
+func (r *reader) namesAggregate(t token) bool {
+	return slices.Contains([]string{"sum", "prod", "max", "min"}, r.textOf(t))
 }
 
 func (r *reader) openingSlip() string {
@@ -233,8 +241,10 @@ func (r *reader) declarationSlip(expected string) string {
 		return ""
 	}
 	switch before := r.tokens[r.cursor-1]; {
-	case r.cursor == 2 && before.kind == tWord && (t.kind == tLBrace || t.kind == tLParen) && head != tFunc:
+	case r.cursor == 2 && before.kind == tWord && (t.kind == tLBrace || t.kind == tLParen) && head != tFunc && !r.namesAggregate(before):
 		return fmt.Sprintf("indices go in square brackets: `%s[i in I]`", r.textOf(before))
+	case r.cursor == 2 && t.kind == tAssign && (head == tMinimize || head == tMaximize):
+		return fmt.Sprintf("a `:` follows the name: `%s %s: ...`", spellings[head], r.textOf(before))
 	case head != tVar:
 		return ""
 	case t.kind == tAssign || t.kind == tEqual:

@@ -2,9 +2,11 @@ package srcfmt
 
 import (
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -55,6 +57,37 @@ func TestCorpus(t *testing.T) {
 	})
 	if err != nil {
 		t.Fatal(err)
+	}
+}
+
+// TestShuffledText cuts the samples into lexemes and joins them again with random spaces, line ends and strays.
+// Most results do not parse, and exercise the diagnostics; the rest must format soundly.
+func TestShuffledText(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	strays := slices.Concat(lang.Keywords(), lang.Commands(), lang.Modifiers(),
+		strings.Fields(`( ) [ ] { } , ; : = . .. ' ² + - * / ^ <= => ¬ 1 1. .5 x "s" #c`))
+	gaps := []string{"", " ", " ", " ", " ", " ", " ", " ", " ", " ", " ", " ", "  ", "\n"}
+	parsed := 0
+	for range corpus.Trials(3000, 300_000) {
+		sample := layouts[random.IntN(len(layouts))][1]
+		var text strings.Builder
+		lexemes := lang.Scan(sample)
+		for _, l := range lexemes {
+			word := sample[l.From:l.To]
+			if random.IntN(len(lexemes)) == 0 {
+				word = []string{"", word, word + " "}[random.IntN(3)] + strays[random.IntN(len(strays))]
+			}
+			text.WriteString(word + gaps[random.IntN(len(gaps))])
+		}
+		if _, err := lang.Parse(&lang.Source{Name: "m.gdp", Text: text.String()}); err == nil {
+			check(t, text.String())
+			parsed++
+		} else if !strings.HasPrefix(err.Error(), "m.gdp:") {
+			t.Fatalf("an error without a position: %v", err)
+		}
+	}
+	if parsed < 300 {
+		t.Errorf("only %d texts parsed", parsed)
 	}
 }
 

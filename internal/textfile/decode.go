@@ -83,18 +83,20 @@ func LegacyLine(data []byte) int {
 	}
 }
 
-// holdsUTF8 reports whether data that is not valid UTF-8 still shows its signs: the byte-order mark, or a
-// valid line that is not ASCII. A code page gives such a line only by a rare chance, so a tenth are asked for.
+// holdsUTF8 reports whether data that is not valid UTF-8 is mostly so, or has its byte-order mark. A code page
+// gives valid sequences only by chance, and far more stray bytes.
 func holdsUTF8(data []byte) bool {
-	sound, unsound := 0, 0
-	for line := range bytes.Lines(data) {
-		if !utf8.Valid(line) {
-			unsound++
-		} else if utf8.RuneCount(line) < len(line) {
+	sound, stray := 0, 0
+	for rest := data; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if size > 1 {
 			sound++
+		} else if r == utf8.RuneError {
+			stray++
 		}
+		rest = rest[size:]
 	}
-	return bytes.HasPrefix(data, []byte("\ufeff")) || 10*sound > unsound
+	return sound >= stray || bytes.HasPrefix(data, []byte("\ufeff"))
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by where its zero bytes fall.

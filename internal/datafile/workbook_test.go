@@ -1,0 +1,93 @@
+package datafile
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// book is a workbook written by excelize, an implementation of the format that shares nothing with the reader.
+type book struct {
+	*excelize.File
+	t *testing.T
+}
+
+func (b book) must(err error) {
+	b.t.Helper()
+	if err != nil {
+		b.t.Fatal(err)
+	}
+}
+
+// fill writes rows from B3 down.
+func (b book) fill(sheet string, rows ...[]any) {
+	_, err := b.NewSheet(sheet)
+	b.must(err)
+	for i, row := range rows {
+		at, err := excelize.CoordinatesToCellName(2, 3+i)
+		b.must(err)
+		b.must(b.SetSheetRow(sheet, at, &row))
+	}
+}
+
+func (b book) format(at, code string) {
+	style, err := b.NewStyle(&excelize.Style{CustomNumFmt: &code})
+	b.must(err)
+	b.must(b.SetCellStyle("Sheet1", at, at, style))
+}
+
+func TestWorkbooks(t *testing.T) {
+	prices := [][]any{{"name", "price"}, {"Crème", 1234.5}, {"Rye, dark", -0.25}}
+	day := time.Date(2025, time.March, 31, 0, 0, 0, 0, time.UTC)
+	for name, c := range map[string]struct {
+		write   func(b book)
+		options []string
+		want    string
+	}{
+		"shown rounded": {want: foods, write: func(b book) {
+			b.fill("Sheet1", prices...)
+			b.must(b.SetCellValue("Sheet1", "A1", "Prices"))
+			b.format("C4", `[Red]#,##0 "days"`)
+		}},
+		"rich text": {want: foods, write: func(b book) {
+			b.fill("Sheet1", prices...)
+			b.must(b.SetCellRichText("Sheet1", "B5", []excelize.RichTextRun{{Text: "Rye, "}, {Text: "dark"}}))
+		}},
+		"numbers among text": {want: "a=[1.234 2.5]", write: func(b book) { b.fill("Sheet1", []any{"a"}, []any{1.234}, []any{"2,5"}) }},
+		"dates": {want: `on=["2025-03-31" "2025-03-31 09:00:00"] ok=[1 0]`, write: func(b book) {
+			b.fill("Sheet1", []any{"on", "ok"}, []any{day, true}, []any{day.Add(9 * time.Hour), false})
+		}},
+		"dates from 1904": {want: `on=["2025-03-31"]`, write: func(b book) {
+			b.must(b.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)}))
+			b.fill("Sheet1", []any{"on"}, []any{day})
+			b.format("B4", "dd.mm.yyyy")
+		}},
+		"formula never computed": {want: `f.xlsx: row 5, column "price": the formula "=C4*2" has no stored value`, write: func(b book) {
+			b.fill("Sheet1", prices[0], prices[1], []any{"Rye"})
+			b.must(b.SetCellFormula("Sheet1", "C5", "C4*2"))
+		}},
+		"cover and two tables": {want: foods + "\n" + `f.xlsx: sheet "Prices" is read; for another, give read the option {"sheet": "Other"}`, write: func(b book) {
+			b.fill("Sheet1", []any{"See the next sheet"})
+			b.fill("Prices", prices...)
+			b.fill("Other", []any{"a", "b"}, []any{1, 2})
+		}},
+		"chosen sheet": {options: []string{"sheet", "other"}, want: `f.xlsx, sheet "Other": row 4, column "b": the cell is empty`, write: func(b book) {
+			b.fill("Sheet1", prices...)
+			b.fill("Other", []any{"a", "b"}, []any{1})
+		}},
+		"no such sheet": {options: []string{"sheet", "x"}, want: `f.xlsx: there is no sheet "x"; the sheets are ["Sheet1"]`, write: func(book) {}},
+	} {
+		b := book{excelize.NewFile(), t}
+		c.write(b)
+		data, err := b.WriteToBuffer()
+		b.must(err)
+		if got := contents("f.xlsx", data.String(), c.options...); !strings.HasPrefix(got, c.want) {
+			t.Errorf("%s\n got %s\nwant %s", name, got, c.want)
+		}
+		if got := contents("f.xlsx", data.String()[:data.Len()/2]); !strings.Contains(got, "not a sound .xlsx") {
+			t.Errorf("%s, cut short: got %s", name, got)
+		}
+	}
+}
