@@ -109,7 +109,7 @@ func (r *reader) chain(from int32, first Expr, at level) Expr {
 		r.accept(tNot)
 		r.cursor++
 		operand := r.fold(at + 1)
-		r.exprStack = append(r.exprStack, operand)
+		r.exprStack = push(r.exprStack, operand)
 		r.opStack = append(r.opStack, next.op)
 	}
 	c := Chain{Span: r.since(from), Operands: r.popExprs(operands), Ops: r.opSlab.clone(r.opStack[ops:])}
@@ -180,29 +180,4 @@ func (r *reader) conditional() Expr {
 	x.Span = r.since(from)
 	r.depth--
 	return x
-}
-
-// slab hands out many small values from few allocations.
-type slab[T any] []T
-
-// slabSize is the most values that a slab allocates at once. It starts small, for the sake of short texts.
-const slabSize = 512
-
-func (s *slab[T]) reserve(n int) {
-	if cap(*s)-len(*s) < n {
-		*s = make([]T, 0, max(n, min(slabSize, 2*cap(*s)+4)))
-	}
-}
-
-func (s *slab[T]) add(value T) *T {
-	s.reserve(1)
-	*s = append(*s, value)
-	return &(*s)[len(*s)-1]
-}
-
-func (s *slab[T]) clone(values []T) []T {
-	s.reserve(len(values))
-	from := len(*s)
-	*s = append(*s, values...)
-	return (*s)[from:len(*s):len(*s)]
 }

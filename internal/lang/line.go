@@ -83,10 +83,7 @@ func (s *lineScanner) add(t token) {
 	case t.kind == tColon && len(s.open) == 0:
 		s.labelled = true
 	}
-	if len(s.tokens) == cap(s.tokens) {
-		s.tokens = slices.Grow(s.tokens, 3*len(s.tokens)) // append alone would copy a long table of data many times
-	}
-	s.tokens = append(s.tokens, t)
+	s.tokens = push(s.tokens, t)
 }
 
 // inBraces reports whether a `}` would close a set or a map, rather than a block.

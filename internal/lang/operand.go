@@ -86,7 +86,7 @@ func (r *reader) parenthesised() Expr {
 	if _, many := items[0].(*Generator); len(items) == 1 && !many {
 		return items[0]
 	}
-	return &Tuple{r.since(open.from), items}
+	return r.tuples.add(Tuple{r.since(open.from), items})
 }
 
 // items reads expressions up to the partner of a bracket. The last may be a generator.
@@ -94,7 +94,7 @@ func (r *reader) items(open token) []Expr {
 	base := len(r.exprStack)
 	r.separated(open, func() {
 		item := r.generated(r.peek().from, r.expr())
-		r.exprStack = append(r.exprStack, item)
+		r.exprStack = push(r.exprStack, item)
 	})
 	return r.popExprs(base)
 }
@@ -138,7 +138,7 @@ func (r *reader) braced() Expr {
 			return
 		}
 		r.expect(tColon)
-		keys, values = append(keys, key), append(values, r.expr())
+		keys, values = push(keys, key), push(values, r.expr())
 		if len(keys) == 1 && r.accept(tFor) {
 			domain = r.domain(true)
 		}

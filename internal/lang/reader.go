@@ -31,6 +31,7 @@ type parse struct {
 	names     slab[Name]
 	numbers   slab[Number]
 	indexes   slab[Index]
+	tuples    slab[Tuple]
 	products  slab[Product]
 }
 

@@ -138,6 +138,9 @@ func meaning(t *testing.T, text string) (parts []any) {
 				walk(v.Index(i))
 			}
 		case reflect.Struct:
+			if list, ok := v.Interface().(lang.List); ok && numerals(list) != nil {
+				v = reflect.ValueOf(lang.Numbers{Values: numerals(list)})
+			}
 			parts = append(parts, v.Type().Name())
 			for i := 0; i < v.NumField() && v.Type() != reflect.TypeFor[lang.Span](); i++ {
 				walk(v.Field(i))
@@ -152,4 +155,20 @@ func meaning(t *testing.T, text string) (parts []any) {
 	}
 	walk(reflect.ValueOf(file.Stmts))
 	return parts
+}
+
+// numerals returns the values of a list that the parser, with other spacing, would have taken in one step.
+func numerals(list lang.List) (values []float64) {
+	for _, item := range list.Items {
+		sign := 1.0
+		if negated, ok := item.(*lang.Unary); ok && negated.Op == lang.Neg {
+			item, sign = negated.X, -1
+		}
+		number, ok := item.(*lang.Number)
+		if !ok {
+			return nil
+		}
+		values = append(values, sign*number.Value)
+	}
+	return values
 }
