@@ -44,14 +44,18 @@ func discs() *model.Model {
 	return m
 }
 
+// gated minimises 2x² + xy + y² + x + 2·on + batch, where x ≥ 1 unless on. Its optimum is 2.
+func gated(t *testing.T) *model.Model {
+	m := read(t, "m.mps", sample(t, "extended.mps"))
+	m.Constraints = m.Constraints[:1]
+	return m
+}
+
 func TestOtherSolversFindTheOptimum(t *testing.T) {
 	patterns := map[string]string{
 		"cbc": `Objective value: +(\S+)`, "glpsol": `Objective value = +(\S+)`,
 		"scip": `Primal Bound +: (\S+)`, "csdp": `Dual objective value: (\S+)`,
 	}
-	// The sample minimises 2x² + xy + y² + x + 2·on + batch, where x ≥ 1 unless on.
-	gated := read(t, "m.mps", sample(t, "extended.mps"))
-	gated.Constraints = gated.Constraints[:1]
 	for _, c := range []struct {
 		model   *model.Model
 		command string
@@ -64,8 +68,8 @@ func TestOtherSolversFindTheOptimum(t *testing.T) {
 		{knapsack(), "scip -f m.mps", -knapsackOptimum},
 		{knapsack(), "scip -f m.lp", knapsackOptimum},
 		{knapsack(), "scip -f m.nl", knapsackOptimum},
-		{gated, "scip -f m.mps", 2},
-		{gated, "scip -f m.lp", 2},
+		{gated(t), "scip -f m.mps", 2},
+		{gated(t), "scip -f m.lp", 2},
 		{discs(), "scip -f m.mps", 6},
 		{discs(), "scip -f m.lp", 6},
 		{discs(), "scip -f m.nl", 6},
