@@ -20,7 +20,8 @@ import (
 
 // samples are files in testdata; beside each, a .want file holds the model as a script.
 var samples = []string{
-	"bounds.mps", "fixed.mps", "extended.mps", "all.lp", "cones.cbf", "blocks.dat-s", "trees.nl", "sets.mof.json",
+	"bounds.mps", "fixed.mps", "extended.mps", "all.lp", "cones.cbf", "blocks.dat-s", "trees.nl", "logic.nl",
+	"sets.mof.json",
 }
 
 func sample(t testing.TB, name string) string {
@@ -131,7 +132,7 @@ func TestFaults(t *testing.T) {
 		{"bounds.mps", " FR B free", " XX B free 1", `:39: the bound type "XX"`},
 		{"bounds.mps", "ENDATA", "ENDATA\nNAME\nQUADOBJ", `:48: QUADOBJ stands after ENDATA`},
 		{"fixed.mps", "4.", "x.", `:9: expected a number`},
-		{"extended.mps", " x y 1\n", " x y 1\n y x 1\n", `:29: QUADOBJ lists both triangles`},
+		{"extended.mps", " x y 1\n", " x y 1\n y x 1\n", `:30: QUADOBJ lists both triangles`},
 		{"extended.mps", "IF gate on", "IF gate x", `:7: the indicator "x" is not a binary`},
 		{"all.lp", "]/2", "]", `:6: expected / 2`},
 		{"all.lp", "< 9", "< 9 x", `:10: expected the end of the line`},
@@ -152,7 +153,10 @@ func TestFaults(t *testing.T) {
 		{"blocks.dat-s", "+2.0}", "2, 3}", `:6: expected 2 numbers for the costs`},
 		{"blocks.dat-s", "2 = mDIM", "2000000000", `:3: 2000000000 variables are more than the limit`},
 		{"trees.nl", "o44", "o41", `:15: the operator sin (o41) is not supported`},
-		{"trees.nl", "priority", "sosno", `:11: special ordered sets`},
+		{"trees.nl", "priority", "sos", `:12: the suffix sos`},
+		{"logic.nl", "o23\nv0", "o22\nv0", `:26: a comparison of continuous values cannot be strict or negated`},
+		{"logic.nl", "o20", "o73", `:35: a comparison of continuous values cannot be strict or negated`},
+		{"bounds.mps", "UP B wide", "UP B wade", `:45: column "wade" is not declared`},
 		{"trees.nl", " 2 1\n", " 2 1 1 0\n", `:3: complementarity constraints`},
 		{"trees.nl", "exp\nv0", "exp\nv5", `:16: defined variable 5 is used before`},
 		{"trees.nl", "o5\nn2", "o5\nn-2", `:33: a constant is infinite or outside`},

@@ -18,6 +18,7 @@ BOUNDS
  SC B batch 5
  UP B x 8
  UP B y 8
+ FR B z * only in a quadratic section
 SOS
  S2 SOS line 1
     batch 3
@@ -32,6 +33,7 @@ QCMATRIX disc
  x y 0.25
  y x 0.25
  y y 1
+ z z 1
 INDICATORS
  IF gate on 0
 ENDATA

@@ -191,7 +191,7 @@ func (r *reader) products(quadratic *build.Quadratic, scale float64, halved bool
 		}
 		x := r.variable()
 		switch {
-		case r.skip("*"):
+		case r.skip("*") || r.token.kind == name: // old versions of SCIP leave the star out
 			quadratic.Add(scale*coef, x, r.variable())
 		case r.skip("^") && r.number() == 2:
 			quadratic.Add(scale*coef, x, x)

@@ -24,7 +24,11 @@ type row struct {
 }
 
 // column is what the file has said of a variable's bounds.
-type column struct{ marked, bounded, hasLower, semicontinuous bool }
+type column struct {
+	marked, bounded, hasLower, semicontinuous bool
+	// unused marks a column that so far stands in BOUNDS alone.
+	unused bool
+}
 
 type reader struct {
 	*scan.Source
@@ -80,7 +84,7 @@ func (r *reader) read() {
 		case line[0] <= ' ' && r.fixed:
 			record(r.fixedFields(words[:0], line))
 		case line[0] <= ' ':
-			record(words)
+			record(r.dropComment(words))
 		case strings.EqualFold(words[0], "ENDATA"):
 			r.checkTail()
 			r.finish()
@@ -174,6 +178,10 @@ func (r *reader) finish() {
 		r.Failf("OBJNAME names %s, which is not a row of type N", scan.Quote(r.objectiveName))
 	}
 	for j, c := range r.columns {
+		if c.unused {
+			r.Line = m.Vars[j].Pos.Line
+			r.Failf("column %s is not declared in COLUMNS", scan.Quote(m.Vars[j].Name))
+		}
 		if c.marked && !c.bounded {
 			m.Vars[j].Upper = 1
 		}

@@ -47,20 +47,20 @@ func (r *reader) nameObjective(words []string) {
 	r.objectiveName = words[0]
 }
 
-// dropComment removes a comment that starts with $ in the third or fifth field.
-func dropComment(words []string) []string {
+// dropComment removes a comment: what starts with $ or * from the third field on, and is no name.
+func (r *reader) dropComment(words []string) []string {
 	for i := 2; i < len(words); i++ {
-		if words[i] == "$" || words[i][0] == '$' && len(words)%2 == 0 && i == len(words)-1 {
-			return words[:i]
+		if first := words[i][0]; first == '$' || first == '*' {
+			_, isRow := r.rowOf[words[i]]
+			if _, isColumn := r.columnOf[words[i]]; !isRow && !isColumn {
+				return words[:i]
+			}
 		}
 	}
 	return words
 }
 
 func (r *reader) row(words []string) {
-	if len(words) > 2 && words[2][0] == '$' {
-		words = words[:2]
-	}
 	r.expect(len(words) == 2 && len(words[0]) == 1 && strings.ContainsAny(words[0], "NLGEnlge"),
 		"a row's type (N, L, G or E) and its name", words)
 	sense, name := words[0][0]&^0x20, words[1]
@@ -75,7 +75,6 @@ func (r *reader) row(words []string) {
 }
 
 func (r *reader) column(words []string) {
-	words = dropComment(words)
 	if len(words) == 3 && words[1] == "'MARKER'" {
 		r.expect(words[2] == "'INTORG'" || words[2] == "'INTEND'", "'INTORG' or 'INTEND'", words[2:])
 		r.integers = words[2] == "'INTORG'"
@@ -170,7 +169,12 @@ func (r *reader) boundFields(kind string, words []string) (model.Var, float64) {
 	if len(words) == 3 {
 		r.inVector("BOUNDS", words[1])
 	}
-	return r.findColumn(words[len(words)-1]), value
+	known := len(r.columns)
+	j := r.declare(words[len(words)-1])
+	if int(j) == known {
+		r.columns[j].unused = true
+	}
+	return j, value
 }
 
 func (r *reader) bound(words []string) {
@@ -224,9 +228,9 @@ func (r *reader) quadratic(section, rowName string) func([]string) {
 	seen := map[[2]model.Var]bool{}
 	return func(words []string) {
 		r.expect(len(words) == 3 || len(words) == 5, "two columns and a value", words)
-		x := r.findColumn(words[0])
+		x := r.quadraticColumn(words[0])
 		for k := 1; k < len(words); k += 2 {
-			y, value := r.findColumn(words[k]), r.Number(words[k+1])
+			y, value := r.quadraticColumn(words[k]), r.Number(words[k+1])
 			if triangle && x != y {
 				if seen[[2]model.Var{y, x}] {
 					r.Failf("%s lists both triangles of its matrix: keep one, or call it QMATRIX", section)
@@ -238,6 +242,14 @@ func (r *reader) quadratic(section, rowName string) func([]string) {
 			q.Add(value, x, y)
 		}
 	}
+}
+
+// quadraticColumn finds a column that may be missing from COLUMNS, as SCIP leaves out one
+// that has bounds and no linear term.
+func (r *reader) quadraticColumn(name string) model.Var {
+	j := r.findColumn(name)
+	r.columns[j].unused = false
+	return j
 }
 
 func (r *reader) indicator(words []string) {

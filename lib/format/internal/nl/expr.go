@@ -36,7 +36,8 @@ const (
 var refused = map[int]string{
 	4: "mod", 13: "floor", 14: "ceil", 35: "if", 37: "tanh", 38: "tan", 41: "sin", 46: "cos", 47: "atanh",
 	48: "atan2", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos", 55: "div", 56: "precision",
-	57: "round", 58: "trunc", 59: "count", 60: "numberof", 64: "piecewise-linear term",
+	57: "round", 58: "trunc", 59: "count", 60: "numberof", 62: "atleast", 63: "atmost",
+	64: "piecewise-linear term", 66: "exactly", 74: "alldiff",
 }
 
 // definition is a defined variable, and its size when those that it uses are written out.
@@ -66,22 +67,37 @@ func (r *reader) add(sum *model.Sum, k float64) {
 	r.in.record()
 	r.work++
 	switch letter := r.in.letter(); letter {
-	case 'n':
-		sum.AddConstant(k * r.Finite(r.in.real()))
-	case 's':
-		sum.AddConstant(k * float64(r.in.short()))
-	case 'l':
-		sum.AddConstant(k * float64(r.in.integer()))
 	case 'v':
 		r.variable(sum, k)
 	case 'o':
-		if r.depth++; r.depth > build.MaxDepth {
-			r.Failf("an expression is nested more than %d deep", build.MaxDepth)
-		}
+		r.descend()
 		r.operator(sum, k, r.in.integer())
 		r.depth--
 	default:
-		r.Failf("expected a number, a variable or an operator, found %s", scan.Quote(string(letter)))
+		value, ok := r.constant(letter)
+		if !ok {
+			r.Failf("expected a number, a variable or an operator, found %s", scan.Quote(string(letter)))
+		}
+		sum.AddConstant(k * value)
+	}
+}
+
+// constant reads the number that follows letter, if that is one of the three kinds of constant.
+func (r *reader) constant(letter byte) (float64, bool) {
+	switch letter {
+	case 'n':
+		return r.Finite(r.in.real()), true
+	case 's':
+		return float64(r.in.short()), true
+	case 'l':
+		return float64(r.in.integer()), true
+	}
+	return 0, false
+}
+
+func (r *reader) descend() {
+	if r.depth++; r.depth > build.MaxDepth {
+		r.Failf("an expression is nested more than %d deep", build.MaxDepth)
 	}
 }
 
@@ -154,11 +170,15 @@ func (r *reader) function(op int) model.Expr {
 	case opSinh, opCosh:
 		return r.hyperbolic(op)
 	}
+	r.refuse(op)
+	return model.Expr{}
+}
+
+func (r *reader) refuse(op int) {
 	if name, ok := refused[op]; ok {
 		r.Failf("the operator %s (o%d) is not supported", name, op)
 	}
-	r.Failf("the operator o%d is not supported", op)
-	return model.Expr{}
+	r.Failf("the operator o%d is not supported here", op)
 }
 
 func (r *reader) hyperbolic(op int) model.Expr {

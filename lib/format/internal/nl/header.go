@@ -11,7 +11,7 @@ import (
 // header holds the counts of the file's first ten lines.
 type header struct {
 	variables, constraints, objectives int
-	nonlinearRows                      int
+	nonlinearRows, logical             int
 	// The variables come in this order: nonlinear in both constraints and objectives, in
 	// constraints alone, in objectives alone, and linear. Each group ends with its integers.
 	groupEnds, groupIntegers [4]int
@@ -55,7 +55,7 @@ func readHeader(s *scan.Source) (h header, in input) {
 	if h.variables+h.constraints > s.Left() {
 		s.Failf("the file is too short for %d variables and %d constraints: it is cut off", h.variables, h.constraints)
 	}
-	refuse(sizes[5], "logical constraints")
+	h.logical = sizes[5]
 	nonlinear := counts(s, 2)
 	h.nonlinearRows = nonlinear[0]
 	refuse(nonlinear[2]+nonlinear[3], "complementarity constraints")
@@ -109,8 +109,9 @@ func (h *header) markIntegers(vars []model.Variable) {
 			vars[j].Kind = model.Integer
 		}
 	}
-	first := h.variables - h.groupIntegers[3]
-	for j := first; j < first+h.binaries; j++ {
-		vars[j].Lower, vars[j].Upper = max(vars[j].Lower, 0), min(vars[j].Upper, 1)
-	}
+}
+
+func (h *header) isBinary(j model.Var) bool {
+	first := h.variables - h.groupIntegers[linearOnly]
+	return first <= int(j) && int(j) < first+h.binaries
 }

@@ -28,16 +28,20 @@ type reader struct {
 
 	rows, goals []row
 	definitions map[int]definition
-	seen        [256]int // how many segments, or for J and G entries, of each letter
-	depth, work int
+	logic       map[int]model.Constraint
+	// setOf and weightOf are the suffixes sosno and ref, which make special ordered sets.
+	setOf, weightOf map[int]float64
+	seen            [256]int // how many segments, or for J and G entries, of each letter
+	depth, work     int
 }
 
 // Read reads an .nl file. The model has the file's variables and constraints in the
-// file's order, and its first objective.
+// file's order, before any that its logic adds, and its first objective.
 func Read(source *scan.Source) *model.Model {
-	r := &reader{Source: source, definitions: map[int]definition{}}
+	r := &reader{Source: source, definitions: map[int]definition{}, logic: map[int]model.Constraint{}}
 	r.header, r.in = readHeader(source)
 	r.model.Vars = make([]model.Variable, r.variables)
+	r.markIntegers(r.model.Vars)
 	if r.objectives > r.Left() {
 		r.Failf("the file is too short for %d objectives: it is cut off", r.objectives)
 	}
@@ -67,6 +71,8 @@ func (r *reader) segment(letter byte) int {
 		goal := &r.goals[r.index(r.objectives, "objective")]
 		goal.maximize = r.in.integer() != 0
 		r.tree(goal)
+	case 'L':
+		r.logicalConstraint()
 	case 'V':
 		r.define()
 	case 'J':
@@ -83,7 +89,9 @@ func (r *reader) segment(letter byte) int {
 		for j := range r.model.Vars {
 			v := &r.model.Vars[j]
 			v.Lower, v.Upper = r.bounds()
-			v.Pos = r.Pos()
+			if v.Pos = r.Pos(); r.isBinary(model.Var(j)) {
+				v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
+			}
 		}
 	case 'x':
 		r.each(r.count(), func() {
@@ -154,20 +162,46 @@ func (r *reader) bounds() (lower, upper float64) {
 	return lower, upper
 }
 
-// suffix passes over a table of hints, and refuses the ones that change the model.
+// suffix reads a table of values. All but those of special ordered sets are only hints.
 func (r *reader) suffix() {
 	const realValued = 4
 	kind, count, name := r.in.integer(), r.count(), r.in.name()
-	if name == "sosno" || name == "sos" {
-		r.Failf("special ordered sets (the suffix %s) are not supported in .nl files", name)
-	}
+	values := map[int]float64{}
 	r.each(count, func() {
-		if r.in.integer(); kind&realValued != 0 {
-			r.in.real()
+		if index := r.in.integer(); kind&realValued != 0 {
+			values[index] = r.in.real()
 		} else {
-			r.in.integer()
+			values[index] = float64(r.in.integer())
 		}
 	})
+	switch ofVariables := kind&^realValued == 0; {
+	case name == "sos":
+		r.Failf("the suffix sos, which AMPL adds for a nonconvex piecewise-linear term, is not supported")
+	case name == "sosno" && ofVariables:
+		r.setOf = values
+	case name == "ref" && ofVariables:
+		r.weightOf = values
+	}
+}
+
+// sets gathers the variables with the same sosno: a set of type 1 if that is positive, and of type 2 if negative.
+func (r *reader) sets() []build.SOS {
+	var sets []build.SOS
+	place := map[float64]int{}
+	for j := range r.variables {
+		number := r.setOf[j]
+		if number == 0 {
+			continue
+		}
+		if _, known := place[number]; !known {
+			place[number], sets = len(sets), append(sets, build.SOS{Width: 1, Pos: r.model.Vars[j].Pos})
+		}
+		set := &sets[place[number]]
+		if set.Members = append(set.Members, model.Term{Coef: r.weightOf[j], Var: model.Var(j)}); number < 0 {
+			set.Width = 2
+		}
+	}
+	return sets
 }
 
 func (r *reader) checkWhole() {
@@ -177,6 +211,7 @@ func (r *reader) checkWhole() {
 		what   string
 	}{
 		{'C', r.nonlinearRows, "nonlinear constraints"},
+		{'L', r.logical, "logical constraints"},
 		{'O', r.objectives, "objectives"},
 		{'r', min(r.constraints, 1), "tables of right sides"},
 		{'b', min(r.variables, 1), "tables of bounds"},
@@ -230,19 +265,24 @@ func (r *reader) finish() {
 	if names != nil {
 		build.Distinguish(m.Vars)
 	}
-	r.markIntegers(m.Vars)
-	names = r.names(".row", r.constraints, r.constraints+r.objectives)
+	names = r.names(".row", r.constraints, r.constraints+r.logical, r.constraints+r.logical+r.objectives)
 	m.Constraints = make([]model.Constraint, r.constraints)
 	for i := range r.rows {
 		row := &r.rows[i]
 		prop := build.Between(row.lower, row.body.Expr(), row.upper)
 		m.Constraints[i] = model.Constraint{Name: name(names, i, "c"), Prop: prop, Pos: model.Pos{File: r.File, Line: row.line}}
 	}
+	for k := range r.logical {
+		c := r.logic[k]
+		c.Name = name(names, len(m.Constraints), "c")
+		m.Constraints = append(m.Constraints, c)
+	}
 	if r.objectives > 0 {
 		goal := &r.goals[0]
 		m.Objective = model.Objective{Expr: goal.body.Expr(), Maximize: goal.maximize, Pos: model.Pos{File: r.File, Line: goal.line}}
-		if len(names) > r.constraints {
-			m.Objective.Name = names[r.constraints]
+		if len(names) > len(m.Constraints) {
+			m.Objective.Name = names[len(m.Constraints)]
 		}
 	}
+	build.AddSets(m, r.sets())
 }
