@@ -121,13 +121,28 @@ func Sides(c model.Compare) (lower, upper float64) {
 	return lower, upper
 }
 
-var kinds = map[model.ConeKind]conic.Kind{
-	model.SOCone: conic.SOC, model.RSOCone: conic.RSOC, model.ExpCone: conic.Exp,
-	model.PowCone: conic.Pow, model.PSDCone: conic.PSD,
+// Kind returns the solver's name for one of a conic model's cones.
+func Kind(kind model.ConeKind) conic.Kind {
+	return [...]conic.Kind{
+		model.SOCone: conic.SOC, model.RSOCone: conic.RSOC, model.ExpCone: conic.Exp,
+		model.PowCone: conic.Pow, model.PSDCone: conic.PSD,
+	}[kind]
+}
+
+// Raises reports whether adding to a cone's entry at this position keeps every point inside.
+func Raises(kind conic.Kind, at int) bool {
+	switch kind {
+	case conic.PSD:
+		order := int(math.Sqrt(float64(2*at + 2)))
+		return order*(order+1) == 2*at+2 // the entry ends a row
+	case conic.RSOC, conic.Pow:
+		return at < 2
+	}
+	return at == 0
 }
 
 func (a *arena) cone(m model.Member) conic.Cone {
-	cone := conic.Cone{Kind: kinds[m.Cone.Kind], Entries: make([]conic.Affine, len(m.Entries))}
+	cone := conic.Cone{Kind: Kind(m.Cone.Kind), Entries: make([]conic.Affine, len(m.Entries))}
 	if cone.Kind == conic.Pow {
 		cone.Alpha = m.Cone.Weights[0]
 	}

@@ -24,10 +24,6 @@ func (j *job) solverGap() float64 {
 // solverOptions passes on the job's limits, and has the solver report in the user's terms.
 func (j *job) solverOptions(form *model.Model) conic.Options {
 	o := conic.Options{Gap: j.solverGap(), NodeLimit: j.NodeLimit, Threads: j.Threads, Log: j.Log}
-	o.Accept = func(x []float64) bool {
-		_, violation := j.gate(x)
-		return violation.Amount <= model.Tolerance
-	}
 	if j.Progress != nil {
 		o.Progress = func(p conic.Progress) {
 			best, bound := j.value(p.Best), j.value(p.Bound)

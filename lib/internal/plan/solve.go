@@ -51,7 +51,8 @@ func (j *job) follow(ctx context.Context, r route) (*run.Result, error) {
 	}
 	j.logf("%s, solved by %s", class(j.found), r.method(j.found.Model))
 	var answer conic.Result
-	if options := j.solverOptions(form); r.outer && len(j.found.Model.Disjunctions) > 0 {
+	door, options := &doorman{job: j}, j.solverOptions(form)
+	if options.Accept = door.accept; r.outer && len(j.found.Model.Disjunctions) > 0 {
 		answer, _, err = outerApproximation(ctx, form, options)
 	} else {
 		answer, err = solver.Solve(ctx, lower.Problem(form), options)
@@ -59,7 +60,7 @@ func (j *job) follow(ctx context.Context, r route) (*run.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := j.judge(answer)
+	result := j.judge(door.repaired(ctx, answer))
 	result.Method, result.Size = r.method(j.found.Model), size(form)
 	return result, nil
 }

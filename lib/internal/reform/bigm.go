@@ -99,14 +99,14 @@ func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals
 		return
 	}
 	over := e.Scale(direction)
-	most := max(0, rangeOf(over, f.whileOff(g, nil)).hi)
+	most := denoised(max(0, rangeOf(over, f.whileOff(g, nil)).hi), span{e.Const, e.Const})
 	var slack model.Sum
 	slack.Add(most, g.in.scale.Minus(g.c.Indicator.Expr()))
 	var each []string
 	for i := range rivals {
 		if r := &rivals[i]; r.Case != g.c {
 			own := min(most, f.mostUnder(g, r, over))
-			slack.Add(own-most, r.Indicator.Expr())
+			slack.Add(denoised(own-most, span{most, most}), r.Indicator.Expr())
 			each = f.describeRival(each, g, r, own)
 		}
 	}

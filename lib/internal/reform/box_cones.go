@@ -3,6 +3,7 @@ package reform
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -23,24 +24,10 @@ func sumOfSquares(z []span, end func(span) float64) float64 {
 	return total
 }
 
-// isDiagonal reports whether a position in a lower triangle, row by row, is on the diagonal.
-func isDiagonal(at int) bool {
-	row := int(math.Sqrt(float64(2*at+2))) - 1
-	return at == diagonal(row)
-}
-
+// diagonal is the position of a diagonal entry in a lower triangle, row by row.
 func diagonal(row int) int { return row * (row + 3) / 2 }
 
-// raises reports whether adding to a cone's entry at this position keeps every point inside.
-func raises(kind model.ConeKind, at int) bool {
-	switch kind {
-	case model.PSDCone:
-		return isDiagonal(at)
-	case model.RSOCone, model.PowCone:
-		return at < 2
-	}
-	return at == 0
-}
+func raises(kind model.ConeKind, at int) bool { return lower.Raises(lower.Kind(kind), at) }
 
 // restrictCone draws the consequences of a cone membership.
 func (b *box) restrictCone(m model.Member) {

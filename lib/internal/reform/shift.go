@@ -26,7 +26,18 @@ func shift(cone model.Cone, z []span) []float64 {
 			d[diagonal(row)] = most
 		}
 	}
+	for at := range d {
+		d[at] = denoised(d[at], z[at])
+	}
 	return d
+}
+
+// denoised returns zero for an M that is only the rounding noise of the range that it came from.
+func denoised(m float64, from span) float64 {
+	if math.Abs(m) <= negligible*max(1, from.nearest()) {
+		return 0
+	}
+	return m
 }
 
 // meanShift lifts the two heads until z₁^α·z₂^(1−α) reaches the target. A constant head is
