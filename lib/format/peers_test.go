@@ -51,6 +51,16 @@ func gated(t *testing.T) *model.Model {
 	return m
 }
 
+// kinks minimises max(a, 4 − a, 1) − min(b, 3) with max(b, 0)² ≤ 1 and min(a, 9) ≥ 2.5. Its optimum is 1.5.
+func kinks() *model.Model {
+	m := &model.Model{}
+	x, c := variables(m, 2, -10), model.Constant
+	m.Require("", model.Max.Of(x[1], c(0)).Power(2).AtMost(c(1)))
+	m.Require("", model.Min.Of(x[0], c(9)).AtLeast(c(2.5)))
+	m.Objective.Expr = model.Max.Of(x[0], c(4).Minus(x[0]), c(1)).Minus(model.Min.Of(x[1], c(3)))
+	return m
+}
+
 func TestOtherSolversFindTheOptimum(t *testing.T) {
 	patterns := map[string]string{
 		"cbc": `Objective value: +(\S+)`, "glpsol": `Objective value = +(\S+)`,
@@ -73,6 +83,7 @@ func TestOtherSolversFindTheOptimum(t *testing.T) {
 		{discs(), "scip -f m.mps", 6},
 		{discs(), "scip -f m.lp", 6},
 		{discs(), "scip -f m.nl", 6},
+		{kinks(), "scip -f m.nl", 1.5},
 		{discs(), "csdp m.dat-s", 6},
 	} {
 		t.Run(c.command, func(t *testing.T) {

@@ -79,6 +79,7 @@ func everything() *model.Model {
 }
 
 func TestDisjunctionsAsAScript(t *testing.T) {
+	checkOptimum(t, "choices", choices(), choicesOptimum)
 	if diff := cmp.Diff(sample(t, "choices.want"), script(t, choices())); diff != "" {
 		t.Error(diff)
 	}

@@ -120,11 +120,13 @@ func TestFunctionsKeepTheirValues(t *testing.T) {
 	m := &model.Model{}
 	x := variables(m, 3, 0)
 	for i, e := range scalarCalls(x) {
-		m.Objective.Expr = x[0].Scale(2).Minus(e.Scale(3))
 		endings := []string{".nl", ".mof.json"}
-		if i < 2 {
+		if i < 2 { // the quadratic ones
 			endings = append(endings, ".mps", ".lp")
+		} else {
+			e = e.Times(x[1])
 		}
+		m.Objective.Expr = x[0].Scale(2).Minus(e.Scale(3))
 		for _, ending := range endings {
 			text, written := write(t, "m"+ending, m)
 			back := read(t, "m"+ending, text)

@@ -201,6 +201,12 @@ func (f *Flat) AddVar(name string, lower, upper float64) model.Var {
 	return model.Var(len(f.Vars) - 1)
 }
 
+// Set replaces the row's expression by an equal one, whose constant moves to the sides.
+func (r *Row) Set(e model.Expr) {
+	r.Lower, r.Upper, e.Const = r.Lower-e.Const, r.Upper-e.Const, 0
+	r.Expr = e
+}
+
 // Ranged reports whether the row has two different finite sides.
 func (r *Row) Ranged() bool {
 	return r.Lower != r.Upper && !math.IsInf(r.Lower, 0) && !math.IsInf(r.Upper, 0)
@@ -337,9 +343,7 @@ func (f *Flat) eachExpr(change func(Origin, model.Expr) model.Expr) {
 	f.Objective = change(f.Goal, f.Objective)
 	for i := range rows {
 		e := change(f.Rows[i].Origin, f.Rows[i].Expr)
-		row := &f.Rows[i]
-		row.Lower, row.Upper, e.Const = row.Lower-e.Const, row.Upper-e.Const, 0
-		row.Expr = e
+		f.Rows[i].Set(e)
 	}
 	for k := range f.Cones {
 		c := &f.Cones[k]

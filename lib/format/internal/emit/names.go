@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Names hands out names that are legal in a format and differ from each other.
@@ -75,11 +76,8 @@ func (n *Names) TakeAll(wishes []string) []string {
 // "x_1_2_a", and makes sure that the result starts with a letter or an allowed "_".
 func Identifier(text string, allowed func(rune) bool) string {
 	name := strings.Join(strings.FieldsFunc(text, func(c rune) bool { return !allowed(c) }), "_")
-	for _, first := range name {
-		if unicode.IsLetter(first) || first == '_' {
-			return name
-		}
-		break
+	if first, _ := utf8.DecodeRuneInString(name); unicode.IsLetter(first) || first == '_' {
+		return name
 	}
 	return "n" + name
 }

@@ -31,11 +31,12 @@ type textInput struct {
 func (t *textInput) more() bool { return strings.TrimLeft(t.Text[t.Offset:], " \t\r\n\x1a") != "" }
 
 func (t *textInput) record() {
-	for ok := false; ; {
-		if t.rest, ok = t.NextLine(); !ok {
+	for {
+		line, ok := t.NextLine()
+		if !ok {
 			t.Failf("the file ends inside a segment: it is cut off")
 		}
-		if t.rest = strings.TrimLeft(t.rest, " \t"); t.rest != "" && t.rest[0] != '#' {
+		if t.rest = strings.TrimLeft(line, " \t"); t.rest != "" && t.rest[0] != '#' {
 			return
 		}
 	}

@@ -205,6 +205,9 @@ func (r *reader) sets() []build.SOS {
 }
 
 func (r *reader) checkWhole() {
+	if r.objectives == 1 { // its one G segment is whole if it has begun, whatever the header says
+		r.gradient = min(r.gradient, 1)
+	}
 	for _, need := range []struct {
 		letter byte
 		count  int

@@ -32,6 +32,7 @@ func Write(out *emit.Output, m *model.Model) {
 	f := emit.Flatten(out, m, false)
 	f.ConesToAlgebra()
 	f.ToElementary()
+	avoidExtremes(f)
 	slices.SortStableFunc(f.Rows, func(a, b emit.Row) int {
 		return min(len(b.Expr.Calls), 1) - min(len(a.Expr.Calls), 1)
 	})
