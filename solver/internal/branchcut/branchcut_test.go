@@ -13,7 +13,7 @@ import (
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/outer"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/sample"
-	"github.com/conic-gdp/gdp/solver/internal/ipm"
+	"github.com/conic-gdp/gdp/solver/internal/continuous"
 )
 
 var inf = math.Inf(1)
@@ -22,7 +22,7 @@ var inf = math.Inf(1)
 func bruteForce(ctx context.Context, p *conic.Problem) (best float64, sure bool) {
 	best = inf
 	for q := range sample.Assignments(p) {
-		switch r := ipm.Solve(ctx, q, conic.Options{}); r.Status {
+		switch r := continuous.Solve(ctx, q, conic.Options{}); r.Status {
 		case conic.Optimal:
 			best = min(best, r.Objective)
 		case conic.Infeasible:

@@ -21,7 +21,7 @@ type model struct {
 	history history
 
 	bestMu   sync.Mutex
-	best     []float64 // the best point found since the model was made
+	best     []float64 // the best point found since the model was made, or the form's guide
 	bestCost float64
 }
 
@@ -31,8 +31,9 @@ const (
 	up   = 1
 )
 
-func newModel(p *conic.Problem, restore func([]float64) []float64) *model {
-	m := &model{Problem: p, restore: restore, step: costStep(p.Vars), locks: countLocks(p), bestCost: math.Inf(1)}
+func newModel(f form) *model {
+	p := f.Problem
+	m := &model{Problem: p, restore: f.restore, best: f.guide, step: costStep(p.Vars), locks: countLocks(p), bestCost: math.Inf(1)}
 	m.history.records = make([][2]record, len(p.Vars))
 	for j, v := range p.Vars {
 		if v.Integer {
@@ -119,7 +120,7 @@ func (m *model) remember(x []float64, cost float64) {
 	}
 }
 
-// incumbent returns the best point of the model, which must not be changed, or nil.
+// incumbent returns the best known values of the integers, which must not be changed, or nil.
 func (m *model) incumbent() []float64 {
 	m.bestMu.Lock()
 	defer m.bestMu.Unlock()

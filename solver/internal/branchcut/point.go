@@ -6,7 +6,7 @@ import (
 
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
-	"github.com/conic-gdp/gdp/solver/internal/ipm"
+	"github.com/conic-gdp/gdp/solver/internal/continuous"
 )
 
 const (
@@ -115,7 +115,7 @@ func (w *worker) solveConic() conic.Result {
 			v.Lower, v.Upper, v.Integer = w.box.Lower[j], w.box.Upper[j], false
 		}
 	}
-	r := ipm.Solve(w.ctx, &p, conic.Options{})
+	r := continuous.Solve(w.ctx, &p, conic.Options{})
 	w.conicSolves++
 	w.pivots += conicWork * (r.Iterations + 1)
 	if r.Duals != nil {

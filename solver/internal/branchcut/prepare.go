@@ -1,6 +1,7 @@
 package branchcut
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,30 +9,74 @@ import (
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/outer"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut/probe"
+	"github.com/conic-gdp/gdp/solver/internal/presolve"
 )
 
-// prepare presolves and lifts a problem, whose points restore maps to the original's, and
-// equips the worker for it. It reports false if that settles the root.
-func (w *worker) prepare(p *conic.Problem, restore func([]float64) []float64) bool {
-	if p = wholeBounds(p); p != nil {
-		p = probe.Strengthen(w.ctx, p).Problem
+// probingRounds limits how often probing and presolve take turns.
+const probingRounds = 3
+
+// form is a problem with the way back from it to the one that was given.
+type form struct {
+	*conic.Problem
+	restore func(x []float64) []float64
+	// guide has good values for the integers, or is nil. It need not be feasible.
+	guide []float64
+}
+
+// presolved returns a smaller form, whose Problem is nil if it has no point.
+func (f form) presolved(ctx context.Context) form {
+	if f.Problem == nil {
+		return f
 	}
-	if p == nil {
-		w.node.Raise(math.Inf(1))
-		return false
+	r := presolve.Reduce(ctx, f.Problem, presolve.Options{Integer: true})
+	smaller := form{Problem: r.Problem, restore: func(x []float64) []float64 { return f.restore(r.Point(x)) }}
+	if f.guide != nil {
+		for _, j := range r.Columns {
+			smaller.guide = append(smaller.guide, f.guide[j])
+		}
 	}
-	columns := len(p.Vars)
-	p = outer.Lift(p)
+	if smaller.Problem != nil {
+		smaller.Problem = wholeBounds(smaller.Problem)
+	}
+	return smaller
+}
+
+// lifted returns the form whose cones the cuts are made for.
+func (f form) lifted() form {
+	p := outer.Lift(f.Problem)
 	p.Rows = append(p.Rows, outer.NewCutter(p.Cones, domain.New(p.Vars, nil)).Signs()...)
-	global := domain.New(p.Vars, p.Rows)
-	if !global.Propagate() {
-		w.node.Raise(math.Inf(1))
+	lifted := form{Problem: p, restore: func(x []float64) []float64 { return f.restore(x[:len(f.Vars)]) }}
+	if f.guide != nil {
+		lifted.guide = append(f.guide, make([]float64, len(p.Vars)-len(f.Vars))...)
+	}
+	return lifted
+}
+
+// prepare presolves, probes and lifts a form, and equips the worker for it.
+// It reports false if that shows it to have no point.
+func (w *worker) prepare(f form) bool {
+	f = f.presolved(w.ctx)
+	for round := 0; f.Problem != nil && round < probingRounds; round++ {
+		probed := probe.Strengthen(w.ctx, f.Problem)
+		if f.Problem = probed.Problem; probed.Removable == 0 {
+			break
+		}
+		few := probed.Removable*20 < len(f.Vars)
+		if f = f.presolved(w.ctx); few || w.nested {
+			break
+		}
+	}
+	if f.Problem == nil {
 		return false
 	}
-	m := newModel(p, func(x []float64) []float64 { return restore(x[:columns]) })
-	w.equip(m, newRelaxation(p), global)
+	f = f.lifted()
+	global := domain.New(f.Vars, f.Rows)
+	if !global.Propagate() {
+		return false
+	}
+	w.equip(newModel(f), newRelaxation(f.Problem), global)
 	w.x, w.rootCosts = nil, rootCosts{}
-	w.node.Logf("presolved: %d variables, %d integers, %d rows, %d cones", len(p.Vars), len(m.integers), len(p.Rows), len(p.Cones))
+	w.node.Logf("presolved: %d variables, %d integers, %d rows, %d cones", len(f.Vars), len(w.model.integers), len(f.Rows), len(f.Cones))
 	return true
 }
 

@@ -20,9 +20,10 @@ const (
 // expandRoot presolves, cuts, looks for points and branches. When that fixes many integers it
 // starts again on the smaller problem.
 func (w *worker) expandRoot() {
-	p, restore := w.original, func(x []float64) []float64 { return slices.Clone(x) }
+	f := form{Problem: w.original, restore: func(x []float64) []float64 { return x }, guide: w.node.BestPoint()}
 	for restarts := 0; ; restarts++ {
-		if !w.prepare(p, restore) {
+		if !w.prepare(f) {
+			w.node.Raise(math.Inf(1))
 			return
 		}
 		found := w.solveRoot()
@@ -30,7 +31,7 @@ func (w *worker) expandRoot() {
 			w.settle(found)
 			return
 		}
-		p, restore = w.narrowed(true), w.model.restore
+		f = form{Problem: w.narrowed(true), restore: w.model.restore, guide: w.model.incumbent()}
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/ipm"
+	"github.com/conic-gdp/gdp/solver/internal/continuous"
 )
 
 // rayNodes limits the search for a ray with whole steps.
@@ -38,7 +38,7 @@ func proveUnbounded(ctx context.Context, p *conic.Problem, opt conic.Options, en
 		for j := range directions.Vars {
 			directions.Vars[j].Integer = false
 		}
-		r = ipm.Solve(ctx, directions, conic.Options{})
+		r = continuous.Solve(ctx, directions, conic.Options{})
 	}
 	switch {
 	case r.Status == conic.Optimal:
