@@ -17,23 +17,29 @@ func methods(p *conic.Problem) []method {
 	case !linear(p):
 		return []method{ipm.Solve}
 	case suitsSimplex(p):
-		return []method{simplex.Solve, ipm.Solve}
+		return []method{briefSimplex, ipm.Solve, simplex.Solve}
 	}
 	return []method{ipm.Solve, simplex.Solve}
 }
 
 func linear(p *conic.Problem) bool { return len(p.Cones) == 0 && len(p.Quadratic) == 0 }
 
-// suitsSimplex guesses whether the simplex method will beat the interior point on a linear
-// problem. It makes about as many pivots as the basis can hold columns, each at worst a pass
-// over the matrix.
+// suitsSimplex reports whether the simplex method has a fair chance of beating the interior
+// point on a linear problem. It makes about as many pivots as the basis can hold columns.
 func suitsSimplex(p *conic.Problem) bool {
-	const affordable = 2e9
-	nonzeros := 0
+	const mostPivots = 15000
+	return min(len(p.Rows), len(p.Vars)) <= mostPivots
+}
+
+// briefSimplex gives the simplex method about the work of a quick interior-point solve. What a
+// pivot costs depends on how sparse the inverse of the basis is, which only trying can tell.
+func briefSimplex(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
+	const leastWork, workPerNonzero = 4e8, 500
+	var nonzeros int64
 	for _, r := range p.Rows {
-		nonzeros += len(r.Terms)
+		nonzeros += int64(len(r.Terms))
 	}
-	return float64(min(len(p.Rows), len(p.Vars)))*float64(nonzeros) <= affordable
+	return simplex.SolveWithin(ctx, p, o, max(leastWork, workPerNonzero*nonzeros))
 }
 
 // wantsIndependentRows reports whether dependent equations are worth looking for. The simplex

@@ -140,6 +140,7 @@ func (p *variable) violation() uint64 {
 func (lp *LP) findSuspects() {
 	suspects := lp.suspects
 	clear(suspects)
+	lp.deferredMerit = 0
 	for v := range lp.vars {
 		suspects[v>>6] |= lp.vars[v].violation() << (v & 63)
 	}
@@ -334,6 +335,7 @@ func (lp *LP) price() {
 		k += packMarked(tableau[k:], sums, state, lp.touched)
 	}
 	clear(lp.touched)
+	lp.work += int64(work)
 	lp.tableau = tableau[:k]
 }
 
@@ -410,8 +412,11 @@ func (lp *LP) exchange(p, q int32, bound, theta, pivot float64) {
 	lp.suspects.remove(p)
 	lp.suspects.add(q)
 	lp.slot[q] = lp.factor.Update(lp.slot[p], q, pivot)
-	_, added := lp.factor.Size()
+	built, added := lp.factor.Size()
+	reached := len(lp.rho.Index) + 2*len(lp.column.Index)
+	lp.work += int64(reached) * int64(4+built/len(lp.rows))
 	lp.debt += added
+	lp.work += int64(added + 4*len(lp.tableau) + len(lp.vars)/16)
 	lp.drift++
 	lp.iterations++
 }

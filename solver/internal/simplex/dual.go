@@ -61,7 +61,7 @@ func (lp *LP) verdict() Status {
 	const forgiven = 10
 	if lp.excused {
 		for v := range int32(len(lp.vars)) {
-			if p := lp.vars[v]; max(p.lower-p.x, p.x-p.upper) > forgiven*primalTolerance {
+			if p := lp.vars[v]; p.excess() > forgiven*primalTolerance {
 				return Failed
 			}
 		}
@@ -79,28 +79,6 @@ func (lp *LP) cutoffProved() bool {
 	}
 	lp.nextCutoffCheck = lp.iterations + 1 + int64(lp.steps/4)
 	return false
-}
-
-// chooseLeaving returns the basic variable with the largest violation relative to its edge
-// weight, or −1 if none violates a bound.
-func (lp *LP) chooseLeaving() int32 {
-	chosen, best, vars := int32(-1), 0.0, lp.vars
-	for w, word := range lp.suspects {
-		for ; word != 0; word &= word - 1 {
-			v := lowest(w, word)
-			p := &vars[v]
-			violation := p.lower - p.x
-			if above := p.x - p.upper; above > violation {
-				violation = above
-			}
-			if violation <= primalTolerance && (violation <= 0 || violation <= lp.tolerance(v)) {
-				lp.suspects.remove(v)
-			} else if merit := violation * violation; merit > best*p.weight {
-				chosen, best = v, merit/p.weight
-			}
-		}
-	}
-	return chosen
 }
 
 // dualStep tries to pivot p out of the basis.

@@ -85,6 +85,8 @@ type LP struct {
 
 	status     Status
 	iterations int64
+	// work counts, roughly, the entries that pivots have gone over.
+	work int64
 	settings
 
 	run
@@ -97,6 +99,7 @@ type LP struct {
 type settings struct {
 	// primalShare and dualShare multiply the tolerances; threshold is the LU's.
 	primalShare, dualShare, threshold float64
+	workLimit                         int64
 	seed                              uint64
 }
 
@@ -109,7 +112,7 @@ type iterate struct {
 	d     []float64
 	state []State
 	slot  []int32
-	// suspects has a bit for every basic variable that violates a bound, and some more.
+	// suspects has a bit for every basic variable that violates a bound, unless it is deferred, and some more.
 	suspects bitset
 	progress
 }
@@ -117,6 +120,8 @@ type iterate struct {
 // progress is the scalar part of an iterate.
 type progress struct {
 	objective float64
+	// deferredMerit bounds the merits of the violated variables left out of suspects.
+	deferredMerit float64
 	// crossed counts the variables whose lower bound passes their upper.
 	crossed int
 	// factored says that the factors match the states; current, that x and d match the factors.
@@ -130,7 +135,7 @@ func New(vars []conic.Variable, rows []conic.Row) *LP {
 	n, total := len(vars), len(vars)+len(rows)
 	lp := &LP{
 		n: n, factor: new(lu.Factor), firstRows: uint32(len(rows)),
-		settings: settings{primalShare: 1, dualShare: 1, threshold: 0.1},
+		settings: settings{primalShare: 1, dualShare: 1, threshold: 0.1, workLimit: math.MaxInt64},
 		rows:     make([]row, 0, len(rows)),
 		scale:    make([]float64, 0, total), trueCost: make([]float64, 0, total), cost: make([]float64, 0, total),
 	}

@@ -25,7 +25,14 @@ const (
 // continuous. Optimal, Infeasible and Unbounded are checked on p itself; Infeasible lacks
 // Duals only when some bounds cross. With any other status Bound is checked.
 func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
+	return SolveWithin(ctx, p, o, math.MaxInt64)
+}
+
+// SolveWithin is Solve that gives up, with NumericalError, once its pivots have gone over
+// about the given number of entries. Unlike a time limit, that is the same on every run.
+func SolveWithin(ctx context.Context, p *conic.Problem, o conic.Options, work int64) conic.Result {
 	lp := New(p.Vars, p.Rows)
+	lp.workLimit = work
 	if o.Log != nil {
 		lp.startLog(o.Log, p.Offset)
 	}
@@ -40,13 +47,13 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result 
 		if miss <= passable || result.Status == conic.NumericalError {
 			result = r
 		}
-		if miss <= aim || ctx.Err() != nil {
+		if miss <= aim || ctx.Err() != nil || lp.status == IterationLimit {
 			break
 		}
 	}
 	result.Iterations = lp.iterations
 	if o.Log != nil {
-		logResult(o.Log, result)
+		lp.logResult(o.Log, result)
 	}
 	return result
 }
@@ -124,7 +131,7 @@ func (lp *LP) startLog(out io.Writer, offset float64) {
 		next = lp.iterations + logInterval
 		count, sum := 0, 0.0
 		for v, p := range lp.vars {
-			if violation := max(p.lower-p.x, p.x-p.upper); violation > primalTolerance {
+			if violation := p.excess(); violation > primalTolerance {
 				count, sum = count+1, sum+violation*lp.scale[v]
 			}
 		}
@@ -138,7 +145,11 @@ func (lp *LP) startLog(out io.Writer, offset float64) {
 	}
 }
 
-func logResult(out io.Writer, r conic.Result) {
+func (lp *LP) logResult(out io.Writer, r conic.Result) {
+	if lp.status == IterationLimit && r.Status == conic.NumericalError {
+		fmt.Fprintf(out, "Simplex: too slow here; stopped after %d pivots\n", r.Iterations)
+		return
+	}
 	fmt.Fprintf(out, "Simplex: %s after %d pivots", r.Status, r.Iterations)
 	if r.Status == conic.Optimal {
 		fmt.Fprintf(out, "; cost %.10g, checked bound %.10g", r.Objective, r.Bound)

@@ -178,7 +178,7 @@ func (lp *LP) restart() {
 
 // interruption returns the reason to stop before another step, or unfinished.
 func (lp *LP) interruption(method string) Status {
-	if lp.iterations >= lp.lastPivot {
+	if lp.iterations >= lp.lastPivot || lp.work > lp.workLimit {
 		return IterationLimit
 	}
 	if lp.steps++; lp.steps%pollInterval != 0 {

@@ -163,7 +163,7 @@ func (f *Factor) Clone() *Factor {
 
 // reset empties the factorisation and sizes it for m rows.
 func (f *Factor) reset(m int) {
-	slots := spareRows + m + min(64+m/4, 400)
+	slots := spareRows + m + min(64+m/4, 300+m/40)
 	f.first, f.built, f.next = spareRows, spareRows, spareRows
 	f.Head, f.SlotRow = resized(f.Head, slots), resized(f.SlotRow, slots)
 	f.RowSlot = filled(f.RowSlot, m, math.MaxInt32)
