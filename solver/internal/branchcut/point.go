@@ -111,9 +111,7 @@ func (w *worker) solveConic() conic.Result {
 	p := *w.model.Problem
 	p.Vars = slices.Clone(p.Vars)
 	for j := range p.Vars {
-		if v := &p.Vars[j]; v.Integer || w.box.Fixed(int32(j)) {
-			v.Lower, v.Upper, v.Integer = w.box.Lower[j], w.box.Upper[j], false
-		}
+		p.Vars[j].Lower, p.Vars[j].Upper = w.relaxedBounds(int32(j))
 	}
 	r := continuous.Solve(w.ctx, &p, conic.Options{})
 	w.conicSolves++

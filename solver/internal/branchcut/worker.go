@@ -175,12 +175,18 @@ func (w *worker) narrow(c domain.Change) bool {
 	return w.box.Assume(c)
 }
 
-// syncBounds gives the linear program a variable's bounds. What the rows imply for a continuous
-// one is left out, as it would only add degeneracy, unless it fixes the variable.
 func (w *worker) syncBounds(j int32) {
-	if v := &w.model.Vars[j]; v.Integer || w.box.Fixed(j) {
-		w.lp.SetBounds(int(j), w.box.Lower[j], w.box.Upper[j])
-	} else {
-		w.lp.SetBounds(int(j), v.Lower, v.Upper)
+	lower, upper := w.relaxedBounds(j)
+	w.lp.SetBounds(int(j), lower, upper)
+}
+
+// relaxedBounds are a variable's bounds in the node's relaxation. What the rows imply for a
+// continuous one is left out, as it would add only degeneracy and rounding error, unless it
+// fixes the variable at zero or at one of its own bounds.
+func (w *worker) relaxedBounds(j int32) (lower, upper float64) {
+	v, lower, upper := &w.model.Vars[j], w.box.Lower[j], w.box.Upper[j]
+	if v.Integer || lower == upper && (lower == 0 || lower == v.Lower || lower == v.Upper) {
+		return lower, upper
 	}
+	return v.Lower, v.Upper
 }

@@ -104,7 +104,9 @@ func (d *Domain) limit(j int32, a, from, slack, noise, tolerance float64) bool {
 	if d.Integer[j] {
 		bound = math.Floor(from + (slack+tolerance)/a)
 	} else {
-		bound = from + (slack+noise)/a
+		if bound = from + slack/a; noise/a > fixingWidth {
+			bound += noise / a
+		}
 		switch {
 		case bound < low-tolerance/a:
 			return false
@@ -120,16 +122,22 @@ func (d *Domain) limit(j int32, a, from, slack, noise, tolerance float64) bool {
 	return d.Apply(Change{Var: j, Value: sign*bound + 0, Upper: sign > 0})
 }
 
-// Greatest returns the largest value of sign·Σ terms over the box, rounded up.
+// Greatest returns the largest value of sign·Σ terms over the box, rounded up
+// unless every term is a whole number.
 func (d *Domain) Greatest(terms []conic.Term, sign float64) float64 {
-	var sum, size float64
+	sum, size, exact := 0.0, 0.0, true
 	for _, t := range terms {
 		a, end := sign*t.Coef, d.Upper[t.Var]
 		if a < 0 {
 			end = d.Lower[t.Var]
 		}
-		sum += a * end
-		size += math.Abs(a * end)
+		part := a * end
+		sum += part
+		size += math.Abs(part)
+		exact = exact && part == math.Trunc(part)
+	}
+	if exact && size < largestBound {
+		return sum
 	}
 	return sum + roundoff*size
 }
