@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 // basis is the factorisation behind the active-set method: n directions, for a positive
@@ -55,10 +56,10 @@ func (b *basis) factor(floor float64) (raised bool) {
 		pivot := h[i]
 		for j := 0; j < i && !b.diagonal; j++ {
 			b.hessian[j*n+i] = h[j]
-			l[j] = (h[j] - dot(l[:j], b.chol[j*n:])) * b.w[j*n+j]
+			l[j] = (h[j] - linalg.Dot(l[:j], b.chol[j*n:])) * b.w[j*n+j]
 			if l[j] != 0 {
 				pivot -= l[j] * l[j]
-				axpy(w[:j+1], -l[j], b.w[j*n:])
+				linalg.Axpy(w, -l[j], b.w[j*n:j*n+j+1])
 			}
 		}
 		if least := max(floor, pivotShare*h[i]); !(pivot >= least) {
@@ -66,8 +67,8 @@ func (b *basis) factor(floor float64) (raised bool) {
 			pivot, raised = least, true
 		}
 		w[i] = 1
-		scale(w, 1/math.Sqrt(pivot))
-		b.reach = max(b.reach, dot(w, w))
+		linalg.Scale(w, 1/math.Sqrt(pivot), w)
+		b.reach = max(b.reach, linalg.Dot(w, w))
 	}
 	return raised
 }
@@ -78,7 +79,7 @@ func (b *basis) times(v []float64) []float64 {
 		if b.diagonal {
 			b.product[i] = b.hessian[i*b.n+i] * v[i]
 		} else {
-			b.product[i] = dot(v, b.hessian[i*b.n:])
+			b.product[i] = linalg.Dot(v, b.hessian[i*b.n:])
 		}
 	}
 	return b.product
@@ -104,7 +105,7 @@ func (b *basis) project(terms []conic.Term) float64 {
 	for i := b.q; i < n; i++ {
 		if t := image[i]; t != 0 {
 			length += t * t
-			axpy(b.descent, t, b.w[i*n:])
+			linalg.Axpy(b.descent, t, b.direction(i))
 		}
 	}
 	return length
@@ -131,9 +132,9 @@ func (b *basis) add(length float64) {
 		switch {
 		case t == 0:
 		case i < q:
-			axpy(b.direction(i), -t, own)
+			linalg.Axpy(b.direction(i), -t, own)
 		case i > q:
-			axpy(b.direction(i), t*reflect, b.product)
+			linalg.Axpy(b.direction(i), t*reflect, b.product)
 		}
 	}
 	b.q++
@@ -145,13 +146,13 @@ func (b *basis) drop(k int) {
 	b.swap(k, b.q)
 	freed := b.direction(b.q)
 	h := b.times(freed)
-	length := dot(h, freed)
+	length := linalg.Dot(h, freed)
 	for i := range b.q {
-		if overlap := dot(h, b.direction(i)); overlap != 0 {
-			axpy(b.direction(i), -overlap/length, freed)
+		if overlap := linalg.Dot(h, b.direction(i)); overlap != 0 {
+			linalg.Axpy(b.direction(i), -overlap/length, freed)
 		}
 	}
-	scale(freed, 1/math.Sqrt(length))
+	linalg.Scale(freed, 1/math.Sqrt(length), freed)
 }
 
 func (b *basis) swap(i, k int) {
@@ -161,30 +162,6 @@ func (b *basis) swap(i, k int) {
 	u, v := b.direction(i), b.direction(k)
 	for j := range u {
 		u[j], v[j] = v[j], u[j]
-	}
-}
-
-// dot is the product of u with the start of v.
-func dot(u, v []float64) float64 {
-	v = v[:len(u)]
-	sum := 0.0
-	for i, e := range u {
-		sum += e * v[i]
-	}
-	return sum
-}
-
-// axpy adds a multiple of the start of v to dst.
-func axpy(dst []float64, multiple float64, v []float64) {
-	v = v[:len(dst)]
-	for i := range dst {
-		dst[i] += multiple * v[i]
-	}
-}
-
-func scale(dst []float64, factor float64) {
-	for i := range dst {
-		dst[i] *= factor
 	}
 }
 

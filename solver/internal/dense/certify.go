@@ -6,8 +6,8 @@ const (
 	// A reduced cost counts as zero if it is below cancellation times the terms that make it up.
 	cancellation = 1e-11
 	// flatness serves columns under an atom, whose infimum may lie at infinity. It bounds the
-	// reduced cost times the column's value, relative to the objective.
-	flatness = 1e-9
+	// reduced cost times the column's value, as a share of the gap.
+	flatness = 0.1
 	// noise is the share of the strongest row's pull below which a multiplier is left out.
 	noise = 1e-13
 	// margin is how many times a certificate must outweigh the reduced costs that it ignores.
@@ -36,7 +36,7 @@ func (s *Solver) bound(rows []int32, multiplier func(k int) float64) (sure, near
 	for k, i := range rows {
 		s.include(&c, i, multiplier(k))
 	}
-	f := s.fall(flatness * max(1, math.Abs(s.objective)))
+	f := s.fall(flatness * s.gap())
 	value := c.value - f.steep - f.ignored - unitError*c.size
 	return value - f.flat, value - f.flatNearby
 }

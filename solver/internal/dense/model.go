@@ -80,7 +80,7 @@ func (s *Solver) setRow(i int, terms []conic.Term, limit, norm float64) {
 	r.tolerance = cutShare * Feasibility * (norm + math.Abs(limit))
 }
 
-// linearise builds the quadratic model at x, and reports whether x is feasible.
+// linearise builds the quadratic model at x, and reports whether x meets the curved constraints.
 func (s *Solver) linearise() bool {
 	s.flat, s.diagonal, s.quadratic = true, true, true
 	clear(s.gradient)
@@ -100,7 +100,7 @@ func (s *Solver) linearise() bool {
 			s.cut(i, c, size)
 		}
 	}
-	return feasible && s.meetsRows()
+	return feasible
 }
 
 // rounding is the relative error allowed for in a sum of products.

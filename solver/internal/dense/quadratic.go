@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 const (
@@ -96,17 +97,17 @@ func (p *program) settle() {
 				r := &p.rows[p.active[i]]
 				move = r.limit - sparseDot(r.terms, p.centre)
 			} else {
-				move = -dot(w, p.gradient)
+				move = -linalg.Dot(w, p.gradient)
 			}
 			if move != 0 {
-				axpy(p.step, move, w)
+				linalg.Axpy(p.step, move, w)
 			}
 		}
 		slope := p.times(p.step)
-		axpy(slope, 1, p.gradient)
+		linalg.Axpy(slope, 1, p.gradient)
 		worst, lowest := -1, 0.0
 		for i, at := range p.active {
-			p.dual[i] = -dot(slope, p.direction(i))
+			p.dual[i] = -linalg.Dot(slope, p.direction(i))
 			if r := &p.rows[at]; !r.equal && p.dual[i]*r.norm < lowest {
 				worst, lowest = i, p.dual[i]*r.norm
 			}
@@ -119,6 +120,22 @@ func (p *program) settle() {
 	for j := range p.y {
 		p.y[j] = p.centre[j] + p.step[j]
 	}
+}
+
+// exactDuals replaces the multipliers with those that the active rows have without the Hessian,
+// as in a linear program, unless one of them is negative.
+func (p *program) exactDuals() {
+	exact, largest := p.image[:p.q], 0.0
+	for i, at := range p.active {
+		exact[i] = -linalg.Dot(p.gradient, p.direction(i))
+		largest = max(largest, math.Abs(exact[i])*p.rows[at].norm)
+	}
+	for i, at := range p.active {
+		if r := &p.rows[at]; !r.equal && exact[i]*r.norm < -noise*largest {
+			return
+		}
+	}
+	copy(p.dual, exact)
 }
 
 // solve starts from the active rows as they stand.
@@ -189,9 +206,9 @@ func (p *program) meet(i int32) bool {
 			return false
 		}
 		if !math.IsInf(full, 1) {
-			axpy(p.y, -step, p.descent)
+			linalg.Axpy(p.y, -step, p.descent)
 		}
-		axpy(p.dual, -step, p.image)
+		linalg.Axpy(p.dual, -step, p.image[:p.q])
 		dual += step
 		if leaving < 0 {
 			p.enter(i, length, dual)

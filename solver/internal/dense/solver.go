@@ -10,6 +10,7 @@
 package dense
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -21,9 +22,8 @@ const (
 	MaxVars = 400
 	// Feasibility is the relative excess up to which a constraint counts as met.
 	Feasibility = 1e-9
-	// optimality is the relative gap between objective and bound that ends a solve.
-	optimality = 1e-8
-	maxSteps   = 60
+	defaultGap  = 1e-8
+	maxSteps    = 60
 
 	// A direction without curvature is given firstFloor times the gradient's size. That makes
 	// a step of a linear program a proximal step, which ends on a vertex. The floor falls by
@@ -70,6 +70,8 @@ type Multiplier struct {
 
 // Solver holds the storage that solves reuse. The zero value is ready.
 type Solver struct {
+	// Gap is the relative gap between objective and bound that ends a solve. Zero means 1e-8.
+	Gap float64
 	// Steps counts the quadratic programs solved so far.
 	Steps int64
 
@@ -94,7 +96,7 @@ type Solver struct {
 
 	taylor        convex.Taylor
 	scatter, size []float64
-	bulk float64 // the magnitude of the terms that differentiate has met
+	bulk          float64 // the magnitude of the terms that differentiate has met
 	gathered      []conic.Term
 }
 
@@ -131,6 +133,9 @@ func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float6
 		case stalled:
 			return out
 		}
+		if s.flat {
+			s.exactDuals()
+		}
 		sure, nearby = s.bound(s.active, func(k int) float64 { return s.dual[k] })
 		if out.raise(sure); feasible && s.closes(&out, nearby) {
 			s.adopt()
@@ -146,10 +151,13 @@ func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float6
 	return out
 }
 
-// closes ends a solve at the feasible centre if a bound has met its objective.
+func (s *Solver) gap() float64 { return cmp.Or(s.Gap, defaultGap) * max(1, math.Abs(s.objective)) }
+
+// closes ends a solve at a centre that meets the curved constraints, if it meets the rows too and
+// a bound has met its objective.
 func (s *Solver) closes(out *Outcome, nearby float64) bool {
-	reached := s.objective - optimality*max(1, math.Abs(s.objective))
-	if !(out.Bound >= reached || nearby >= reached) {
+	reached := s.objective - s.gap()
+	if !(out.Bound >= reached || nearby >= reached) || !s.meetsRows() {
 		return false
 	}
 	out.raise(nearby)
@@ -218,73 +226,4 @@ func (s *Solver) refactor() {
 	for _, i := range s.working {
 		s.force(i)
 	}
-}
-
-// adopt takes the quadratic program's multipliers, summed over each constraint's tangents.
-func (s *Solver) adopt() {
-	for _, i := range s.working {
-		s.weight[i] = 0
-	}
-	s.working = s.working[:0]
-	for k, i := range s.active {
-		r := &s.rows[i]
-		if s.dual[k] <= 0 && !r.equal || s.dual[k] == 0 {
-			continue
-		}
-		if s.weight[r.source] == 0 {
-			s.working = append(s.working, r.source)
-		}
-		s.weight[r.source] += s.dual[k]
-	}
-}
-
-// advance takes the step. It reports false if that runs away.
-func (s *Solver) advance() bool {
-	s.adopt()
-	if !(dot(s.step, s.step) < runaway*runaway) {
-		return false
-	}
-	share := 1.0
-	if !s.quadratic {
-		share = s.damping()
-	}
-	s.place(share)
-	for j, v := range s.problem.Vars {
-		s.centre[j], s.y[j] = s.x[v], s.x[v]
-	}
-	return true
-}
-
-// place puts x a share of the way along the step.
-func (s *Solver) place(share float64) {
-	p := s.problem
-	for j, v := range p.Vars {
-		s.x[v] = min(max(s.centre[j]+share*s.step[j], p.Lower[v]), p.Upper[v])
-	}
-}
-
-const (
-	// sufficient is the share of the model's curvature that the objective's may reach.
-	sufficient  = 0.9
-	backtrack   = 0.25
-	maxRetreats = 24
-)
-
-// damping shortens the step until the Lagrangian falls along it (Armijo's rule).
-func (s *Solver) damping() float64 {
-	slope, curvature := dot(s.gradient, s.step), dot(s.step, s.times(s.step))
-	noise := optimality * max(1, math.Abs(s.objective))
-	share := 1.0
-	for range maxRetreats {
-		s.place(share)
-		value := 0.0
-		for _, f := range s.problem.Costs {
-			value += f.Value(s.x)
-		}
-		if value-s.objective-share*slope <= sufficient*share*curvature+noise {
-			break
-		}
-		share *= backtrack
-	}
-	return share
 }

@@ -1,7 +1,6 @@
 package disjunctive
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -13,34 +12,13 @@ import (
 // negligible is the relative price below which a choice is as good as met.
 const negligible = 1e-9
 
-// patience is how many choices look-ahead tries without finding a better one.
-const patience = 4
-
-// probe is a case that look-ahead has solved.
-type probe struct {
-	bound  float64
-	solved *part
-	index  int32
-}
-
-// lookahead is the storage for choosing a branch.
-type lookahead struct {
-	candidates   []candidate
-	probes, best []probe
-	// orbit names, for each case, the first of those that symmetry makes its equals.
-	orbit       []int32
-	plainOrbits bool // every case is its own orbit
-	// dropped is set once look-ahead has ruled out a case.
-	dropped bool
-}
-
 // decide branches the node in hand or finds it finished. It reports true instead if the
 // assignment has grown so that the node must be solved again.
 func (w *worker) decide(ctx context.Context) (again bool) {
 	w.findOrbits()
 	if next := w.nextInOrder(); next >= 0 {
 		w.candidates = append(w.candidates[:0], candidate{choice: next})
-		return w.branchOnChoice(ctx)
+		return w.branchOnChoice(ctx, w.candidates)
 	}
 	w.gather()
 	w.survey()
@@ -51,18 +29,18 @@ func (w *worker) decide(ctx context.Context) (again bool) {
 		return c.distance == 0 && c.price <= negligible*max(1, math.Abs(w.relaxedCost()))
 	})
 	if pressing != 0 && len(w.candidates) > 0 {
-		if pressing > 0 {
-			w.candidates = w.candidates[:pressing]
+		if pressing < 0 {
+			pressing = len(w.candidates)
 		}
-		return w.branchOnChoice(ctx)
+		w.rank(w.candidates[:pressing])
+		return w.branchOnChoice(ctx, w.candidates[:pressing])
 	}
 	if v := w.fractional(wholeTolerance); v >= 0 {
 		w.branchOnInteger(v, w.x[v])
 		return false
 	}
 	if len(w.candidates) > 0 {
-		w.candidates = w.candidates[:1]
-		return w.branchOnChoice(ctx)
+		return w.branchOnChoice(ctx, w.candidates[:1])
 	}
 	w.finish(ctx)
 	return false
@@ -126,98 +104,4 @@ func (w *worker) branchOnInteger(v int32, at float64) {
 			State: state{parent: parent, split: &sides[i]}, Bound: w.node.Bound(), Var: v, Lower: side.lower, Upper: side.upper,
 		})
 	}
-}
-
-// branchOnChoice solves the cases of the first few candidates, drops those that reach the
-// cutoff, and branches on the choice that leaves least to search. If only one case of a choice
-// is left, it takes that case and reports true.
-func (w *worker) branchOnChoice(ctx context.Context) (again bool) {
-	w.dropped, w.best = false, w.best[:0]
-	lightest, idle := math.Inf(1), 0
-	for _, c := range w.candidates {
-		if idle++; idle > patience || ctx.Err() != nil {
-			break
-		}
-		w.probeChoice(ctx, c.choice)
-		if len(w.probes) == 0 {
-			w.node.Raise(math.Inf(1))
-			return false
-		}
-		if w.node.Raise(w.probes[0].bound); len(w.probes) == 1 {
-			w.hint = w.probes[0].solved
-			return w.logic.Set(w.model.Cases[w.probes[0].index].Lit)
-		}
-		if weight := w.weigh(w.probes); weight < lightest || len(w.best) == 0 {
-			lightest, idle, w.best, w.probes = weight, 0, w.probes, w.best
-		}
-	}
-	if w.dropped && !w.sync(ctx) {
-		return false
-	}
-	parent, branched := w.snapshot(), false
-	for _, p := range w.best {
-		if l := w.model.Cases[p.index].Lit; w.logic.Truth[l] != logic.Fails {
-			w.node.Branch(w.child(parent, l, p.bound, p.solved))
-			branched = true
-		}
-	}
-	if !branched && ctx.Err() == nil {
-		w.node.Raise(math.Inf(1))
-	}
-	return false
-}
-
-// probeChoice lists the cases of a choice that may hold a better point, best first and one of
-// each orbit, and makes the hopeless ones false.
-func (w *worker) probeChoice(ctx context.Context, choice int32) {
-	m := w.model
-	w.probes, w.ahead = w.probes[:0], w.dollBound(choice)
-	for _, i := range m.Choices[choice].Cases {
-		c := &m.Cases[i]
-		if w.logic.Truth[c.Lit] == logic.Fails {
-			continue
-		}
-		if first := w.orbit[i]; first != i {
-			if w.logic.Truth[m.Cases[first].Lit] == logic.Fails {
-				w.logic.Set(c.Lit.Not())
-			}
-			continue
-		}
-		p := probe{index: i, bound: w.boundWithout(c.Block) + w.surcharge(c.Lit)}
-		if c.Block >= 0 {
-			from := w.parts[c.Block]
-			bound, cutoff := from.bound, w.node.Cutoff()
-			if bound < cutoff-p.bound {
-				p.solved, bound = w.extend(ctx, c.Block, from, from.key.with(w.caseKeys[i]), cutoff-p.bound, i)
-			}
-			p.bound = total(p.bound, bound, cutoff)
-		}
-		if p.bound >= w.node.Cutoff() {
-			w.node.Discard(p.bound)
-			w.dropped = true
-			w.logic.Set(c.Lit.Not())
-			continue
-		}
-		w.probes = append(w.probes, p)
-	}
-	slices.SortStableFunc(w.probes, func(a, b probe) int { return cmp.Compare(a.bound, b.bound) })
-}
-
-// weigh estimates the work left below a set of children, by how much of the way from the
-// node's bound to the cutoff each has still to go.
-func (w *worker) weigh(probes []probe) float64 {
-	from := w.boundWithout(-1)
-	room := w.node.Cutoff() - from
-	if math.IsInf(from, -1) {
-		return float64(slices.IndexFunc(append(probes, probe{}), func(p probe) bool { return !math.IsInf(p.bound, -1) }))
-	}
-	if math.IsInf(room, 1) {
-		return -probes[0].bound - 0.01*probes[1].bound
-	}
-	weight := 0.0
-	for _, p := range probes {
-		left := 1 - (p.bound-from)/room
-		weight += left * left * left
-	}
-	return weight
 }

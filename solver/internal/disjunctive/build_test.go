@@ -164,7 +164,8 @@ func clusters(seed uint64, k, points, dims int, squared bool) *conic.Problem {
 	return &m.Problem
 }
 
-// logistic splits points into two classes of nearly equal size by a hyperplane.
+// logistic splits points into two classes of nearly equal size by a hyperplane, with the first
+// two points apart.
 func logistic(seed uint64, points, dims int) *conic.Problem {
 	const widest = 700
 	m := newMaker(seed)
@@ -185,6 +186,9 @@ func logistic(seed uint64, points, dims int) *conic.Problem {
 		m.softplusBelow(&positive, above, loss)
 		m.Rows, count = append(m.Rows, equal(score, minus(above, below))), sum(count, indicator(negative))
 		m.Choices = append(m.Choices, conic.Choice{Cases: []conic.Case{negative, positive}})
+		if i < 2 {
+			m.Rows = append(m.Rows, equal(indicator(negative), number(float64(i))))
+		}
 	}
 	m.Rows = append(m.Rows, conic.Row{Terms: count.Terms, Lower: math.Ceil(0.45 * float64(points)), Upper: math.Floor(0.55 * float64(points))})
 	return &m.Problem

@@ -6,17 +6,15 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/continuous"
 	"github.com/conic-gdp/gdp/solver/internal/dense"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive/logic"
-	"github.com/conic-gdp/gdp/solver/internal/ipm"
 )
 
 // completion is the storage for turning a node's point into one of the problem.
 type completion struct {
-	held  dense.Problem
-	point []float64
-	// scout runs the descents, which leave the node's own cases behind.
-	scout                    *worker
+	held                     dense.Problem
+	point                    []float64
 	completions, nextDescent int
 }
 
@@ -55,7 +53,7 @@ func (w *worker) complete(ctx context.Context) {
 		}
 		w.logic.Undo(length)
 	}
-	if w.completions++; len(w.costed) > 0 && len(w.candidates) > 0 && (w.node.Best() < best || w.completions >= w.nextDescent) {
+	if w.completions++; !w.scouting && len(w.costed) > 0 && len(w.candidates) > 0 && (w.node.Best() < best || w.completions >= w.nextDescent) {
 		w.nextDescent = w.completions + 1 + w.completions/descentSpacing
 		w.descend(ctx)
 	}
@@ -70,11 +68,7 @@ const (
 // descend improves on x by turns: the cheapest cases for the point, then the best point for
 // those cases. For clustering that is Lloyd's method.
 func (w *worker) descend(ctx context.Context) {
-	if w.scout == nil {
-		w.scout = newWorker(w.plan)
-		w.scout.memo.limit = 0
-	}
-	s, last := w.scout, math.Inf(1)
+	s, last := w.helper(), math.Inf(1)
 	s.node = w.node
 	copy(s.x, w.x)
 	for range maxDescent {
@@ -213,9 +207,12 @@ func (w *worker) assemble() {
 }
 
 // offer checks a point on the problem itself and gives it to the search.
-func (w *worker) offer(x []float64) bool {
-	w.symmetry.Order(x)
-	return satisfies(w.problem0, x) && w.node.Offer(x, objective(w.problem0, x))
+func (w *worker) offer(x []float64) {
+	if cost := objective(w.given, x); cost < w.node.Best() {
+		if w.symmetry.Order(x); satisfies(w.given, x) {
+			w.node.Offer(x, cost)
+		}
+	}
 }
 
 // fractional returns the block's integer that is farthest from a whole number, if farther than
@@ -253,7 +250,7 @@ func (w *worker) solveLeaf(ctx context.Context) {
 				}
 			}
 		}
-		return ipm.Solve(ctx, leaf, conic.Options{})
+		return continuous.Solve(ctx, leaf, conic.Options{})
 	}
 	relaxed := solve(false)
 	w.node.Raise(relaxed.Bound)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/solver/internal/disjunctive/box"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive/logic"
 )
 
@@ -31,6 +32,7 @@ type snapshot struct {
 	parts []*part
 	// spans are the ranges of the model's Integers.
 	spans []span
+	least []float64 // of the box
 }
 
 // worker expands nodes on one thread.
@@ -39,6 +41,7 @@ type worker struct {
 	*plan
 	node  *search.Node[state]
 	logic *logic.Assignment
+	box   *box.Box // nil if no case has a row
 	parts []*part
 
 	// synced is how much of the logic's trail the parts account for. A block is stale if its
@@ -58,6 +61,12 @@ type worker struct {
 	views []view
 	lookahead
 	completion
+	neighbourhood
+
+	// scout is this worker's helper. A helper is scouting, and its root has the literals kept.
+	scout    *worker
+	scouting bool
+	kept     []logic.Lit
 }
 
 func newWorker(p *plan) *worker {
@@ -67,15 +76,22 @@ func newWorker(p *plan) *worker {
 		parts: make([]*part, len(m.Blocks)), keys: make([]key, len(m.Blocks)), pending: make([][]int32, len(m.Blocks)),
 		x: make([]float64, len(m.Lower)), views: make([]view, len(m.Cases)),
 	}
-	w.relaxer = relaxer{model: m, trial: make([]float64, len(m.Lower)), memo: memo{limit: p.memoLimit}}
+	w.relaxer = relaxer{model: m, monotone: monotoneBlocks(m), trial: make([]float64, len(m.Lower)), memo: memo{limit: p.memoLimit}}
+	w.solver.Gap = p.partGap
 	w.problem.Lower, w.problem.Upper = slices.Clone(m.Lower), slices.Clone(m.Upper)
+	if p.rows != nil {
+		w.box = p.rows.NewBox(w.logic, len(m.Blocks))
+	}
+	w.failures = make([]float64, len(m.Choices))
 	w.orbit = make([]int32, len(m.Cases))
 	return w
 }
 
 // Expand bounds a node, looks for a point in it, and branches.
 func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
-	w.node = n
+	if w.node = n; !w.scouting && len(w.costed) == 0 {
+		w.explore(ctx)
+	}
 	if !w.enter(n.State) {
 		n.Raise(math.Inf(1))
 		return
@@ -92,7 +108,7 @@ func (w *worker) enter(s state) bool {
 	if s.parent == nil {
 		return w.enterRoot()
 	}
-	w.forget()
+	w.forget(s.parent.least)
 	w.hint = s.solved
 	w.logic.Load(s.parent.truth)
 	for b, p := range s.parent.parts {
@@ -107,8 +123,11 @@ func (w *worker) enter(s state) bool {
 	return w.logic.Set(s.lit)
 }
 
-// forget drops the changes that the last node left unsolved.
-func (w *worker) forget() {
+// forget drops the changes that the last node left unsolved, and loads the box.
+func (w *worker) forget(least []float64) {
+	if w.box != nil {
+		w.box.Load(least)
+	}
 	for _, b := range w.stale {
 		w.pending[b] = w.pending[b][:0]
 	}
@@ -117,7 +136,7 @@ func (w *worker) forget() {
 
 func (w *worker) enterRoot() bool {
 	m := w.model
-	w.forget()
+	w.forget(nil)
 	w.logic.Load(m.Logic.NewAssignment().Truth)
 	copy(w.problem.Lower, m.Lower)
 	copy(w.problem.Upper, m.Upper)
@@ -125,7 +144,7 @@ func (w *worker) enterRoot() bool {
 		w.parts[b], w.keys[b] = &part{bound: math.Inf(-1), x: make([]float64, len(block.Vars))}, key{}
 		w.touch(int32(b), w.blockKey(int32(b)))
 	}
-	for _, l := range m.Facts {
+	for _, l := range slices.Concat(m.Facts, w.kept) {
 		if !w.logic.Set(l) {
 			return false
 		}
@@ -156,12 +175,15 @@ func (w *worker) narrow(r span) {
 	before := name()
 	w.problem.Lower[r.v], w.problem.Upper[r.v] = r.lower, r.upper
 	w.touch(w.model.BlockOf[r.v], before.with(name()))
+	if w.box != nil {
+		w.box.Confine(r.v, r.lower, r.upper)
+	}
 }
 
 // sync propagates the logic, solves the blocks that have changed, and raises the node's bound.
 // It reports whether the node is still worth searching.
 func (w *worker) sync(ctx context.Context) bool {
-	if !w.logic.Propagate() {
+	if !w.propagate() {
 		w.node.Raise(math.Inf(1))
 		return false
 	}
@@ -170,6 +192,38 @@ func (w *worker) sync(ctx context.Context) bool {
 	w.ahead = w.dollBound(-1)
 	w.node.Raise(w.solveStale(ctx, w.node.Cutoff()))
 	return !w.node.Hopeless()
+}
+
+// propagate rules out the cases that the logic forbids, or that leave no point in the box which
+// beats the cutoff. It reports false if that is all of them.
+func (w *worker) propagate() bool {
+	if !w.logic.Propagate() {
+		return false
+	}
+	if w.box == nil {
+		return true
+	}
+	if cutoff := w.node.Cutoff(); !w.bare && !math.IsInf(cutoff, 1) {
+		w.price()
+		w.ahead = 0
+		for b := range w.parts {
+			if !w.model.Blocks[b].Cost.Constant() {
+				w.box.Cap(int32(b), cutoff-w.boundWithout(int32(b)))
+			}
+		}
+	}
+	length := len(w.logic.Trail)
+	possible := w.box.Propagate()
+	if !possible || len(w.logic.Trail) > length {
+		w.node.Discard(w.node.Cutoff())
+	}
+	if possible {
+		return true
+	}
+	for _, i := range w.model.Triggers[w.box.Culprit] {
+		w.failures[w.model.Cases[i].Choice]++
+	}
+	return false
 }
 
 // price bounds the literals' costs.
@@ -189,20 +243,28 @@ func (w *worker) price() {
 func (w *worker) solveStale(ctx context.Context, cutoff float64) float64 {
 	w.readTrail()
 	for _, b := range w.stale {
-		if w.keys[b] == w.parts[b].key {
+		if w.takeHint(b); w.keys[b] == w.parts[b].key {
 			continue
 		}
-		rest, p := w.boundWithout(b), w.hint
-		if p == nil || p.key != w.keys[b] {
-			var bound float64
-			if p, bound = w.extend(ctx, b, w.parts[b], w.keys[b], cutoff-rest, w.pending[b]...); p == nil {
-				return total(rest, bound, cutoff)
-			}
+		rest := w.boundWithout(b)
+		p, bound := w.extend(ctx, b, w.parts[b], w.keys[b], cutoff-rest, w.pending[b]...)
+		if p == nil {
+			return total(rest, bound, cutoff)
 		}
 		w.parts[b], w.pending[b] = p, w.pending[b][:0]
 	}
 	w.stale = w.stale[:0]
 	return w.boundWithout(-1)
+}
+
+// takeHint adopts the part that look-ahead made, if it is the block's with one pending case.
+func (w *worker) takeHint(block int32) {
+	for k, i := range w.pending[block] {
+		if w.hint != nil && w.hint.key == w.parts[block].key.with(w.caseKeys[i]) {
+			w.parts[block], w.pending[block] = w.hint, slices.Delete(w.pending[block], k, k+1)
+			return
+		}
+	}
 }
 
 // total adds a block's bound to that of the rest. An empty block outweighs an unbounded one.
@@ -248,6 +310,9 @@ func (w *worker) boundWithout(block int32) float64 {
 
 func (w *worker) snapshot() *snapshot {
 	s := &snapshot{truth: slices.Clone(w.logic.Truth), parts: slices.Clone(w.parts)}
+	if w.box != nil {
+		s.least = slices.Clone(w.box.Least)
+	}
 	for _, v := range w.model.Integers {
 		s.spans = append(s.spans, span{v: v, lower: w.problem.Lower[v], upper: w.problem.Upper[v]})
 	}

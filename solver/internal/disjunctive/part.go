@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/continuous"
 	"github.com/conic-gdp/gdp/solver/internal/dense"
 	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive/reduce"
-	"github.com/conic-gdp/gdp/solver/internal/ipm"
 )
 
 // part is a solved block: its global constraints, some cases, and ranges for its integers.
@@ -20,9 +20,10 @@ type part struct {
 	bound, value float64
 	cases        []int32
 	// x holds the block's variables, then the private ones of each case in turn.
-	x         []float64
-	duals     []dense.Multiplier
-	unbounded bool
+	x     []float64
+	duals []dense.Multiplier
+	// least is set if x is the least feasible point.
+	least bool
 }
 
 // key names what a part was solved under. It is the exclusive or of a 128-bit random number
@@ -93,7 +94,8 @@ func (m *memo) store(e memoEntry) {
 
 // relaxer solves blocks, densely if it can.
 type relaxer struct {
-	model *reduce.Model
+	model    *reduce.Model
+	monotone []bool // by block
 	// bare leaves the blocks' own costs out.
 	bare    bool
 	solver  dense.Solver
@@ -111,18 +113,13 @@ func (r *relaxer) extend(ctx context.Context, block int32, from *part, k key, cu
 	if e := r.memo.find(k); e != nil && (e.part != nil || e.bound >= cutoff) {
 		return e.part, e.bound
 	}
-	r.pose(block, from, added)
+	r.pose(block, from, added...)
 	r.solves++
-	out, unbounded := r.solver.Solve(&r.problem, r.trial, from.duals, cutoff), false
-	if r.duals = r.duals[:0]; out.Status == dense.Optimal {
-		r.duals = r.solver.AppendMultipliers(r.duals)
-	} else if out.Status == dense.Failed {
-		out, unbounded = r.fallBack(ctx, out)
-	}
+	out, least := r.solve(ctx, block, from, cutoff)
 	e := memoEntry{key: k, bound: max(out.Bound, from.bound)}
 	if out.Status == dense.Failed || out.Status == dense.Optimal && (e.bound < cutoff || r.memo.limit > 0) {
 		e.part = &part{
-			key: k, bound: e.bound, value: out.Objective, unbounded: unbounded,
+			key: k, bound: e.bound, value: out.Objective, least: least,
 			cases: slices.Concat(from.cases, added), duals: slices.Clone(r.duals), x: make([]float64, len(r.problem.Vars)),
 		}
 		for j, v := range r.problem.Vars {
@@ -133,8 +130,27 @@ func (r *relaxer) extend(ctx context.Context, block int32, from *part, k key, cu
 	return e.part, e.bound
 }
 
+// solve tries the methods on the posed problem, the quickest first.
+func (r *relaxer) solve(ctx context.Context, block int32, from *part, cutoff float64) (out dense.Outcome, least bool) {
+	if r.duals = r.duals[:0]; r.monotone[block] {
+		if out = r.raise(from.least, cutoff); out.Status != dense.Failed {
+			return out, true
+		}
+		for _, v := range r.problem.Vars {
+			r.trial[v] = 0
+		}
+	}
+	switch out = r.solver.Solve(&r.problem, r.trial, from.duals, cutoff); out.Status {
+	case dense.Optimal:
+		r.duals = r.solver.AppendMultipliers(r.duals)
+	case dense.Failed:
+		out = r.fallBack(ctx, out)
+	}
+	return out, false
+}
+
 // pose sets up the dense problem, and its starting point in trial.
-func (r *relaxer) pose(block int32, from *part, added []int32) {
+func (r *relaxer) pose(block int32, from *part, added ...int32) {
 	m, p := r.model, &r.problem
 	m.Pose(p, block, from.cases)
 	if cost := &m.Blocks[block].Cost; !r.bare && !cost.Constant() {
@@ -154,7 +170,7 @@ func (r *relaxer) pose(block int32, from *part, added []int32) {
 }
 
 // fallBack gives the posed problem to the sparse solver. For an unbounded one it finds a point.
-func (r *relaxer) fallBack(ctx context.Context, out dense.Outcome) (_ dense.Outcome, unbounded bool) {
+func (r *relaxer) fallBack(ctx context.Context, out dense.Outcome) dense.Outcome {
 	r.fallbacks++
 	p := &r.problem
 	b := convex.Builder{Column: make([]int32, len(r.trial))}
@@ -168,21 +184,21 @@ func (r *relaxer) fallBack(ctx context.Context, out dense.Outcome) (_ dense.Outc
 	for _, f := range p.Costs {
 		b.Minimise(f)
 	}
-	result := ipm.Solve(ctx, &b.Problem, conic.Options{})
+	result := continuous.Solve(ctx, &b.Problem, conic.Options{})
 	if result.Status == conic.Infeasible {
-		return dense.Outcome{Status: dense.Infeasible, Bound: math.Inf(1)}, false
+		return dense.Outcome{Status: dense.Infeasible, Bound: math.Inf(1)}
 	}
 	if result.Bound > out.Bound {
 		out.Bound = result.Bound
 	}
 	if result.X == nil {
-		return out, false
+		return out
 	}
 	for j, v := range p.Vars {
 		r.trial[v] = min(max(result.X[j], p.Lower[v]), p.Upper[v])
 	}
 	out.Objective = result.Objective
-	return out, result.Status == conic.Unbounded
+	return out
 }
 
 // scatter writes the part's point into x.

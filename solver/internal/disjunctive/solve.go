@@ -7,6 +7,7 @@
 package disjunctive
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/disjunctive/box"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive/reduce"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive/symmetry"
 )
@@ -23,19 +25,23 @@ const (
 	memoBytes, openBytes = 64 << 20, 64 << 20
 	// soloNodes is how many nodes one thread expands before others start.
 	soloNodes = 64
+	// The blocks together may leave this share of the search's gap, within these limits for each.
+	partGapShare, finestPartGap, coarsestPartGap = 0.04, 1e-11, 2e-7
 )
 
 // plan is what the workers of a search share.
 type plan struct {
-	// problem0 is the problem as given; the model's lacks the rows that only break symmetry.
-	problem0 *conic.Problem
+	// given is the problem as given; the model's lacks the rows that only break symmetry.
+	given    *conic.Problem
 	symmetry *symmetry.Group
 	reduced  *reduce.Model
+	rows     *box.System
 	caseKeys []key
 	swaps    []swap
 	// priced is set if any literal has a cost.
 	priced    bool
 	memoLimit int
+	partGap   float64
 	// scope lists the choices that the search must satisfy.
 	scope []int32
 	// costed lists the outermost choices that have a case whose cost varies.
@@ -51,7 +57,7 @@ func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Resul
 	result := pl.solve(ctx, opt)
 	var solves, fallbacks int64
 	for _, w := range pl.workers {
-		if w != nil {
+		for ; w != nil; w = w.scout {
 			result.Iterations += w.solver.Steps
 			solves, fallbacks = solves+w.solves, fallbacks+w.fallbacks
 		}
@@ -65,7 +71,7 @@ func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Resul
 
 func newPlan(ctx context.Context, p *conic.Problem, group *symmetry.Group, opt conic.Options) *plan {
 	m := reduce.New(ctx, group.Problem)
-	pl := &plan{problem0: p, symmetry: group, reduced: m, workers: make([]*worker, max(opt.Threads, 1))}
+	pl := &plan{given: p, symmetry: group, reduced: m, rows: box.New(m), workers: make([]*worker, max(opt.Threads, 1))}
 	pl.priced = slices.ContainsFunc(m.LitCost[2:], func(cost float64) bool { return cost != 0 })
 	for i := range m.Cases {
 		pl.caseKeys = append(pl.caseKeys, newKey(caseTag, uint64(i)))
@@ -79,6 +85,7 @@ func newPlan(ctx context.Context, p *conic.Problem, group *symmetry.Group, opt c
 	if len(m.Blocks) > 1 {
 		pl.memoLimit = max(memoBytes/len(pl.workers)/pl.partBytes(), 4*firstMemoSize)
 	}
+	pl.partGap = min(max(cmp.Or(opt.Gap, conic.DefaultGap)*partGapShare/float64(1+len(m.Blocks)), finestPartGap), coarsestPartGap)
 	pl.readSwaps()
 	return pl
 }
@@ -123,7 +130,7 @@ func (pl *plan) solve(ctx context.Context, opt conic.Options) conic.Result {
 // run searches the scope. A bare search has only the cases' costs, and no logic.
 func (pl *plan) run(ctx context.Context, opt conic.Options, bare bool) conic.Result {
 	m := pl.reduced
-	nodeBytes := 2*pl.partBytes() + len(m.LitCost) + 8*len(m.Blocks) + 24*len(m.Integers)
+	nodeBytes := 2*pl.partBytes() + len(m.LitCost) + 8*len(m.Blocks) + 24*len(m.Integers) + 16*len(m.Lower)
 	plunge := 0.0
 	if pl.order != nil {
 		plunge = search.DepthFirst
@@ -132,10 +139,10 @@ func (pl *plan) run(ctx context.Context, opt conic.Options, bare bool) conic.Res
 	result, _ := search.Run(ctx, search.Task[state]{
 		Options: opt, Solo: soloNodes, MaxOpen: 1 + openBytes/nodeBytes, Plunge: plunge,
 		Cost: func(x []float64) float64 {
-			if !satisfies(pl.problem0, x) {
+			if !satisfies(pl.given, x) {
 				return math.Inf(1)
 			}
-			return objective(pl.problem0, x)
+			return objective(pl.given, x)
 		},
 		NewWorker: func(thread int) search.Worker[state] {
 			if pl.workers[thread] == nil {

@@ -28,6 +28,8 @@ type view struct {
 type candidate struct {
 	view
 	choice int32
+	// ease is low for a choice that is likely to close nodes.
+	ease float64
 }
 
 // open reports whether a choice binds and no case of it is chosen.
@@ -56,7 +58,7 @@ func (w *worker) survey() {
 	w.candidates = w.candidates[:0]
 	for _, choice := range w.scope {
 		if w.open(choice) {
-			w.candidates = append(w.candidates, candidate{w.viewChoice(choice), choice})
+			w.candidates = append(w.candidates, candidate{view: w.viewChoice(choice), choice: choice})
 		}
 	}
 	slices.SortFunc(w.candidates, func(a, b candidate) int {

@@ -84,7 +84,7 @@ func (a *Atom) squares(x []float64) float64 {
 	return sum
 }
 
-func logAddExp(a, b float64) float64 { return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b))) }
+func logAddExp(a, b float64) float64 { return max(a, b) + math.Log(1+math.Exp(-math.Abs(a-b))) }
 
 // Expand returns the shape at x, without its weight, and stores its expansion in t.
 func (a *Atom) Expand(x []float64, t *Taylor) float64 {
@@ -112,7 +112,7 @@ func (a *Atom) Expand(x []float64, t *Taylor) float64 {
 		if v < 0 {
 			t.Slope[0] = e * p
 		}
-		return max(v, 0) + math.Log1p(e)
+		return max(v, 0) + math.Log(1+e)
 	case LogSumExp:
 		value := a.Value(x)
 		for i := range a.Args {

@@ -44,6 +44,8 @@ func (b *builder) privatise() {
 	if !b.Global.finish(b.box) {
 		b.Facts = append(b.Facts, logic.True.Not())
 	}
+	global := limits{}
+	global.note(b.Global.Constraints)
 	for i := range b.Cases {
 		c := &b.Cases[i]
 		c.Cost.Terms = costed[c.Choice]
@@ -53,6 +55,7 @@ func (b *builder) privatise() {
 		if !c.finish(b.box) {
 			b.Facts = append(b.Facts, c.Lit.Not())
 		}
+		c.dropWeaker(global)
 		c.Shared = c.variables(func(v int32) bool { return owner[v] < 0 })
 	}
 }
