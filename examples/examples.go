@@ -1,0 +1,13 @@
+// Package examples holds the models that come with gdp. Each checks itself with assert.
+package examples
+
+import (
+	"embed"
+	"io/fs"
+)
+
+//go:embed *
+var files embed.FS
+
+// Files returns the scripts, which end in .gdp, and the data files that they read.
+func Files() fs.FS { return files }

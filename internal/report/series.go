@@ -1,0 +1,116 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Series is a named array, written out: a cell for each list of indices.
+type Series struct {
+	Name    string
+	Indices [][]string
+	Cells   []string
+}
+
+func (s *Series) width() int {
+	widest := columns(s.Name)
+	for _, cell := range s.Cells {
+		widest = max(widest, columns(cell))
+	}
+	return widest + len("  ")
+}
+
+// Arrays writes arrays as tables. Those over the same indices stand side by side, and
+// one with two indices is a matrix if it fits.
+func (p Page) Arrays(all []*Series) {
+	const indexRoom = 16
+	for pending, first := slices.Clone(all), true; len(pending) > 0; first = false {
+		if !first {
+			fmt.Fprintln(p)
+		}
+		lead := pending[0]
+		if pending = pending[1:]; p.matrix(lead) {
+			continue
+		}
+		group, room := []*Series{lead}, p.Width-indexRoom-lead.width()
+		pending = slices.DeleteFunc(pending, func(s *Series) bool {
+			fits := slices.EqualFunc(s.Indices, lead.Indices, slices.Equal) && s.width() <= room
+			if fits {
+				group, room = append(group, s), room-s.width()
+			}
+			return fits
+		})
+		p.sideBySide(group)
+	}
+}
+
+func (p Page) sideBySide(group []*Series) {
+	lead := group[0]
+	if len(lead.Cells) == 0 {
+		fmt.Fprintf(p, "  %s has no elements\n", lead.Name)
+		return
+	}
+	header := []string{""}
+	for _, s := range group {
+		header = append(header, s.Name)
+	}
+	var rows [][]string
+	long, zeros := p.Rows > 0 && len(lead.Cells) > p.Rows, 0
+	for i, index := range lead.Indices {
+		row := []string{strings.Join(index, ",")}
+		for _, s := range group {
+			row = append(row, s.Cells[i])
+		}
+		if long && !slices.ContainsFunc(row[1:], func(cell string) bool { return cell != "0" && cell != "false" }) {
+			zeros++
+		} else {
+			rows = append(rows, row)
+		}
+	}
+	p.Table(header, rows, 1)
+	if len(rows) == 0 {
+		fmt.Fprintf(p, "  %s: all %d are zero\n", strings.Join(header[1:], ", "), zeros)
+	} else if zeros > 0 {
+		p.Note("  (%d rows of zeros are left out)", zeros)
+	}
+}
+
+// matrix writes a series with two indices as a grid, if it fills most of one that fits the page.
+func (p Page) matrix(s *Series) bool {
+	const sparsest = 0.6
+	var labels [2][]string
+	places := [2]map[string]int{{}, {}}
+	for _, index := range s.Indices {
+		if len(index) != 2 {
+			return false
+		}
+		for k, label := range index {
+			if _, seen := places[k][label]; !seen {
+				places[k][label], labels[k] = len(labels[k]), append(labels[k], label)
+			}
+		}
+	}
+	if len(s.Cells) == 0 || float64(len(s.Cells)) < sparsest*float64(len(labels[0]))*float64(len(labels[1])) || len(labels[1]) > p.Width/3 {
+		return false
+	}
+	rows := make([][]string, len(labels[0]))
+	for i, label := range labels[0] {
+		rows[i] = make([]string, 1+len(labels[1]))
+		rows[i][0] = label
+	}
+	for i, index := range s.Indices {
+		rows[places[0][index[0]]][1+places[1][index[1]]] = s.Cells[i]
+	}
+	var grid strings.Builder
+	trial := p
+	trial.Writer = &grid
+	trial.Table(append([]string{s.Name}, labels[1]...), rows, 1)
+	for line := range strings.Lines(grid.String()) {
+		if !strings.Contains(line, "\x1b") && columns(line) > p.Width {
+			return false
+		}
+	}
+	fmt.Fprint(p, grid.String())
+	return true
+}
