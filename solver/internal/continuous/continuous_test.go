@@ -3,35 +3,67 @@ package continuous
 import (
 	"context"
 	"math/rand/v2"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/conic-gdp/gdp/internal/corpus"
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/ipm"
+	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
 	"github.com/conic-gdp/gdp/solver/internal/lptest"
 	"github.com/conic-gdp/gdp/solver/internal/planted"
 )
 
-// sweep fails on any wrong answer, and on more than the given share left unsettled.
-func sweep(t *testing.T, trials int, share float64, instance func(seed uint64) planted.Instance) {
-	var unsettled []uint64
-	for seed := range uint64(trials) {
-		in := instance(seed)
+// Presolve and the way back must lose nothing that the interior point finds by itself.
+func TestPlantedCones(t *testing.T) {
+	for seed := range uint64(corpus.Trials(200, 2000)) {
+		in := planted.Mixed(seed)
 		solved, err := in.Judge(Solve(context.Background(), in.Problem, conic.Options{}))
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)
-		} else if !solved {
-			unsettled = append(unsettled, seed)
+		} else if !solved && settled(ipm.Solve(context.Background(), in.Problem, conic.Options{})) {
+			t.Errorf("seed %d is left unsettled", seed)
 		}
-	}
-	if float64(len(unsettled)) > share*float64(trials) {
-		t.Errorf("seeds left unsettled: %v", unsettled)
 	}
 }
 
-func TestPlantedCones(t *testing.T) { sweep(t, corpus.Trials(200, 2000), 0.005, planted.Mixed) }
-
 func TestPlantedLinear(t *testing.T) {
-	sweep(t, corpus.Trials(1500, 30000), 0, func(seed uint64) planted.Instance {
-		return lptest.Mixed(rand.New(rand.NewPCG(seed, 4)), 40)
-	})
+	for seed := range uint64(corpus.Trials(1500, 30000)) {
+		in := lptest.Mixed(rand.New(rand.NewPCG(seed, 4)), 40)
+		r := Solve(context.Background(), in.Problem, conic.Options{})
+		if solved, err := in.Judge(r); !solved || r.Status == conic.Optimal && r.Duals == nil {
+			t.Errorf("seed %d: %v, want %v: %v", seed, r.Status, in.Status, err)
+		}
+	}
+}
+
+func TestEndedContextGivesNoFalseVerdict(t *testing.T) {
+	cancelled, cancel := context.WithCancel(context.Background())
+	cancel()
+	expired, release := context.WithDeadline(context.Background(), time.Time{})
+	defer release()
+	p, x := lptest.Shape{Rows: 400, Cols: 400, RowLength: 12}.Optimal(rand.New(rand.NewPCG(1, 1)))
+	for ctx, want := range map[context.Context]conic.Status{cancelled: conic.Interrupted, expired: conic.TimeLimit} {
+		if r := Solve(ctx, p, conic.Options{}); r.Status != want || r.Bound > proof.New(p).Objective(x)+1e-6 {
+			t.Errorf("%v with bound %v, want %v", r.Status, r.Bound, want)
+		}
+	}
+}
+
+func TestEmptyProblem(t *testing.T) {
+	if r := Solve(context.Background(), &conic.Problem{Offset: 2}, conic.Options{}); r.Status != conic.Optimal || r.Objective != 2 {
+		t.Errorf("%v at %v", r.Status, r.Objective)
+	}
+}
+
+func TestLogNamesEachStage(t *testing.T) {
+	p, _ := lptest.Shape{Rows: 200, Cols: 200, RowLength: 12}.Optimal(rand.New(rand.NewPCG(1, 1)))
+	var log strings.Builder
+	Solve(context.Background(), p, conic.Options{Log: &log})
+	for _, want := range []string{"Presolve: left ", " of 200 rows", "pivots  method", "Simplex: optimal after "} {
+		if !strings.Contains(log.String(), want) {
+			t.Errorf("no %q in\n%s", want, &log)
+		}
+	}
 }

@@ -143,11 +143,11 @@ func (w *work) singletonColumn(j int32) {
 		if c.cost/e.Coef > 0 {
 			side = r.lower
 		}
-		if c.integer || !finite(side) || !w.impliedFree(j) {
-			return
+		if !c.integer && finite(side) && w.soundPivot(i, e.Coef, singletonThreshold) && w.impliedFree(j) {
+			r.setSides(side, side)
+			w.substitute(i, j, e.Coef)
 		}
-		r.setSides(side, side)
-		w.touch(i)
+		return
 	}
 	switch {
 	case r.isEquation() && w.canSubstitute(i, j, e.Coef, singletonThreshold) && w.impliedFree(j):

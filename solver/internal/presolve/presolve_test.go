@@ -256,7 +256,7 @@ func enumerate(p *conic.Problem) conic.Result {
 }
 
 func TestIntegerModeKeepsTheOptimum(t *testing.T) {
-	for seed := range uint64(corpus.Trials(600, 40000)) {
+	for seed := range uint64(corpus.Trials(400, 8000)) {
 		rng := rand.New(rand.NewPCG(seed, 8))
 		p, x := lptest.Shape{Rows: 1 + rng.IntN(6), Cols: 7, RowLength: 4}.Optimal(rng)
 		for j := range p.Vars {

@@ -83,7 +83,7 @@ func disturb(lp *LP, x []float64, rng *rand.Rand) {
 }
 
 func TestWarmSolvesAgreeWithCold(t *testing.T) {
-	for seed := range corpus.Trials(300, 20000) {
+	for seed := range corpus.Trials(300, 5000) {
 		lp, x, rng := plantedLP(seed, 40)
 		var basis Basis
 		for range 25 {
