@@ -37,3 +37,6 @@ func (s *Session) Members(expression string) []string {
 		x = index.X // its indices may belong to a loop that is still being typed
 	}
 }
+
+// Revision returns a number that differs for each version of the model.
+func (s *Session) Revision() int { return s.revision }
