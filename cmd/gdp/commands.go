@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/conic-gdp/gdp/internal/lang"
+	"github.com/conic-gdp/gdp/internal/repl"
 	"github.com/conic-gdp/gdp/internal/session"
 )
 
@@ -75,7 +76,7 @@ model at its end if the script does not.`,
 	}
 	root.SetVersionTemplate("gdp {{.Version}}\n")
 	f.forSolving(root)
-	root.AddCommand(newRun(), newSolve(), newCheck(), newConvert(), newExamples(), newVersion())
+	root.AddCommand(newRun(), newSolve(), newCheck(), newConvert(), newFmt(), newExamples(), newVersion())
 	return root
 }
 
@@ -101,7 +102,10 @@ func scriptOrNothing(c *cobra.Command, args []string) error {
 }
 
 func prompt() error {
-	return failed{error: errors.New("the prompt is missing from this build")}
+	if err := repl.Run(version()); err != nil {
+		return failed{error: err, printed: true}
+	}
+	return nil
 }
 
 func runScript(ctx context.Context, config session.Config, args []string) error {
