@@ -53,17 +53,14 @@ func Weight(kind conic.Kind, i int) float64 {
 	return 1
 }
 
-// Dependents calls visit with the entries that must be zero in the cone, or in its dual,
-// once entry i is.
-func Dependents(c *conic.Cone, dual bool, i int, visit func(entry int)) {
+// DualDependents calls visit with the entries that must be zero in the dual cone once entry i is.
+func DualDependents(c *conic.Cone, i int, visit func(entry int)) {
 	from := len(c.Entries)
 	switch {
 	case c.Kind == conic.SOC && i == 0:
 		from = 1
-	case (c.Kind == conic.RSOC || c.Kind == conic.Pow) && i < 2, c.Kind == conic.Exp && dual && i == 0:
+	case (c.Kind == conic.RSOC || c.Kind == conic.Pow) && i < 2, c.Kind == conic.Exp && i == 0:
 		from = 2
-	case c.Kind == conic.Exp && !dual && i == 0:
-		visit(1)
 	case c.Kind == conic.PSD && Weight(c.Kind, i) == 1:
 		row := Order(i+1) - 1
 		for other := range Order(len(c.Entries)) {

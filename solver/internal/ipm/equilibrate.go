@@ -41,32 +41,81 @@ func fill(x []float64, v float64) {
 	}
 }
 
+// mean is a weighted mean in the making.
+type mean struct{ sum, weight float64 }
+
+func (m *mean) add(v, weight float64) { m.sum, m.weight = m.sum+weight*v, m.weight+weight }
+
+func (m mean) value() float64 {
+	if m.weight == 0 {
+		return 0
+	}
+	return m.sum / m.weight
+}
+
+// logs returns the logarithm of the size of each entry, and NaN for a zero.
+func logs(x []float64) []float64 {
+	result := make([]float64, len(x))
+	for i, v := range x {
+		if result[i] = math.NaN(); v != 0 {
+			result[i] = math.Log(math.Abs(v))
+		}
+	}
+	return result
+}
+
 // geometricFactors brings the logarithms of the entries near zero in the least-squares
-// sense (Curtis and Reid), by alternating between rows and columns.
+// sense (Curtis and Reid), by alternating between rows and columns. The costs and the roots
+// of P's diagonal count as two more rows.
 func (f *form) geometricFactors(col, row []float64, passes int) {
 	a := &f.a
-	logs, count, sum := make([]float64, len(a.value)), make([]float64, f.n), make([]float64, f.n)
-	for p := int(a.start[f.bounds]); p < len(logs); p++ {
-		logs[p] = math.Log(math.Abs(a.value[p]))
-		count[a.index[p]]++
+	entries, costs, curvature := logs(a.value), logs(f.q), logs(f.pDiag)
+	scale(curvature, 0.5)
+	columns := make([]mean, f.n)
+	denseRow := func(entries []float64, weight float64) {
+		var centre mean
+		for j, v := range entries {
+			if !math.IsNaN(v) {
+				centre.add(v+col[j], 1)
+			}
+		}
+		for j, v := range entries {
+			if !math.IsNaN(v) {
+				columns[j].add(centre.value()-v, weight)
+			}
+		}
 	}
+	bs := logs(f.b)
+	for i := range f.inequalities { if f.b[i] > 0 && tune("LOOSE",0)==0 { bs[i] = math.NaN() } }
+	wb := tune("WB", 0)
+	var bcol mean
 	clear(col)
 	clear(row)
-	for range passes {
-		clear(sum)
-		f.eachGroup(func(from, to int) {
-			first, last, mean := a.start[from], a.start[to], 0.0
+	for pass := range passes {
+		clear(columns)
+		cb := bcol.value()
+		bcol = mean{}
+		g := func(from, to int) {
+			first, last, sum := a.start[from], a.start[to], 0.0
 			for p := first; p < last; p++ {
-				mean += logs[p] + col[a.index[p]]
+				sum += entries[p] + col[a.index[p]]
 			}
-			mean /= float64(max(1, last-first))
+			w := float64(last-first)
+			if pass > 0 { for _, v := range bs[from:to] { if v == v { sum += wb*(v+cb); w += wb } } }
+			factor := -sum / max(1, w)
 			for p := first; p < last; p++ {
-				sum[a.index[p]] += logs[p] - mean
+				if from >= f.bounds {
+				columns[a.index[p]].add(-factor-entries[p], 1) } else { columns[a.index[p]].add(-(bs[from]+cb)*-1-entries[p], wb) }
 			}
-			fill(row[from:to], -mean)
-		})
-		for j := range col {
-			col[j] = -sum[j] / max(1, count[j])
+			for _, v := range bs[from:to] { if v == v { bcol.add(-factor-v, 1) } }
+			fill(row[from:to], factor)
+		}
+		f.eachGroup(g)
+		if pass > 0 { for i := range f.bounds { if bs[i]==bs[i] { g(i,i+1) } } }
+		denseRow(costs, tune("WQ", 0.1))
+		denseRow(curvature, tune("WP", 1))
+		for j, m := range columns {
+			col[j] = m.value()
 		}
 	}
 	for _, x := range [...][]float64{col, row} {

@@ -38,7 +38,7 @@ type form struct {
 	// The problem's x is colScale·x, its multiplier costScale·rowScale·z, its cost costScale times ours.
 	colScale, rowScale []float64
 	costScale          float64
-	sizes              []float64
+	unit              []float64
 }
 
 // side is the origin of a linear row of the form: sign times a row of the problem.
@@ -320,15 +320,15 @@ func smallerHead(z []float64, balance float64) int {
 
 // units returns the scaling in the problem's variables.
 func (f *form) units() proof.Units {
-	if f.sizes == nil {
-		f.sizes = make([]float64, len(f.column))
+	if f.unit == nil {
+		f.unit = make([]float64, len(f.column))
 		for j, c := range f.column {
-			if f.sizes[j] = 1; c >= 0 {
-				f.sizes[j] = f.colScale[c]
+			if f.unit[j] = 1; c >= 0 {
+				f.unit[j] = f.colScale[c]
 			}
 		}
 	}
-	return proof.Units{X: f.sizes, Cost: f.costScale}
+	return proof.Units{X: f.unit, Cost: f.costScale}
 }
 
 // constant is the part of the problem's cost that the form leaves out.

@@ -29,6 +29,9 @@ type method struct {
 	mu                float64
 	primal, dual, gap float64 // the relative errors of the point divided by τ
 
+	sizeX, sizeZ float64 // the largest of τ and x, and of τ and z
+	residual float64 // the error of the homogeneous point, which falls on the way to any verdict
+
 	centred            bool // whether the Newton system is written about x/τ
 	predictor, step    *iterate
 	target, rows, long []float64
@@ -82,10 +85,12 @@ func (m *method) measure() {
 	m.xPx, m.qx, m.bz, m.sz = dot(m.x, m.px), dot(m.q, m.x), dot(m.b, m.z), dot(m.s, m.z)
 	m.rtau = m.kappa + m.qx + m.bz + m.xPx/m.tau
 	m.mu = (m.sz + m.tau*m.kappa) / m.degree
-	m.primal = m.primalResidual() / max(m.tau, largest(m.x))
-	m.dual = largest(m.rx) / max(m.tau, largest(m.z))
+	m.sizeX, m.sizeZ = max(m.tau, largest(m.x)), max(m.tau, largest(m.z))
+	m.primal, m.dual = m.primalResidual()/m.sizeX, largest(m.rx)/m.sizeZ
+	size := max(m.sizeX, m.sizeZ)
+	m.residual = max(m.primal*m.sizeX/size, m.dual*m.sizeZ/size, m.mu/(size*size))
 	primal, dual := m.objectives()
-	m.gap = m.mu * m.degree / (m.tau * m.tau) / max(1, min(math.Abs(primal), math.Abs(dual)))
+	m.gap = max(m.mu*m.degree/(m.tau*m.tau), math.Abs(primal-dual)) / max(1, min(math.Abs(primal), math.Abs(dual)))
 }
 
 // primalResidual measures each inequality against its own room.

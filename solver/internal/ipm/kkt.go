@@ -2,7 +2,8 @@ package ipm
 
 import (
 	"context"
-	"slices"
+	"math"
+"slices"
 
 	"github.com/conic-gdp/gdp/solver/internal/cone"
 	"github.com/conic-gdp/gdp/solver/internal/linalg/ldl"
@@ -24,6 +25,7 @@ type kkt struct {
 	lower    sparse    // the strict lower triangle
 	diagonal []float64 // of a long vector's length, without regularisation
 	shifted  []float64 // what the factorisation sees
+	shift []float64 // the regularisation
 	parts    []part
 	factor   *ldl.Factor
 	repaired int
@@ -65,7 +67,7 @@ func newKKT(f *form) *kkt {
 		k.parts, widest = append(k.parts, p), max(widest, p.width)
 	}
 	k.size = k.lower.rows()
-	k.diagonal, k.shifted = k.vector(), make([]float64, k.size)
+	k.diagonal, k.shifted, k.shift = k.vector(), make([]float64, k.size), make([]float64, k.size)
 	k.in, k.out = make([]float64, widest), make([]float64, widest)
 	k.factor = ldl.Analyse(k.matrix())
 	return k
@@ -171,17 +173,42 @@ func (k *kkt) updateWide(p *part) {
 	}
 }
 
-// factorise factors the matrix with each pivot moved away from zero: by primal for the
-// variables and by dual for the rows.
-func (k *kkt) factorise(ctx context.Context, primal, dual float64, threads int) (err error) {
-	for i, d := range k.diagonal[:k.size] {
-		if i < k.f.n || d > 0 {
-			k.shifted[i] = max(d, 0) + primal
-		} else {
-			k.shifted[i] = d - dual
+// factorise factors the matrix with each pivot moved away from zero. size holds the size
+// of each unknown, and each shift is the share epsilon of the largest term of its equation
+// over that size. So the shifts follow the iterate, whatever its units, and any two joined
+// by an entry a have a product of at least ε²a², which keeps the factorisation stable.
+func (k *kkt) factorise(ctx context.Context, size []float64, epsilon float64, threads int) (err error) {
+	shift := k.shift
+	fill(shift[:k.f.n], 0)
+	for i := k.f.n; i < k.size; i++ {
+		index, value := k.lower.row(i)
+		most, own := 0.0, size[i]
+		for p, j := range index {
+			a := math.Abs(value[p])
+			if v := a * size[j]; v > most {
+				most = v
+			}
+			if v := a * own; v > shift[j] {
+				shift[j] = v
+			}
 		}
+		shift[i] = most
 	}
-	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, min(primal, dual), threads)
+	for i, d := range k.diagonal[:k.size] {
+		if shift[i] == 0 {
+			shift[i] = size[i] * 1e-3
+		}
+		shift[i] *= epsilon / size[i]
+		if tune("STATIC",0)>0 { shift[i] = epsilon }
+		if i < k.f.n {
+			shift[i] += 1e-14 * k.f.pDiag[i]
+			shift[i] *= tune("XR",1)
+		} else if d <= 0 {
+			shift[i] = -shift[i]*tune("ZR",1)
+		}
+		k.shifted[i] = d + shift[i]
+	}
+	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, shift, threads)
 	return err
 }
 

@@ -27,7 +27,7 @@ func (m *method) advance(ctx context.Context, threads int) error {
 	}
 	k := m.system.k
 	k.update(m.s, m.z)
-	if err := k.factorise(ctx, m.regularisation, m.regularisation, threads); err != nil {
+	if err := k.factorise(ctx, m.sizes(), m.regularisation, threads); err != nil {
 		return err
 	}
 	m.border()
@@ -50,6 +50,26 @@ func (m *method) advance(ctx context.Context, threads int) error {
 	m.tau += m.length * m.step.tau
 	m.kappa += m.length * m.step.kappa
 	return nil
+}
+
+// sizes returns the size of each unknown of the KKT system, with τ as the least.
+func (m *method) sizes() []float64 {
+	k, size := m.system.k, m.long
+	fx, fz := m.tau*tune("FX",1), m.tau*tune("FZ",1)
+	for j, x := range m.x {
+		size[j] = max(math.Abs(x), fx)
+	}
+	for i := m.bounds; i < len(m.sides); i++ {
+		size[m.n+i-m.bounds] = max(math.Abs(m.z[i]), fz)
+	}
+	for i := range k.parts {
+		p := &k.parts[i]
+		fill(size[p.at:p.at+p.width], max(largest(m.z[p.from:p.to]), fz))
+		if p.wide != nil {
+			size[p.at+p.width-1] = max(m.s[p.from], fx)
+		}
+	}
+	return size
 }
 
 // correct computes the step that aims at sigma·μ, and returns its length.
@@ -104,9 +124,9 @@ func (m *method) border() {
 // change the gap by the gap's own size.
 func (m *method) weigh() {
 	k, weight := m.system.k, m.system.weight
-	sizeX, sizeZ, gap := max(m.tau, largest(m.x)), max(m.tau, largest(m.z)), m.mu*m.degree
-	dual := max(largest(m.rx), gap/max(sizeX, math.Sqrt(dot(m.x, m.x)))/m.degree, noise/correctorError*sizeZ)
-	primal := max(m.primalResidual(), gap/max(sizeZ, math.Sqrt(dot(m.z, m.z)))/m.degree, noise/correctorError*sizeX)
+	floor, gap := m.mu/max(m.sizeX, m.sizeZ), m.mu*m.degree
+	dual := max(m.dual*m.sizeZ, floor, noise/correctorError*m.sizeZ)
+	primal := max(m.primal*m.sizeX, floor, noise/correctorError*m.sizeX)
 	fill(weight[:m.n], 1/dual)
 	for i := m.n; i < k.size; i++ {
 		// √(μD) is the size of the slack, whose rounding no solve can undo.

@@ -24,7 +24,12 @@ type record struct {
 	x                    []float64
 	objective, violation float64
 	duals                *conic.Duals
+	units proof.Units
 	bound                float64
+
+	// converged says that the points come from near a solution. Any other may owe its small
+	// relative violation to its huge size, and is never called optimal.
+	converged bool
 
 	trialX     []float64
 	trialDuals *conic.Duals
@@ -38,10 +43,17 @@ func newRecord(p *conic.Problem) *record {
 	}
 }
 
+// converge forgets any point from far off.
+func (r *record) converge() {
+	if !r.converged {
+		r.converged, r.objective, r.violation = true, math.Inf(1), math.Inf(1)
+	}
+}
+
 // offerBound checks the trial multipliers at the trial point.
 func (r *record) offerBound(units proof.Units) {
 	if bound := r.check.Bound(r.trialX, r.trialDuals, units); bound > r.bound {
-		r.bound, r.duals, r.trialDuals = bound, r.trialDuals, r.duals
+		r.bound, r.units, r.duals, r.trialDuals = bound, units, r.trialDuals, r.duals
 	}
 }
 
@@ -50,6 +62,10 @@ func (r *record) offerPoint() {
 	objective, violation := r.check.Objective(r.trialX), r.check.Violation(r.trialX)
 	if violation > returnedViolation || math.IsNaN(objective-objective) {
 		return
+	}
+	if objective < r.bound && conic.RelativeGap(objective, r.bound) > acceptedGap {
+		// The bound allowed for a smaller x than this.
+		r.bound = r.check.Bound(r.trialX, r.duals, r.units)
 	}
 	now, before := r.shortfall(objective, violation), r.shortfall(r.objective, r.violation)
 	if now <= before && !math.IsInf(now, 1) || now == before && objective < r.objective {
@@ -67,7 +83,7 @@ func (r *record) gap() float64 { return conic.RelativeGap(r.objective, r.bound) 
 
 func (r *record) meetsAim() bool { return r.violation <= aim && r.gap() <= aim }
 
-func (r *record) acceptable() bool { return r.shortfall(r.objective, r.violation) <= 1 }
+func (r *record) acceptable() bool { return r.converged && r.shortfall(r.objective, r.violation) <= 1 }
 
 // result reports the best point and bound under the given status.
 func (r *record) result(status conic.Status) conic.Result {

@@ -48,6 +48,8 @@ type solver struct {
 	log     logger
 	*record
 	iterations int64
+	ray []float64
+	raySought bool
 }
 
 func infeasible(certificate *conic.Duals) conic.Result {
@@ -77,6 +79,8 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 			return infeasible(s.trialDuals)
 		case status == conic.Unbounded:
 			return s.unbounded(ctx, s.trialX)
+		case s.ray != nil:
+			return s.unbounded(ctx, s.ray)
 		case s.acceptable():
 			return s.result(conic.Optimal)
 		}
@@ -93,12 +97,13 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 
 // run iterates until a verdict or a stall. It leaves a certificate in the record's trial.
 func (s *solver) run(ctx context.Context, m *method) conic.Status {
-	best, bestMu, idle := math.Inf(1), math.Inf(1), 0
+	best, bestResidual, idle := math.Inf(1), math.Inf(1), 0
 	for i := 0; i < mostIterations; i++ {
 		m.measure()
 		s.log.iteration(i, m)
 		worst := max(m.primal, m.dual, m.gap)
 		if worst < nearSolution {
+			s.converge()
 			if s.offer(m); s.meetsAim() && worst < scaledAim {
 				return conic.Optimal
 			}
@@ -106,16 +111,19 @@ func (s *solver) run(ctx context.Context, m *method) conic.Status {
 		if status := s.certify(m); status != conic.NumericalError {
 			return status
 		}
-		if idle++; worst < 0.9*best || m.mu < 0.9*bestMu {
-			idle = 0
-			best, bestMu = min(best, worst), min(bestMu, m.mu)
+		if s.findFlatRay(ctx, m) {
+			return conic.NumericalError
 		}
-		if idle > patience || idle > 1 && s.acceptable() || !(m.mu > 1e-30) || worst < 1e-16 || m.advance(ctx, s.threads) != nil {
+		if idle++; worst < 0.9*best || m.residual < 0.9*bestResidual {
+			idle = 0
+			best, bestResidual = min(best, worst), min(bestResidual, m.residual)
+		}
+		if idle > patience || idle > 1 && s.acceptable() || !(m.mu > 1e-100) || m.advance(ctx, s.threads) != nil {
 			break
 		}
 		s.iterations++
 	}
-	if m.tau > m.kappa {
+	if m.tau > m.kappa && !s.converged {
 		s.offer(m)
 	}
 	return conic.NumericalError
@@ -145,6 +153,61 @@ func (s *solver) certify(m *method) conic.Status {
 		}
 	}
 	return conic.NumericalError
+}
+
+// findFlatRay looks, once, for a ray of a quadratic problem whose iterates are running off.
+// They approach one only with the square root of μ, so it is sought in the linear problem
+// over the directions in which the quadratic part is flat.
+func (s *solver) findFlatRay(ctx context.Context, m *method) bool {
+	if s.raySought || len(s.problem.Quadratic) == 0 || m.qx >= 0 || m.tau > nearCertificate*min(m.kappa, m.sizeX) {
+		return false
+	}
+	s.raySought = true
+	p := recession(s.problem)
+	search := &solver{problem: p, threads: s.threads, record: newRecord(p)}
+	if search.run(ctx, strategies()[0].begin(p, nil)) == conic.Unbounded && s.check.Ray(search.trialX) {
+		s.ray = search.trialX
+	}
+	s.iterations += search.iterations
+	return s.ray != nil
+}
+
+// recession returns the problem whose points are the directions in which p's feasible
+// set recedes and its cost is linear.
+func recession(p *conic.Problem) *conic.Problem {
+	origin := func(limit float64) float64 {
+		if math.IsInf(limit, 0) {
+			return limit
+		}
+		return 0
+	}
+	r := &conic.Problem{}
+	for _, v := range p.Vars {
+		r.Vars = append(r.Vars, conic.Variable{Lower: origin(v.Lower), Upper: origin(v.Upper), Cost: v.Cost})
+	}
+	r.Rows = make([]conic.Row, len(p.Vars), len(p.Vars)+len(p.Rows))
+	for _, t := range p.Quadratic {
+		if t.I == t.J {
+			t.Coef *= 2
+		} else {
+			r.Rows[t.J].Terms = append(r.Rows[t.J].Terms, conic.Term{Coef: t.Coef, Var: t.I})
+		}
+		r.Rows[t.I].Terms = append(r.Rows[t.I].Terms, conic.Term{Coef: t.Coef, Var: t.J})
+	}
+	for _, row := range r.Rows {
+		slices.SortFunc(row.Terms, func(a, b conic.Term) int { return int(a.Var - b.Var) })
+	}
+	for _, row := range p.Rows {
+		r.Rows = append(r.Rows, conic.Row{Terms: row.Terms, Lower: origin(row.Lower), Upper: origin(row.Upper)})
+	}
+	for _, c := range p.Cones {
+		c.Entries = slices.Clone(c.Entries)
+		for i := range c.Entries {
+			c.Entries[i].Const = 0
+		}
+		r.Cones = append(r.Cones, c)
+	}
+	return r
 }
 
 // unbounded looks for the point that the ray needs, since an infeasible problem may have one too.

@@ -11,6 +11,8 @@ const (
 	// dualTolerance is the share of a column's largest term that its reduced cost may be
 	// and still count as rounding, where no bound of the variable takes it up.
 	dualTolerance = 1e-7
+	// mostAllowance is the share of a bound that may be allowance for such reduced costs.
+	mostAllowance = 1e-6
 	// coneTolerance is how far, entry by entry, a multiplier may be from the dual cone.
 	coneTolerance = 1e-12
 	// rounding is the error allowed for in each term of a sum.
@@ -114,17 +116,24 @@ func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
 		c.addTerm(q.J, q.Coef*x[q.I])
 		value.add(-q.Coef * x[q.I] * x[q.J])
 	}
+	strict, guessed := value, 0.0
 	for j, v := range c.p.Vars {
 		r := c.reduced[j]
 		charge := least(r, v.Lower, v.Upper)
+		strict.add(charge)
 		d.Vars[j] = r
 		unit, noise := units.of(j, v.Cost)
 		if math.Abs(r) <= dualTolerance*max(c.size[j], noise) {
-			if near := r*x[j] - math.Abs(r)*max(math.Abs(x[j]), min(1, unit)); near > charge {
-				charge, d.Vars[j] = near, 0
+			allowance := math.Abs(r) * max(math.Abs(x[j]), min(1, unit))
+			if near := r*x[j] - allowance; near > charge {
+				charge, d.Vars[j], guessed = near, 0, guessed+allowance
 			}
 		}
 		value.add(charge)
+	}
+	if guessed > mostAllowance*max(1, math.Abs(value.sum), math.Abs(c.p.Offset+value.sum)) {
+		value = strict
+		copy(d.Vars, c.reduced)
 	}
 	if bound := c.p.Offset + value.sum - rounding*value.size; bound < math.Inf(1) {
 		return bound

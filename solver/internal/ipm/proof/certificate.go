@@ -71,7 +71,7 @@ func (c *Checker) dropMultipliers(d *conic.Duals) {
 		for i, entry := range c.p.Cones[k].Entries {
 			if z[i] != 0 && marked(entry.Terms) {
 				z[i] = 0
-				cone.Dependents(&c.p.Cones[k], true, i, func(other int) { z[other] = 0 })
+				cone.DualDependents(&c.p.Cones[k], i, func(other int) { z[other] = 0 })
 			}
 		}
 	}
@@ -133,21 +133,16 @@ func (c *Checker) recedesInCones(ray []float64) bool {
 		if cone.Within(member, value, slack, certificateTolerance) {
 			continue
 		}
+		// The entry with the smallest terms is the likeliest to be noise.
 		holds = false
-		dropped := false
-		drop := func(i int) {
-			dropped = dropped || slack[i] > 0
-			dropTerms(member.Entries[i].Terms, ray)
-		}
-		for i := range value {
-			if value[i] <= 0 {
-				cone.Dependents(member, false, i, drop)
+		faintest := -1
+		for i, size := range slack {
+			if size > 0 && (faintest < 0 || size < slack[faintest]) {
+				faintest = i
 			}
 		}
-		if !dropped {
-			for i := range value {
-				drop(i)
-			}
+		if faintest >= 0 {
+			dropTerms(member.Entries[faintest].Terms, ray)
 		}
 	}
 	return holds

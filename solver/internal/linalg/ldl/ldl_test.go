@@ -51,10 +51,18 @@ func scattered(r *rand.Rand, n int) (*Matrix, []float64) {
 	})
 }
 
+func least(diagonal []float64) []float64 {
+	signs := make([]float64, len(diagonal))
+	for i, d := range diagonal {
+		signs[i] = math.Copysign(1e-9, d)
+	}
+	return signs
+}
+
 // solveKnown solves for the right-hand side whose solution is 1, 2, 3, ….
 func solveKnown(t *testing.T, f *Factor, m *Matrix, diagonal []float64, threads int) []float64 {
 	t.Helper()
-	if repaired, err := f.Factorise(t.Context(), m, diagonal, 1e-9, threads); repaired != 0 || err != nil {
+	if repaired, err := f.Factorise(t.Context(), m, diagonal, least(diagonal), threads); repaired != 0 || err != nil {
 		t.Fatalf("%d pivots repaired, error %v", repaired, err)
 	}
 	x := make([]float64, len(diagonal))
@@ -99,7 +107,7 @@ func TestSolvesAGrid(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := f.Factorise(ctx, m, diagonal, 1e-9, 2); err == nil {
+	if _, err := f.Factorise(ctx, m, diagonal, least(diagonal), 2); err == nil {
 		t.Error("a cancelled factorisation reports no error")
 	}
 }
@@ -137,7 +145,7 @@ func BenchmarkGrid(b *testing.B) {
 		for _, threads := range []int{1, 2} {
 			b.Run(fmt.Sprintf("side=%d/threads=%d", side, threads), func(b *testing.B) {
 				factorise := func() {
-					if _, err := f.Factorise(b.Context(), m, diagonal, 1e-9, threads); err != nil {
+					if _, err := f.Factorise(b.Context(), m, diagonal, least(diagonal), threads); err != nil {
 						b.Fatal(err)
 					}
 				}

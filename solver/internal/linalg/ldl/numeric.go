@@ -16,12 +16,12 @@ const (
 	pollWork = 1 << 22
 )
 
-// Factorise factors m plus the given diagonal, whose signs must be those of the pivots. No
-// pivot is taken smaller than half of floor, and one that rounding has ruined is replaced;
-// repaired counts those. The only error is the context's.
-func (f *Factor) Factorise(ctx context.Context, m *Matrix, diagonal []float64, floor float64, threads int) (repaired int, err error) {
+// Factorise factors m plus the given diagonal. least gives each pivot's sign and the size
+// that it is known to reach, such as its regularisation. A pivot that rounding has ruined is
+// replaced; repaired counts those. The only error is the context's.
+func (f *Factor) Factorise(ctx context.Context, m *Matrix, diagonal, least []float64, threads int) (repaired int, err error) {
 	for k, i := range f.perm {
-		f.d[k], f.least[k] = diagonal[i], math.Copysign(floor, diagonal[i])
+		f.d[k], f.least[k] = diagonal[i], least[i]
 	}
 	if f.flops < parallelFlops {
 		threads = 1
