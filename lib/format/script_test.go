@@ -1,9 +1,16 @@
 package format_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"testing"
 
+	"github.com/conic-gdp/gdp/internal/corpus"
+	"github.com/conic-gdp/gdp/interp"
+	"github.com/conic-gdp/gdp/lib"
 	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/google/go-cmp/cmp"
 )
 
@@ -79,8 +86,88 @@ func everything() *model.Model {
 }
 
 func TestDisjunctionsAsAScript(t *testing.T) {
-	checkOptimum(t, "choices", choices(), choicesOptimum)
 	if diff := cmp.Diff(sample(t, "choices.want"), script(t, choices())); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func load(t *testing.T, m *model.Model) *model.Model {
+	t.Helper()
+	text := script(t, m)
+	back, err := interp.Load(t.Context(), "m.gdp", text, interp.Options{})
+	if err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	return back
+}
+
+func TestScriptsLoad(t *testing.T) {
+	checkOptimum(t, "choices", load(t, choices()), choicesOptimum)
+	checkOptimum(t, "knapsack", load(t, knapsack()), knapsackOptimum)
+	for _, name := range samples {
+		load(t, read(t, name, sample(t, name)))
+	}
+	// The first pass moves notes and counting rows; after it a script is a fixed point.
+	once := load(t, everything())
+	if diff := cmp.Diff(script(t, once), script(t, load(t, once))); diff != "" {
+		t.Error(diff)
+	}
+}
+
+// randomChoices returns a small model of nested disjunctions and conditionals, whose
+// statements use any indicator, declared before or after.
+func randomChoices(random *rand.Rand) *model.Model {
+	m := &model.Model{}
+	x := []model.Expr{
+		m.AddVar(model.Variable{Name: "left", Upper: 9}).Expr(), m.AddVar(model.Variable{Name: "d", Upper: 9}).Expr(),
+	}
+	literals := []model.Literal{{Var: m.AddVar(model.Bool("Y[1]"))}}
+	type place struct {
+		block  *model.Block
+		prefix string
+	}
+	places := []place{{&m.Block, ""}}
+	literal := func() model.Literal {
+		return model.Literal{Var: literals[random.IntN(len(literals))].Var, Negated: random.IntN(2) == 0}
+	}
+	for k := range 4 {
+		at := places[random.IntN(len(places))]
+		if random.IntN(4) == 0 {
+			when := &model.Conditional{Condition: literal()}
+			at.block.Conditionals = append(at.block.Conditionals, when)
+			places = append(places, place{&when.Then, at.prefix}, place{&when.Else, at.prefix})
+			continue
+		}
+		d := addDisjunction(m, at.block, fmt.Sprintf("%sd[%d]", at.prefix, k), []string{"left", "d"})
+		d.Inclusive = random.IntN(4) == 0
+		for _, c := range d.Cases {
+			literals = append(literals, c.Indicator)
+			places = append(places, place{&c.Block, d.Name + "." + c.Name + "."})
+		}
+	}
+	for _, at := range places[1:] {
+		at.block.Require("", x[random.IntN(2)].AtLeast(model.Constant(float64(random.IntN(9)))))
+		if random.IntN(5) == 0 {
+			at.block.Require("", model.Or{literal(), literal()})
+		}
+	}
+	m.Objective.Expr = x[0].Plus(x[1])
+	for _, l := range literals {
+		m.Objective.Expr = m.Objective.Expr.Plus(l.Expr().Scale(4*random.Float64() - 2))
+	}
+	return m
+}
+
+func TestRandomScriptsKeepTheOptimum(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range corpus.Trials(150, 3000) {
+		m := randomChoices(random)
+		result, err := lib.Solve(t.Context(), m, run.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if result.Status == conic.Optimal {
+			checkOptimum(t, script(t, m), load(t, m), result.Objective)
+		}
 	}
 }
