@@ -146,14 +146,15 @@ func (lp *LP) findSuspects() {
 	}
 }
 
-// tolerance returns how far variable v may pass a bound.
+// tolerance returns how far variable v may pass a bound: less where unscaling would magnify
+// that, and never so little that it is mere rounding in either units.
 func (lp *LP) tolerance(v int32) float64 {
-	const magnification = 4
-	t := primalTolerance
-	if s := lp.scale[v]; s > magnification {
-		t = max(primalTolerance*magnification/s, finestTolerance)
+	const magnification, rounding = 4, finestTolerance / 10
+	t, scale := primalTolerance, lp.scale[v]
+	if scale > magnification {
+		t = max(primalTolerance*magnification/scale, finestTolerance)
 	}
-	return max(t*lp.primalShare, finestTolerance/10)
+	return max(t*lp.primalShare, rounding, min(rounding/scale, primalTolerance))
 }
 
 // stepPrimal subtracts t times a solved column from the basic variables.
