@@ -15,6 +15,7 @@ func (fixedScope) Members(expr string) []string {
 
 func TestWhatIsOffered(t *testing.T) {
 	c := newCompleter(fixedScope{})
+	c.words.Topics = []string{"logsumexp", "solve"}
 	for text, want := range map[string]string{
 		"disj":                        "disjunction",
 		"x <= 1; sol":                 "solve",
@@ -31,7 +32,7 @@ func TestWhatIsOffered(t *testing.T) {
 		"not a and site[i + 1].":      "area nowhere",
 		"print site[1].area[2].l":     "lane",
 		`include "../repl/complete_t`: `complete_test.go"`,
-		`read("../rep`:                "repl/",
+		`read("../datafi`:             "datafile/",
 		"x # si":                      "",
 	} {
 		if _, words := c.complete(text); strings.Join(words, " ") != want {

@@ -17,12 +17,11 @@ func (l *loop) runElse(ctx context.Context, source *lang.Source) error {
 		return l.session.Run(ctx, source)
 	}
 	last := file.Stmts[len(file.Stmts)-1]
-	earlier.Text, earlier.LinesBefore = l.previous[last.Where().From:], last.Where().Line()-1
 	if heads, ok := emptied(last); ok {
 		source.Text, source.LinesBefore = heads+"\n"+source.Text, max(0, source.LinesBefore-1-strings.Count(heads, "\n"))
 		return l.session.Run(ctx, source)
 	}
-	if _, ok := last.(*lang.When); !ok || len(file.Stmts) > 1 {
+	if _, ok := last.(*lang.When); !ok || len(file.Stmts) > 1 { // of several, it is not known which an undo would take back
 		return l.session.Run(ctx, source)
 	}
 	source.Text, source.LinesBefore = earlier.Text+source.Text, earlier.LinesBefore

@@ -21,7 +21,8 @@ import (
 const (
 	firstPrompt = "gdp> "
 	laterPrompt = " ... "
-	banner      = `gdp %s: models with disjunctions and cones. Try these lines, or "tutorial", or "help".
+	banner      = `gdp %s: models with disjunctions and cones.
+Type "tutorial" or "help", or try these lines:
 
   var x, y in [0, 4]
   maximize x + 2 * y
@@ -105,7 +106,7 @@ type loop struct {
 	typed     bool
 	lines     int    // read so far
 	previous  string // the last entry, if it succeeded
-	grew      bool   // whether it added a `when` to the model
+	grew      bool   // whether it changed the model
 	failed    bool
 }
 
@@ -159,13 +160,13 @@ func (l *loop) enter(ctx context.Context, text string) {
 		return
 	}
 	var err error
-	before := len(l.session.Model().Conditionals)
+	before := l.session.Revision()
 	if first.Plain == "else" {
 		err = l.runElse(ctx, source)
 	} else {
 		err = l.session.Run(ctx, source)
 	}
-	l.grew = len(l.session.Model().Conditionals) > before || first.Plain == "else" && l.grew
+	l.grew = l.session.Revision() != before
 	if l.previous = source.Text; err != nil {
 		l.previous, l.failed = "", true
 		fmt.Fprintln(l.err, l.errColors.fault(err.Error()))

@@ -1,9 +1,11 @@
 package repl
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"path/filepath"
@@ -45,7 +47,7 @@ func openTerminal(names scope, colors palette) (*terminal, error) {
 	stayRaw := func() error { return nil }
 	var err error
 	t.editor, err = readline.NewEx(&readline.Config{
-		Stdin: t.keys, FuncMakeRaw: stayRaw, FuncExitRaw: stayRaw, FuncGetWidth: width,
+		Stdin: t.keys, Stdout: steadyCursor{readline.Stdout}, FuncMakeRaw: stayRaw, FuncExitRaw: stayRaw, FuncGetWidth: width,
 		AutoComplete: newCompleter(names), Painter: colors, Listener: readline.FuncListener(afterKey),
 		HistoryFile: historyFile(), HistoryLimit: historyLength, HistorySearchFold: true, DisableAutoSaveHistory: true,
 		EOFPrompt: "\n",
@@ -57,6 +59,15 @@ func openTerminal(names scope, colors palette) (*terminal, error) {
 	signal.Notify(t.signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	go t.watchSignals()
 	return t, nil
+}
+
+// steadyCursor mends how readline moves back over a wrapped line: it sends a backspace and then goes up a row.
+// In tmux the backspace goes up too, so each key would wipe out a row of earlier output.
+type steadyCursor struct{ io.Writer }
+
+func (s steadyCursor) Write(p []byte) (int, error) {
+	_, err := s.Writer.Write(bytes.ReplaceAll(p, []byte("\b\x1b[A"), []byte("\x1b[A")))
+	return len(p), err
 }
 
 func (t *terminal) takeOver() error {

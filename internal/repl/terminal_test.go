@@ -57,6 +57,9 @@ func TestElseOnTheNextLine(t *testing.T) {
 	s.answer("if 1 > 2 { print 1 }\relse { print 6 * 7 }\r", "42")
 	s.press("var x in [0, 900]; bool on; maximize x\rwhen on { x <= 100 }\relse { x <= 200 + 34 }\rsolve\r")
 	s.answer("print round(objective) * 2\r", "468")
+	s.press("when not on { x <= 150 }\relse { x <= nothing }\r")
+	s.expect("nothing`")
+	s.answer("solve; print round(objective) * 3\r", "450")
 }
 
 func TestCompletion(t *testing.T) {
@@ -124,6 +127,14 @@ func TestCtrlDEndsOnlyAnUnfinishedEntry(t *testing.T) {
 func TestEditingKeysNeverEndTheSession(t *testing.T) {
 	s := start(t, t.TempDir())
 	s.answer(remove+"\x00"+"x2 * 391"+left+left+remove+home+remove+"\r", "62")
+}
+
+func TestEditingAWrappedLine(t *testing.T) {
+	s := start(t, t.TempDir())
+	s.answer(strings.Repeat("1 + ", 40)+"1"+home+"10\r", "141")
+	if !strings.Contains(s.all, "\x1b[A\r") || strings.Contains(s.all, "\b\x1b[A") {
+		t.Error("the cursor should go up a row, with no backspace that might do so as well")
+	}
 }
 
 func TestHistoryAcrossRuns(t *testing.T) {
