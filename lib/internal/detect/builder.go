@@ -179,9 +179,13 @@ func (b *builder) Nonnegative(h atom.Handle) {
 // row states x rel y.
 func (b *builder) row(x, y atom.Handle, rel model.Relation) {
 	left, right := &b.operands[x], &b.operands[y]
-	b.link(left.shifts, 0, 1)
-	b.link(right.shifts, 0, -1)
-	g := left.Minus(right.Expr)
+	g, side := left.Minus(right.Expr), 1.0
+	if rel == model.AtMost && !slices.ContainsFunc(g.Linear, func(t model.Term) bool { return t.Coef > 0 }) {
+		// x ≥ 0 reads better than −x ≤ 0.
+		g, side, rel = g.Scale(-1), -1, model.AtLeast
+	}
+	b.link(left.shifts, 0, side)
+	b.link(right.shifts, 0, -side)
 	if math.IsNaN(g.Const) {
 		g, rel = model.Constant(1), model.AtMost
 	}

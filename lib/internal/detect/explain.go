@@ -231,7 +231,7 @@ func (c *converter) explanation(shape string) Explanation {
 	}
 	switch {
 	case len(c.out) == 0:
-		e.Summary = shape + ": linear"
+		e.Summary = shape + ": no cone is needed"
 	case rows == len(c.out):
 		e.Summary = shape + ": " + counted(rows, "linear row")
 	case rows == 0:

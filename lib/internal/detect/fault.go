@@ -108,7 +108,10 @@ func (p *prover) blame(d demand) (*model.Call, string) {
 			return p.blameCall(t.Call, want)
 		}
 	}
-	guilty := p.guiltyTerms(quadratic, d.want)
+	guilty := exprOf(quadratic.Calls...)
+	if p.curvatureOf(guilty) == atom.Unknown {
+		guilty = p.guiltyTerms(quadratic, d.want)
+	}
 	if len(guilty.Calls) == 1 {
 		return p.blameCall(guilty.Calls[0].Call, d.want.Times(guilty.Calls[0].Coef))
 	}
@@ -221,6 +224,8 @@ func (p *prover) boundsHint(sides []model.Expr, holds func() bool) string {
 	if len(candidates) > maxHintVariables {
 		return ""
 	}
+	p.hinting = true
+	defer func() { p.hinting = false }()
 	holdsWith := func(facts []model.Expr) bool {
 		defer p.enter(p.scope.assuming(facts))()
 		return holds()

@@ -105,7 +105,7 @@ var rewritten = []form{
 	{"var x >= 0; minimize (x - 1) * log(x)", 0},
 	{"var x, y >= 0; minimize x * log(x / y); y <= 2", -2 / e},
 	{"var x, y; minimize x * log(x) - x * log(y); y <= 2", -2 / e},
-	{"var x >= 0; minimize x * exp(x) - 2 * e * x", -e},
+	{"var x >= 0; minimize x * exp(x) - 2 * exp(1) * x", -e},
 	{"var x; minimize log(1 + exp(x)) - x / 2", ln2},
 	{"var x; maximize log(exp(x) / (1 + exp(x))) - x / 2", -ln2},
 	{"var x; minimize log(2 * exp(x) + 8 * exp(-x))", 3 * ln2},
@@ -134,7 +134,7 @@ var rewritten = []form{
 	{"var x, y >= 0; var z; maximize z; exp(z) <= x * y; x + y <= 4", 2 * ln2},
 	{"var x >= 0; var y >= 1; minimize x; x * log(y) >= 2; y <= 4", 1 / ln2},
 	{"var x; minimize 3 * exp(x) - 2 * exp(x) - x", 1},
-	{"var x; minimize x + log(x) - log(x)", 0},
+	{"var x; minimize x + sqrt(x) - sqrt(x)", 0},
 	{"var x in [1, 5]; maximize abs(x) - x^2 / 4", 1},
 	{"var x; var y in [2, 2]; minimize x^2 * y - 4 * x; x * y <= 1", -1.5},
 	{"var x, t; minimize t^3 - 3 * t; t >= x^2", -2},
@@ -150,7 +150,7 @@ var rewritten = []form{
 
 // lookAlikes are not convex, though each is near something that is.
 var lookAlikes = []string{
-	"var x; minimize x^3",
+	"var x; minimize x^3 - x",
 	"var x in [-1, 1]; minimize 1 / x + x",
 	"var x in [-1, 1]; minimize x^-2 + x",
 	"var x, y; minimize x * y + x",
@@ -192,6 +192,6 @@ var lookAlikes = []string{
 	"var x; minimize abs(abs(x) - 1)",
 	"var x, y >= 0.1; minimize x * y + 1 / x; x + y >= 3; x - y <= 1",
 	"var x; var k integer in [1, 5]; minimize k * x - x; x >= 1",
-	"var x; minimize x^3; disjunction d { case a { x >= 0 }; case b { x >= -1 } }",
+	"var x; minimize x^3 - x; disjunction d { case a { x >= 0 }; case b { x >= -1 } }",
 	"var x, t; disjunction d { case a { x >= 0 }; case b { x^3 <= t } }",
 }

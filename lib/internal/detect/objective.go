@@ -121,16 +121,12 @@ func (c *converter) proveObjective(e model.Expr, want atom.Curvature, depth int)
 	return e, nil, false
 }
 
-// betterScaled takes the root of an objective that is only squares, and the logarithm of
-// one that is only exponentials and cannot come near zero. A search would then measure its
-// gap in other units, so a model with discrete variables is left alone.
+// betterScaled takes the logarithm of an objective that is only exponentials and cannot
+// come near zero, as that of a geometric program may be 1e12 or 1e-12.
 func (c *converter) betterScaled(proved model.Expr, side float64) (model.Expr, outerFunction, bool) {
 	e := proved.Scale(side)
-	if len(e.Linear) > 0 || c.options.Partial || slices.ContainsFunc(c.source.Vars, func(v model.Variable) bool { return v.Discrete() }) {
+	if len(e.Linear) > 0 || c.options.Partial || !c.options.KeepQuadratic {
 		return e, outerFunction{}, false
-	}
-	if roots, k, ok := loneSquares(e); ok {
-		return call(model.Norm, roots, 2).Scale(side), outerFunction{proved.Const, side * k, side, model.Pow, []float64{2}}, true
 	}
 	if logs, ok := exponents(e); ok && c.rangeOf(exprOf(e.Calls...)).Lo > 0 {
 		inner := logs[0]

@@ -29,6 +29,8 @@ type prover struct {
 	rewrites, effort int
 	// whole is a scratch box that knows nothing of its arguments.
 	whole []atom.Interval
+	// hinting is set in a search for bounds that mend a fault: one that makes the constraint idle is no cure.
+	hinting bool
 	// steps are kept only while explaining.
 	explaining bool
 	steps      []string

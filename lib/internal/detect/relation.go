@@ -45,6 +45,12 @@ func (p *prover) proveRelation(g model.Expr, equal bool, depth int) (restated, b
 		want = atom.Affine
 	}
 	if proved, ok := p.prove(g, want); ok {
+		// A rewrite may have left one function to undo, as of a product of exponentials.
+		if len(proved.Calls) == 1 && !isNested(proved.Calls[0].Call) && !sameExpr(proved, g) {
+			if r, ok := p.restate(proved, equal, depth, (*prover).undoFunction); ok {
+				return r, true
+			}
+		}
 		return p.wellScaled(proved), true
 	}
 	return p.restate(g, equal, depth, (*prover).hyperbolicSet, (*prover).compareProducts,
@@ -305,6 +311,9 @@ func (p *prover) clearDivisor(g model.Expr, _ bool) []restated {
 
 // settledByRange finds a constraint that holds wherever it is defined, or nowhere.
 func (p *prover) settledByRange(g model.Expr, equal bool) []restated {
+	if p.hinting {
+		return nil
+	}
 	r := p.rangeOf(g)
 	if r.Lo > neverMargin*max(1, math.Abs(g.Const)) {
 		return []restated{{g: model.Constant(1), why: "the ranges show that it never holds"}}

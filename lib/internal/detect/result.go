@@ -50,6 +50,22 @@ func (r *Result) Point(x []float64) []float64 {
 // source's, rather than equal to it, so that gaps differ between the two.
 func (r *Result) Transformed() bool { return len(r.outer) > 0 }
 
+// Caveat tells a reader of the conic model how its optimum differs from the source's, or is nil.
+func (r *Result) Caveat() *model.Error {
+	if !r.Transformed() {
+		return nil
+	}
+	e := model.Var(0).Expr()
+	for _, f := range slices.Backward(r.outer) {
+		e = call(f.f, []model.Expr{e.Scale(f.side)}, f.params...).Scale(f.k).Plus(model.Constant(f.offset))
+	}
+	printer := model.Printer{Name: func(model.Var) string { return "v" }}
+	return &model.Error{
+		Pos:     r.source.Objective.Pos,
+		Message: "the objective is transformed: where the conic form reaches v, the model reaches " + printer.Expr(e),
+	}
+}
+
 // Value maps an objective value or bound of the conic model to one of the source. It never falls.
 func (r *Result) Value(v float64) float64 {
 	value, _ := r.valueAndSlope(v)

@@ -117,9 +117,7 @@ func (p *prover) spelledCall(c model.Call, room *int) model.Expr {
 		}
 		return product
 	case model.QuadOverLin:
-		if c.Args[last].IsConstant() {
-			return raised(c.Args[:last], 2).Scale(1 / c.Args[last].Const)
-		}
+		return raised(c.Args[:last], 2).Times(c.Args[last].Power(-1))
 	}
 	return c.Expr()
 }
@@ -197,8 +195,13 @@ func (p *prover) stepComposed(c *model.Call, want atom.Curvature, box []atom.Int
 		}
 	}
 	text := p.sentence("%s is %s", callExpr(c), want)
-	if c.Func == powers && len(c.Args) > 1 {
+	switch {
+	case c.Func == powers && len(c.Args) > 1:
 		text += ", by the signs and the sum of its exponents"
+	case c.Func == model.QuadOverLin:
+		text += ", being squares over a nonnegative divisor"
+	case c.Func == leg:
+		text += ", being the root of a quadratic with one positive eigenvalue"
 	}
 	if len(reasons) > 0 {
 		text += fmt.Sprintf(": it is a %s function that %s", want, strings.Join(reasons, " and "))
