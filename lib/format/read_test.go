@@ -148,7 +148,7 @@ func TestFaults(t *testing.T) {
 		{"cones.cbf", "ACOORD\n10", "ACOORD\n9", `:78: expected a keyword`},
 		{"cones.cbf", "DCOORD", "CHANGE", `:95: the keyword "CHANGE" is not supported`},
 		{"cones.cbf", "7 5\n", "40000000 5\n", `:26: 40000000 entries of VAR are declared, too many`},
-		{"cones.cbf", "PSDCON\n1\n2", "PSDCON\n1\n9000", `:39: 40504500 matrix entries are declared, too many`},
+		{"cones.cbf", "PSDCON\n1\n2", "PSDCON\n1\n4000", `:39: 8002000 matrix entries are declared, too many`},
 		{"blocks.dat-s", "2 2 2 2 -1", "2 2 1 2 -1", `:12: entry (1, 2) is off the diagonal`},
 		{"blocks.dat-s", "+2.0}", "2, 3}", `:6: expected 2 numbers for the costs`},
 		{"blocks.dat-s", "2 = mDIM", "2000000000", `:3: 2000000000 variables are more than the limit`},

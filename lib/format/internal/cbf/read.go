@@ -131,7 +131,7 @@ func (r *reader) matrices() []matrix {
 	for range r.count(r.line(1)[0]) {
 		order := r.Within(r.Int(r.line(1)[0]), 1, scan.MaxOrder, "matrix order")
 		list = append(list, matrix{order: order, pos: r.Pos()})
-		entries = r.Claim(entries+build.Triangle(order), "matrix entries")
+		entries = r.Imply(entries+build.Triangle(order), "matrix entries")
 	}
 	return list
 }

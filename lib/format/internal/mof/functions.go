@@ -107,7 +107,7 @@ func (r *reader) tree(n *node) model.Expr {
 	if r.depth++; n.open || r.depth > build.MaxDepth {
 		r.Failf("an expression refers to itself, or is nested more than %d deep", build.MaxDepth)
 	}
-	r.work = r.Claim(r.work+1, "terms, with the shared nodes written out,")
+	r.work = r.Imply(r.work+1, "terms, with the shared nodes written out,")
 	n.open = true
 	var e model.Expr
 	switch n.Type {

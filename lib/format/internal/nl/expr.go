@@ -111,7 +111,7 @@ func (r *reader) variable(sum *model.Sum, k float64) {
 	if !ok {
 		r.Failf("defined variable %d is used before its definition", index)
 	}
-	r.work = r.Claim(r.work+d.size, "terms, with the defined variables written out,")
+	r.work = r.Imply(r.work+d.size, "terms, with the defined variables written out,")
 	sum.Add(k, d.expr)
 }
 
@@ -184,7 +184,7 @@ func (r *reader) refuse(op int) {
 func (r *reader) hyperbolic(op int) model.Expr {
 	before := r.work
 	x := r.expr()
-	r.work = r.Claim(2*r.work-before, "terms")
+	r.work = r.Imply(2*r.work-before, "terms")
 	rising, falling := model.Exp.Of(x).Scale(0.5), model.Exp.Of(x.Scale(-1)).Scale(0.5)
 	if op == opSinh {
 		return rising.Minus(falling)

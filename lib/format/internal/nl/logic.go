@@ -112,7 +112,7 @@ func (r *reader) not(c claim) model.Prop {
 func (r *reader) implication() claim {
 	before := r.work
 	condition := r.claim()
-	r.work = r.Claim(2*r.work-before, "terms") // the condition may stand twice
+	r.work = r.Imply(2*r.work-before, "terms") // the condition may stand twice
 	unless := r.not(condition)
 	branches, discrete := r.claims(2)
 	then := model.Or{unless, branches[0]}

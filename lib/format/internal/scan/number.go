@@ -5,16 +5,18 @@ import (
 	"strconv"
 )
 
-// MaxCount is the largest number of variables, rows or matrix entries that a file may declare.
-const MaxCount = 50_000_000
+const (
+	// MaxCount is the largest number of variables, rows or coefficients that a file may declare.
+	MaxCount = 50_000_000
+	// MaxOrder is the largest order of a semidefinite matrix.
+	MaxOrder = 5_000
+	// maxImplied is the most matrix entries, or terms of shared expressions, that a file may imply.
+	maxImplied = 16_000_000
 
-// MaxOrder is the largest order of a semidefinite matrix.
-const MaxOrder = 10_000
-
-// A header may declare freeCount things however short the file is, and countPerByte more
-// for each of its bytes, so that a few bytes cannot claim gigabytes. The entries of a
-// sparse semidefinite matrix are what needs so many.
-const freeCount, countPerByte = 1 << 16, 32
+	// So that a few bytes cannot claim gigabytes, a file needs a byte for each thing that it
+	// declares, or for each impliedPerByte that it implies, beyond the first freeCount.
+	freeCount, impliedPerByte = 1 << 16, 32
+)
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
@@ -105,13 +107,21 @@ func (s *Source) Within(index, first, last int, thing string) int {
 }
 
 // Claim checks a number of things that the file declares, before memory is set aside for them.
-func (s *Source) Claim(count int, things string) int {
+func (s *Source) Claim(count int, things string) int { return s.claim(count, MaxCount, 1, things) }
+
+// Imply is Claim for things that a file need not list: the zeros of a sparse matrix, or the
+// terms of an expression that it states once and uses often.
+func (s *Source) Imply(count int, things string) int {
+	return s.claim(count, maxImplied, impliedPerByte, things)
+}
+
+func (s *Source) claim(count, most, perByte int, things string) int {
 	switch {
 	case count < 0:
 		s.Failf("the number of %s is negative", things)
-	case count > MaxCount:
-		s.Failf("%d %s are more than the limit of %d", count, things, MaxCount)
-	case count > freeCount+countPerByte*min(len(s.Text), MaxCount):
+	case count > most:
+		s.Failf("%d %s are more than the limit of %d", count, things, most)
+	case count > freeCount+perByte*min(len(s.Text), most):
 		s.Failf("%d %s are declared, too many for a file of %d bytes", count, things, len(s.Text))
 	}
 	return count

@@ -43,7 +43,7 @@ func Read(source *scan.Source) *model.Model {
 	for _, word := range r.header(blocks, "the sizes of the blocks") {
 		size := r.Within(r.Int(word), -scan.MaxCount, scan.MaxOrder, "block size")
 		b := block{order: max(size, -size), first: r.rows, diagonal: size < 0}
-		r.blocks, r.rows = append(r.blocks, b), r.Claim(r.rows+b.entries(), "matrix entries")
+		r.blocks, r.rows = append(r.blocks, b), r.Imply(r.rows+b.entries(), "matrix entries")
 	}
 	r.blocksAt = r.Pos()
 	var cost model.Sum
