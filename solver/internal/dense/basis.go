@@ -53,10 +53,15 @@ func (b *basis) factor(floor float64) (raised bool) {
 	clear(b.w)
 	for i := range n {
 		h, l, w := b.hessian[i*n:i*n+i+1], b.chol[i*n:i*n+i+1], b.w[i*n:i*n+i+1]
-		pivot := h[i]
-		for j := 0; j < i && !b.diagonal; j++ {
+		pivot, first := h[i], i
+		if !b.diagonal {
+			for first = 0; first < i && h[first] == 0; first++ {
+				l[first] = 0
+			}
+		}
+		for j := first; j < i; j++ {
 			b.hessian[j*n+i] = h[j]
-			l[j] = (h[j] - linalg.Dot(l[:j], b.chol[j*n:])) * b.w[j*n+j]
+			l[j] = (h[j] - linalg.Dot(l[first:j], b.chol[j*n+first:])) * b.w[j*n+j]
 			if l[j] != 0 {
 				pivot -= l[j] * l[j]
 				linalg.Axpy(w, -l[j], b.w[j*n:j*n+j+1])
@@ -66,9 +71,13 @@ func (b *basis) factor(floor float64) (raised bool) {
 			h[i] += least - pivot
 			pivot, raised = least, true
 		}
-		w[i] = 1
-		linalg.Scale(w, 1/math.Sqrt(pivot), w)
-		b.reach = max(b.reach, linalg.Dot(w, w))
+		w[i] = 1 / math.Sqrt(pivot)
+		length := 0.0
+		for j := 0; j < i && first < i; j++ {
+			w[j] *= w[i]
+			length += w[j] * w[j]
+		}
+		b.reach = max(b.reach, length+w[i]*w[i])
 	}
 	return raised
 }

@@ -46,7 +46,9 @@ func (s *Solver) load(p *Problem, x []float64, warm []Multiplier) (Status, bool)
 			norm += t.Coef * t.Coef
 		}
 		s.setRow(i, s.arena[start:], -c.Const, math.Sqrt(norm))
-		s.rows[i].equal = c.Equal
+		if c.Equal {
+			s.rows[i].equal, s.equalities = true, append(s.equalities, int32(i))
+		}
 	}
 	for _, m := range warm {
 		i := m.Index + int32(2*n)
@@ -68,7 +70,7 @@ func (s *Solver) allot(n, rows int) {
 	clear(s.bent)
 	clear(s.weight)
 	s.arena, s.curved, s.working = s.arena[:0], s.curved[:0], s.working[:0]
-	s.active, s.dual = s.active[:0], s.dual[:0]
+	s.active, s.dual, s.equalities = s.active[:0], s.dual[:0], s.equalities[:0]
 }
 
 func (s *Solver) setRow(i int, terms []conic.Term, limit, norm float64) {

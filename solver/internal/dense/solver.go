@@ -82,7 +82,8 @@ type Solver struct {
 	// Rows 2j and 2j+1 are the bounds of column j. Then comes a row for each constraint,
 	// which holds its latest tangent if it is curved, and then the earlier tangents.
 	arena  []conic.Term
-	curved []int32 // the rows of the curved constraints
+	// curved and equalities list the rows of such constraints.
+	curved, equalities []int32
 	// working lists the rows that last had a multiplier, which weight holds by row.
 	working []int32
 	weight  []float64
@@ -218,12 +219,14 @@ func (s *Solver) refactor() {
 	}
 	s.release()
 	s.raised = s.factor(s.floor * steepest)
-	for i := range s.weight {
-		if s.rows[i].equal {
-			s.force(int32(i))
+	// Short rows go first, since they fill the directions least.
+	for _, longest := range [...]int{1, 3, s.n} {
+		for _, rows := range [...][]int32{s.equalities, s.working} {
+			for _, i := range rows {
+				if len(s.rows[i].terms) <= longest {
+					s.force(i)
+				}
+			}
 		}
-	}
-	for _, i := range s.working {
-		s.force(i)
 	}
 }

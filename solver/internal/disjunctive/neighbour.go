@@ -15,7 +15,9 @@ const (
 	// visitNodes the length of that search.
 	firstVisit, visitNodes = 100, 60
 	// After evenMisses fruitless searches in a row, the main search gets as many nodes as they do.
-	evenMisses = 4
+	evenMisses = 3
+	// With fewer choices than this, dives alone find good points.
+	fewestChoices = 20
 	// The share of the variables set free starts at firstFreedom. It grows by freedomStep after a
 	// search that finishes, and shrinks by as much after one that does not.
 	firstFreedom, freedomStep = 0.2, 1.15
@@ -66,7 +68,7 @@ func (w *worker) explore(ctx context.Context) {
 		if w.misses++; w.node.Best() < cost {
 			w.misses = 0
 		}
-		w.wait += int(1+r.Nodes) * w.misses / evenMisses
+		w.wait += int(1+r.Nodes) * w.misses * w.misses / (evenMisses * evenMisses)
 	}
 }
 

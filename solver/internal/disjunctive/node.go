@@ -89,7 +89,7 @@ func newWorker(p *plan) *worker {
 
 // Expand bounds a node, looks for a point in it, and branches.
 func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
-	if w.node = n; !w.scouting && len(w.costed) == 0 {
+	if w.node = n; !w.scouting && len(w.costed) == 0 && len(w.scope) >= fewestChoices {
 		w.explore(ctx)
 	}
 	if !w.enter(n.State) {
