@@ -8,11 +8,17 @@ import (
 	"github.com/conic-gdp/gdp/internal/lang"
 )
 
+// Vocabulary is the words that the prompt can complete.
+type Vocabulary struct {
+	Commands, Functions, Cones, Options, Methods, Shows, Topics []string
+}
+
 // Words returns the language's own words.
 func Words() Vocabulary {
+	all := topics()
 	return Vocabulary{
-		Commands: []string{"solve", "relax", "compare", "explain", "show", "print", "assert", "fix", "unfix", "drop", "restore", "option", "include", "load", "write", "save", "undo", "reset", "help"}, Functions: eval.Functions(), Cones: eval.Cones(),
-		Options: OptionNames(), Methods: MethodNames(), Shows: viewWords(),
+		Commands: namesIn(all, "command"), Functions: eval.Functions(), Cones: eval.Cones(),
+		Options: OptionNames(), Methods: MethodNames(), Shows: viewWords(), Topics: topicWords(all),
 	}
 }
 
