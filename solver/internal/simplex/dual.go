@@ -3,8 +3,6 @@ package simplex
 import "math"
 
 const (
-	// leastWeight keeps an edge weight from vanishing through cancellation.
-	leastWeight = 1e-4
 	// pivotAgreement is how far, relatively, a pivot computed from its row may be from the
 	// same pivot computed from its column.
 	pivotAgreement = 1e-7
@@ -122,7 +120,11 @@ func (lp *LP) dualStep(p int32) Status {
 	lp.noteStep(step)
 	lp.noteProgress(math.Abs(lp.d[q]) > 1e-3*dualTolerance)
 	weight := leaving.weight / (pivot * pivot)
-	lp.stepWithWeights(step, pivot, weight)
+	if lp.wantsExactWeights() {
+		lp.stepSteepest(step, pivot, weight)
+	} else {
+		lp.stepDevex(step, weight)
+	}
 	lp.vars[q].x += step
 	lp.vars[q].weight = max(weight, leastWeight)
 	lp.exchange(p, q, bound, theta, pivot)
@@ -138,19 +140,6 @@ func (lp *LP) noteProgress(made bool) {
 	} else if lp.stalled > 0 {
 		lp.stalled--
 	}
-}
-
-// confirmWeight replaces the weight of p by its exact value, which rho gives for nothing,
-// and reports whether p still deserves to leave.
-func (lp *LP) confirmWeight(p int32) bool {
-	const underestimate = 0.25
-	exact := 0.0
-	for _, s := range lp.rho.Index {
-		exact += lp.rho.Val[s] * lp.rho.Val[s]
-	}
-	estimate := lp.vars[p].weight
-	lp.vars[p].weight = max(exact, tiny)
-	return estimate >= underestimate*exact || lp.chooseLeaving() == p
 }
 
 // pivotsAgree compares the two computations of a pivot. Fresh factors get more slack,
@@ -190,27 +179,4 @@ func (lp *LP) flip(flips []candidate) {
 		}
 	}
 	lp.applyMoves()
-}
-
-// stepWithWeights makes the primal step and the Forrest–Goldfarb update of the edge
-// weights in one pass. weight is the entering variable's new weight.
-func (lp *LP) stepWithWeights(step, pivot, weight float64) {
-	lp.tau.Reset(lp.factor)
-	for _, s := range lp.rho.Index {
-		lp.tau.Add(s, lp.rho.Val[s])
-	}
-	lp.factor.Solve(&lp.tau)
-	head, vars, column, tau, cross := lp.factor.Head, lp.vars, lp.column.Val, lp.tau.Val, -2/pivot
-	suspects := lp.suspects
-	for _, s := range lp.column.Index {
-		v, a := head[s], column[s]
-		p := &vars[v]
-		p.x -= step * a
-		w := p.weight + a*(a*weight+cross*tau[s])
-		if !(w > leastWeight) {
-			w = leastWeight
-		}
-		p.weight = w
-		suspects[v>>6] |= p.violation() << (v & 63)
-	}
 }

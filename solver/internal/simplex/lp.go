@@ -85,6 +85,8 @@ type LP struct {
 
 	status     Status
 	iterations int64
+	// usualPivots is a running mean of the pivots of a warm solve.
+	usualPivots float64
 	// work counts, roughly, the entries that pivots have gone over.
 	work int64
 	settings
@@ -126,6 +128,8 @@ type progress struct {
 	crossed int
 	// factored says that the factors match the states; current, that x and d match the factors.
 	factored, current bool
+	// roughWeights says that the edge weights are Devex estimates.
+	roughWeights bool
 	// drift grows with each step that adds rounding error to x, until x is checked.
 	drift int
 }
@@ -199,7 +203,7 @@ func (lp *LP) NumCols() int { return lp.n }
 // NumRows returns the number of rows.
 func (lp *LP) NumRows() int { return len(lp.rows) }
 
-// Iterations returns the number of pivots made in the LP's whole life.
+// Iterations returns the number of pivots made in the LP's whole life, before cloning too.
 func (lp *LP) Iterations() int64 { return lp.iterations }
 
 // Bounds returns the bounds of column j.
@@ -266,7 +270,7 @@ func (lp *LP) Clone() *LP {
 		trueCost: slices.Clone(lp.trueCost), cost: slices.Clone(lp.cost),
 		nonzeros: lp.nonzeros, firstRows: lp.firstRows,
 		factor: lp.factor.Clone(), debt: lp.debt, changed: slices.Clone(lp.changed),
-		settings: lp.settings,
+		settings: lp.settings, iterations: lp.iterations, usualPivots: lp.usualPivots,
 	}
 	c.copyFrom(&lp.iterate)
 	arena := make([]entry, 0, lp.nonzeros)

@@ -37,8 +37,8 @@ const (
 type run struct {
 	ctx context.Context
 	// cutoff is scaled; nextCutoffCheck spaces out checks of it that fail.
-	cutoff                     float64
-	lastPivot, nextCutoffCheck int64
+	cutoff                                 float64
+	firstPivot, lastPivot, nextCutoffCheck int64
 	// steps counts attempts at a pivot, and patience is how many are thought hopeless.
 	steps, patience int
 	// stalled counts pivots without progress.
@@ -56,7 +56,7 @@ type run struct {
 // positive, and stops early once the optimum is proved to be at least cutoff.
 func (lp *LP) Solve(ctx context.Context, maxIterations int, cutoff float64) Status {
 	lp.run = run{
-		ctx: ctx, cutoff: cutoff * lp.costScale, lastPivot: math.MaxInt64,
+		ctx: ctx, cutoff: cutoff * lp.costScale, firstPivot: lp.iterations, lastPivot: math.MaxInt64,
 		patience: 2000 + 40*len(lp.vars), observe: lp.observe,
 	}
 	if maxIterations > 0 {
@@ -73,6 +73,9 @@ func (lp *LP) Solve(ctx context.Context, maxIterations int, cutoff float64) Stat
 	if lp.status == Failed {
 		lp.restart()
 		lp.status = lp.optimise()
+	}
+	if lp.firstPivot > 0 {
+		lp.usualPivots += (float64(lp.iterations-lp.firstPivot) - lp.usualPivots) / 16
 	}
 	lp.ctx = nil
 	return lp.status
