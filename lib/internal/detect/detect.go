@@ -174,6 +174,11 @@ func (c *converter) compare(prop model.Compare) bool {
 		return ok
 	})
 	if !ok {
+		// A side that can only touch the other from above equals it wherever it is not above it.
+		if prop.Rel == model.Equal && c.signOf(g) != 0 {
+			prop.Rel = map[float64]model.Relation{1: model.AtMost, -1: model.AtLeast}[c.signOf(g)]
+			return c.compare(prop)
+		}
 		return false
 	}
 	c.stateFacts(facts)

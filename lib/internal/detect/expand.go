@@ -76,13 +76,6 @@ func (p *prover) distribute(u model.Expr, others []factor) (model.Expr, bool) {
 			return sumOfProducts([]model.Expr{f.base.Scale(k), model.Constant(c)}, productOf(others)), true
 		}
 	}
-	if len(others) == 2 {
-		for i, v := range others {
-			if w := others[1-i]; v.power == 1 && w.power == -1 {
-				return parallelSum(u, v.base, w.base)
-			}
-		}
-	}
 	return model.Expr{}, false
 }
 
@@ -104,20 +97,10 @@ func (p *prover) distributeLog(log *model.Call, others []factor) (model.Expr, bo
 		split, guards := splitGuards(split)
 		return sumOfProducts(parts(split), u).Plus(guards), true
 	}
-	return p.timesLog(u, log.Args[0])
-}
-
-// parallelSum writes u·v/w as (u − a·u²/w)/b, where w = a·u + b·v.
-func parallelSum(u, v, w model.Expr) (model.Expr, bool) {
-	for _, t := range v.Linear {
-		_, inU := findTerm(u.Linear, t.Var)
-		at, inW := findTerm(w.Linear, t.Var)
-		if inU || !inW || isCurved(v) {
-			continue
-		}
-		b := w.Linear[at].Coef / t.Coef
-		a, ok := multipleOf(w.Minus(v.Scale(b)), u)
-		return u.Minus(u.Power(2).Times(w.Power(-1)).Scale(a)).Scale(1 / b), ok
+	if expanded, ok := p.timesLog(u, log.Args[0]); ok || len(u.Linear) < 2 {
+		return expanded, ok
 	}
-	return model.Expr{}, false
+	// A difference of unknown sign, as in (x − y)·log(x/y), is taken term by term.
+	pieces := mapped(u.Linear, func(t model.Term) model.Expr { return t.Var.Expr().Scale(t.Coef) })
+	return sumOfProducts(append(pieces, model.Constant(u.Const)), callExpr(log)), true
 }

@@ -187,6 +187,7 @@ var callRules = []func(*prover, *model.Call) (model.Expr, bool){
 	(*prover).decidedPiece,
 	(*prover).squaresOverLinear,
 	(*prover).productOfPowers,
+	(*prover).quadraticOverLinear,
 	(*prover).rootOfSum,
 	(*prover).rootOfHyperbolic,
 	(*prover).logOfSum,

@@ -269,6 +269,17 @@ func TestATransformedObjectiveSaysSo(t *testing.T) {
 	}
 }
 
+func TestInsideLeavesTheEdgeOfADomain(t *testing.T) {
+	for _, text := range []string{
+		"var x, y; log(x) <= 1", "var x; var y >= 0; x / y <= 2", "var x; var y <= 0; x / y <= 2", "var x, y >= 0; log(x * y) <= 0",
+	} {
+		m, edge := load(t, text), []float64{0, 0}
+		if before, after := m.Check(edge).Amount, m.Check(detect.Inside(m, edge)).Amount; before == 0 || after > 0 {
+			t.Errorf("%s is broken by %v on the edge and by %v inside", text, before, after)
+		}
+	}
+}
+
 func load(t *testing.T, text string) *model.Model {
 	t.Helper()
 	m, err := interp.Load(t.Context(), "", text, interp.Options{})
