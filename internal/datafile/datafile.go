@@ -179,12 +179,13 @@ func western(line []rune) bool {
 	return true
 }
 
-// tidy removes what cannot be seen in a cell: spaces round it, unusual spaces, and the way an accent is stored.
+// tidy removes what cannot be seen in a cell: spaces round it, unusual spaces, control characters, which would
+// act on the terminal, and the way an accent is stored.
 func tidy(text string) string {
-	if strings.ContainsFunc(text, func(c rune) bool { return c > unicode.MaxASCII }) {
+	if strings.ContainsFunc(text, func(c rune) bool { return c < ' ' || c > '~' }) {
 		text = norm.NFC.String(strings.Map(func(c rune) rune {
 			switch {
-			case strings.ContainsRune("\u00ad\u200b\u200e\u200f\u2060\ufeff", c):
+			case unicode.IsControl(c) && c != '\n' && c != '\t', strings.ContainsRune("\u00ad\u200b\u200e\u200f\u2060\ufeff", c):
 				return -1
 			case unicode.Is(unicode.Zs, c):
 				return ' '

@@ -85,6 +85,8 @@ func TestTablesAndTheirErrors(t *testing.T) {
 		{data: "a;b\n1,234;0,5", want: "a=[1.234] b=[0.5]"},
 		{data: "a;b\n1.234;0,5", want: "a=[1234] b=[0.5]"},
 		{data: "a,b\n1.234,5", want: "a=[1.234] b=[5]"},
+		{data: "a,b\n1.234,\"1,2\"", want: `f.csv: row 2, column "a": "1.234" may be 1.234 or 1234`},
+		{data: "a,b\n\x1bx\a,1", want: `a=["x"] b=[1]`},
 		{data: "a;b\n1.234;5", want: `f.csv: row 2, column "a": "1.234" may be 1.234 or 1234; give read the option {"decimal"`},
 		{data: "a,b\n\"1,234\",5", want: `f.csv: row 2, column "a": "1,234" may be 1234 or 1.234`},
 		{data: "a;b\n1.234;5", options: []string{"decimal", ","}, want: "a=[1234] b=[5]"},
@@ -162,6 +164,24 @@ func TestJSON(t *testing.T) {
 	} {
 		if got := contents("f.json", data); !strings.HasPrefix(got, want) {
 			t.Errorf("%.60s\n got %s\nwant %s", data, got, want)
+		}
+	}
+}
+
+func BenchmarkCSV(b *testing.B) {
+	var text strings.Builder
+	text.WriteString("name,a,b,c\n")
+	for i := range 100_000 {
+		fmt.Fprintf(&text, "item %d,%d,%.2f,%g\n", i, i%97, float64(i)/7, 1/float64(i+1))
+	}
+	b.SetBytes(int64(text.Len()))
+	for b.Loop() {
+		table, err := (&reading{}).delimited(text.String())
+		if err == nil {
+			_, err = table.Matrix()
+		}
+		if err != nil {
+			b.Fatal(err)
 		}
 	}
 }

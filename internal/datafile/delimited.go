@@ -34,7 +34,11 @@ func (r *reading) delimited(text string) (*Table, error) {
 	} else if err != nil {
 		return nil, r.errorf("%w", err)
 	}
-	return r.table(rows, separator != ';')
+	t, err := r.table(rows, separator != ';')
+	if err == nil && separator == ',' && t.usual == comma {
+		t.usual = 0 // here "1,2" may as well be a list, so it does not make another column's 1.234 a thousand
+	}
+	return t, err
 }
 
 // withoutPreamble blanks the `# comment` lines at the top, and Excel's `sep=;` line, whose separator it returns.
@@ -65,11 +69,11 @@ func records(text string, separator rune, visit func(line int, fields []string) 
 	}
 	// The strict reader finds a quote left open, which would swallow rows; the lazy one accepts `12" pipe`.
 	strict, lazy := open(false), open(true)
-	for {
-		if _, err := strict.Read(); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil && !errors.Is(err, csv.ErrBareQuote) {
-			return err
+	for quotes := strings.Contains(text, `"`); ; {
+		if quotes {
+			if _, err := strict.Read(); errors.Is(err, csv.ErrQuote) {
+				return err
+			}
 		}
 		fields, err := lazy.Read()
 		if errors.Is(err, io.EOF) {

@@ -22,6 +22,14 @@ type readings struct {
 }
 
 func readNumber(text string) (n readings) {
+	// A plain decimal that cannot be a count of thousands is by far the commonest cell.
+	if whole, fraction, pointed := strings.Cut(strings.TrimPrefix(text, "-"), "."); allDigits(whole) && allDigits(fraction) && len(fraction) != 3 {
+		if value, err := strconv.ParseFloat(text, 64); err == nil && pointed {
+			return readings{valid: point, ofPoint: value}
+		} else if err == nil {
+			return readings{point | comma, value, value}
+		}
+	}
 	digits, sign, percent, ok := undress(text)
 	if !ok {
 		return n
