@@ -195,7 +195,6 @@ func (w *worker) assemble() {
 			}
 		}
 	}
-	m.Global.Restore(w.point)
 	for i := range m.Cases {
 		if c := &m.Cases[i]; w.logic.Truth[c.Lit] == logic.Holds {
 			for _, v := range c.Private {
@@ -204,6 +203,7 @@ func (w *worker) assemble() {
 			c.Restore(w.point)
 		}
 	}
+	m.Global.Restore(w.point)
 }
 
 // offer checks a point on the problem itself and gives it to the search.

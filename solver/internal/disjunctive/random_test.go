@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
 )
 
 // mixer makes small problems with a little of everything.
@@ -43,8 +44,47 @@ func mixed(seed uint64) *conic.Problem {
 	for range m.IntN(3) {
 		global.Rows = append(global.Rows, m.logic())
 	}
+	m.restateCost(&global)
 	m.Rows, m.Cones, m.Offset = append(m.Rows, global.Rows...), global.Cones, m.sometimes(2)
 	return &m.Problem
+}
+
+// restateCost may add the square of a variable to the objective, or move the objective to a row.
+func (m *mixer) restateCost(global *conic.Case) {
+	var cost conic.Affine
+	for v, variable := range m.Vars {
+		cost = sum(cost, convex.Single(variable.Cost, int32(v), 0))
+	}
+	switch kind := m.IntN(8); {
+	case kind == 0 && len(cost.Terms) > 0:
+		last := conic.Affine{Terms: cost.Terms[len(cost.Terms)-1:]}
+		global.Cones = append(global.Cones, squaresBelow(m.variable(-inf, inf, 1), last, m.affine()))
+	case kind < 3:
+		for v := range m.Vars {
+			m.Vars[v].Cost = 0
+		}
+		total := m.variable([]float64{-inf, -20}[m.IntN(2)], inf, 1)
+		global.Rows = append(global.Rows, []func(a, b conic.Affine) conic.Row{atMost, equal}[m.IntN(2)](cost, total))
+	}
+}
+
+// piecemeal states each outermost choice of many cases as a row and a condition for each case.
+func piecemeal(p *conic.Problem) *conic.Problem {
+	q := *p
+	q.Rows, q.Choices = slices.Clone(p.Rows), nil
+	for _, choice := range p.Choices {
+		if slices.ContainsFunc(choice.Cases, func(c conic.Case) bool { return c.Indicator.Negated }) {
+			q.Choices = append(q.Choices, choice)
+			continue
+		}
+		var count conic.Affine
+		for _, c := range choice.Cases {
+			off := conic.Case{Indicator: conic.Literal{Var: c.Indicator.Var, Negated: true}}
+			q.Choices, count = append(q.Choices, conic.Choice{Cases: []conic.Case{c, off}}), sum(count, indicator(c))
+		}
+		q.Rows = append(q.Rows, equal(count, number(1)))
+	}
+	return &q
 }
 
 // sometimes is a random number one time in so many, and otherwise zero.

@@ -52,7 +52,7 @@ type plan struct {
 
 // Solve minimises a problem with choices and integers.
 func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Result {
-	group := symmetry.Find(ctx, p)
+	group := symmetry.Find(ctx, reduce.Merge(p))
 	pl := newPlan(ctx, p, group, opt)
 	result := pl.solve(ctx, opt)
 	var solves, fallbacks int64

@@ -22,7 +22,7 @@ func TestMixedProblemsAgreeWithBruteForce(t *testing.T) {
 		if !known {
 			continue
 		}
-		for i, q := range []*conic.Problem{p, shuffled(p, seed)} {
+		for i, q := range []*conic.Problem{p, shuffled(piecemeal(p), seed)} {
 			r := disjunctive.Solve(t.Context(), q, conic.Options{})
 			judge(t, fmt.Sprintf("seed %d, order %d", seed, i), q, r, optimum)
 			verdicts[r.Status]++

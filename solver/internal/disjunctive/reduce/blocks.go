@@ -46,8 +46,9 @@ func (b *builder) partition() {
 	for i := range b.Global.Constraints {
 		sets.join(b.Global.Constraints[i].Vars())
 	}
-	costs := separate(b.Global.Cost)
+	costs := make([]convex.Function, len(b.Global.Cost.Atoms))
 	for i := range costs {
+		costs[i].Atoms = b.Global.Cost.Atoms[i : i+1]
 		sets.join(costs[i].Vars())
 	}
 	b.projectLogic(sets)
@@ -77,24 +78,6 @@ func (b *builder) partition() {
 		}
 	}
 	b.placeCases()
-}
-
-// separate returns a function's atoms, with a sum of squares split into its squares. A constant
-// square goes with its neighbour.
-func separate(f convex.Function) []convex.Function {
-	var parts []convex.Function
-	for _, atom := range f.Atoms {
-		fixed := slices.ContainsFunc(atom.Args, func(a conic.Affine) bool { return len(a.Terms) == 0 })
-		if atom.Shape != convex.Squares || fixed {
-			parts = append(parts, convex.Function{Atoms: []convex.Atom{atom}})
-			continue
-		}
-		for i := range atom.Args {
-			square := convex.Atom{Shape: convex.Squares, Weight: atom.Weight, Args: atom.Args[i : i+1]}
-			parts = append(parts, convex.Function{Atoms: []convex.Atom{square}})
-		}
-	}
-	return parts
 }
 
 // projectLogic adds what the logic says of the 0/1 variables that blocks have.

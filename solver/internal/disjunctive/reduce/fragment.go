@@ -89,6 +89,7 @@ func (f *Fragment) eliminate(b box, trade bool) {
 		f.simplify()
 		progress = len(f.Private) < before && len(f.Private) > 0
 	}
+	f.Cost = f.Cost.Simplified()
 }
 
 func (f *Fragment) simplify() {
@@ -124,19 +125,20 @@ func constant(value float64) convex.Function {
 }
 
 func (f *Fragment) solveEquality(b box, v int32, trade bool) bool {
-	if !trade && (!math.IsInf(b.Lower[v], 0) || !math.IsInf(b.Upper[v], 0)) {
-		return false
-	}
 	for i, c := range f.Constraints {
 		pivot := convex.Coef(c.Affine, v)
 		dwarfs := func(t conic.Term) bool { return leastPivot*math.Abs(t.Coef) > math.Abs(pivot) }
 		if !c.Equal || pivot == 0 || slices.ContainsFunc(c.Terms, dwarfs) {
 			continue
 		}
+		value := convex.Scaled(-1/pivot, convex.Without(c.Affine, v))
+		if !trade && (convex.Least(value, b.Lower, b.Upper) < b.Lower[v] || convex.Least(value, b.Upper, b.Lower) > b.Upper[v]) {
+			continue
+		}
 		f.Constraints = slices.Delete(f.Constraints, i, i+1)
 		f.keepBound(b, v, 1)
 		f.keepBound(b, v, -1)
-		return f.define(v, convex.Function{Affine: convex.Scaled(-1/pivot, convex.Without(c.Affine, v))})
+		return f.define(v, convex.Function{Affine: value})
 	}
 	return false
 }
@@ -259,7 +261,6 @@ const constantTolerance = 1e-9
 // finish sharpens the constraints and drops those that the bounds imply. It reports false if
 // one cannot be met.
 func (f *Fragment) finish(b box) bool {
-	f.Cost = f.Cost.Simplified()
 	possible, kept := true, f.Constraints[:0]
 	for _, c := range f.Constraints {
 		c = c.Sharpened()

@@ -76,7 +76,8 @@ type Block struct {
 // builder holds what only the rewriting needs.
 type builder struct {
 	*Model
-	cost []float64
+	// costed marks the variables that the objective has.
+	costed []bool
 	// logical holds the global logic, which also tightens the blocks that have its variables.
 	logical []convex.Constraint
 	// public marks the choices whose costed variables must stay shared.
@@ -104,14 +105,14 @@ const wholeTolerance = 1e-9
 
 func (b *builder) readVariables() {
 	n := len(b.Problem.Vars)
-	b.Lower, b.Upper, b.cost, b.Lit = make([]float64, n), make([]float64, n), make([]float64, n), make([]logic.Lit, n)
+	b.Lower, b.Upper, b.costed, b.Lit = make([]float64, n), make([]float64, n), make([]bool, n), make([]logic.Lit, n)
 	b.Bools = []int32{-1}
 	for v, variable := range b.Problem.Vars {
 		lower, upper := variable.Lower, variable.Upper
 		if variable.Integer {
 			lower, upper = math.Ceil(lower-wholeTolerance), math.Floor(upper+wholeTolerance)
 		}
-		b.Lower[v], b.Upper[v], b.cost[v] = lower, upper, variable.Cost
+		b.Lower[v], b.Upper[v] = lower, upper
 		if lower > upper {
 			b.Facts = append(b.Facts, logic.True.Not())
 		}

@@ -17,38 +17,20 @@ const (
 
 // privatise gives each fragment its private variables and their costs, and reduces it.
 func (b *builder) privatise() {
+	b.reduceGlobal()
 	owner := b.owners()
-	b.moveRowsIntoCases(owner)
-	for _, c := range b.Global.Constraints {
-		for v := range c.Vars() {
-			if owner[v] >= 0 {
-				owner[v] = shared
-			}
-		}
-	}
-	costed := make([][]conic.Term, len(b.Choices))
-	for v, choice := range owner {
-		term := conic.Term{Coef: b.cost[v], Var: int32(v)}
-		if choice == inNoCase {
-			b.Global.Private = append(b.Global.Private, term.Var)
-		}
-		switch {
-		case term.Coef == 0:
-		case choice >= 0:
-			costed[choice] = append(costed[choice], term)
-		default:
-			b.Global.Cost.Terms = append(b.Global.Cost.Terms, term)
-		}
-	}
-	b.Global.eliminate(b.box, false)
-	if !b.Global.finish(b.box) {
+	if b.moveRowsIntoCases(owner); !b.Global.finish(b.box) {
 		b.Facts = append(b.Facts, logic.True.Not())
 	}
+	for _, c := range b.Global.Constraints {
+		share(owner, &c.Function)
+	}
+	costs := b.moveCostsIntoCases(owner)
 	global := limits{}
 	global.note(b.Global.Constraints)
 	for i := range b.Cases {
 		c := &b.Cases[i]
-		c.Cost.Terms = costed[c.Choice]
+		c.Cost = costs[c.Choice]
 		c.Private = c.variables(func(v int32) bool { return owner[v] >= 0 })
 		c.eliminate(b.box, true)
 		c.planTightening(b.box)
@@ -58,6 +40,72 @@ func (b *builder) privatise() {
 		c.dropWeaker(global)
 		c.Shared = c.variables(func(v int32) bool { return owner[v] < 0 })
 	}
+}
+
+// reduceGlobal substitutes away variables that no case has. That comes first, since an objective
+// is often a variable that a row defines, and it is the terms of that row which the cases pay for.
+func (b *builder) reduceGlobal() {
+	for v, choice := range b.owners() {
+		if cost := b.Problem.Vars[v].Cost; cost != 0 {
+			b.Global.Cost.Terms = append(b.Global.Cost.Terms, conic.Term{Coef: cost, Var: int32(v)})
+		}
+		if choice == inNoCase {
+			b.Global.Private = append(b.Global.Private, int32(v))
+		}
+	}
+	b.Global.eliminate(b.box, false)
+	b.Global.Cost.Atoms = separate(b.Global.Cost.Atoms)
+	for v := range b.Global.Cost.Vars() {
+		b.costed[v] = true
+	}
+}
+
+// separate splits each sum of squares into its squares, unless one of them is constant.
+func separate(atoms []convex.Atom) (parts []convex.Atom) {
+	for _, atom := range atoms {
+		if atom.Shape != convex.Squares || slices.ContainsFunc(atom.Args, func(a conic.Affine) bool { return len(a.Terms) == 0 }) {
+			parts = append(parts, atom)
+			continue
+		}
+		for i := range atom.Args {
+			parts = append(parts, convex.Atom{Shape: convex.Squares, Weight: atom.Weight, Args: atom.Args[i : i+1]})
+		}
+	}
+	return parts
+}
+
+func share(owner []int32, f *convex.Function) {
+	for v := range f.Vars() {
+		if owner[v] >= 0 {
+			owner[v] = shared
+		}
+	}
+}
+
+// moveCostsIntoCases takes the terms and one-variable atoms of private variables out of the global
+// cost, and returns them by choice.
+func (b *builder) moveCostsIntoCases(owner []int32) []convex.Function {
+	global, costs := &b.Global.Cost, make([]convex.Function, len(b.Choices))
+	for i, atom := range global.Atoms {
+		if len(atom.Args) > 1 || len(atom.Args[0].Terms) > 1 {
+			share(owner, &convex.Function{Atoms: global.Atoms[i : i+1]})
+		}
+	}
+	global.Atoms = slices.DeleteFunc(global.Atoms, func(atom convex.Atom) bool {
+		if len(atom.Args) > 1 || owner[atom.Args[0].Terms[0].Var] < 0 {
+			return false
+		}
+		cost := &costs[owner[atom.Args[0].Terms[0].Var]]
+		cost.Atoms = append(cost.Atoms, atom)
+		return true
+	})
+	global.Terms = slices.DeleteFunc(slices.Clone(global.Terms), func(t conic.Term) bool {
+		if choice := owner[t.Var]; choice >= 0 {
+			costs[choice].Terms = append(costs[choice].Terms, t)
+		}
+		return owner[t.Var] >= 0
+	})
+	return costs
 }
 
 // variables lists the fragment's variables that pass a test, in order.
@@ -79,7 +127,7 @@ func (b *builder) owners() []int32 {
 		pays := !b.Choices[c.Choice].Nested && !b.public[c.Choice]
 		for _, constraint := range c.Constraints {
 			for v := range constraint.Vars() {
-				if (owner[v] == inNoCase || owner[v] == c.Choice) && (pays || b.cost[v] == 0) {
+				if (owner[v] == inNoCase || owner[v] == c.Choice) && (pays || !b.costed[v]) {
 					owner[v] = c.Choice
 				} else {
 					owner[v] = shared
@@ -111,7 +159,7 @@ func (b *builder) moveRowsIntoCases(owner []int32) {
 		choice, outer := int32(inNoCase), conic.Affine{Const: c.Const}
 		for _, t := range c.Terms {
 			o := owner[t.Var]
-			if o < 0 || uses[t.Var] > 1 || b.cost[t.Var] != 0 || b.Choices[o].Nested {
+			if o < 0 || uses[t.Var] > 1 || b.costed[t.Var] || b.Choices[o].Nested {
 				outer.Terms = append(outer.Terms, t)
 				continue
 			}
@@ -127,11 +175,7 @@ func (b *builder) moveRowsIntoCases(owner []int32) {
 		for _, i := range b.Choices[choice].Cases {
 			b.Cases[i].Constraints = append(b.Cases[i].Constraints, c)
 		}
-		for _, t := range outer.Terms {
-			if owner[t.Var] >= 0 {
-				owner[t.Var] = shared
-			}
-		}
+		share(owner, &convex.Function{Affine: outer})
 		kept = b.appendProjection(kept, outer, inner, c.Equal)
 	}
 	b.Global.Constraints = kept
