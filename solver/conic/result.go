@@ -22,11 +22,17 @@ type Options struct {
 	// Progress, if set, is called from one goroutine at a time: whenever the best point
 	// improves, and otherwise a few times a second.
 	Progress func(Progress)
+	// Review, if set, is called after every ReviewEvery nodes of a search, so at the same points
+	// in every run on one thread. It may take long; other threads go on meanwhile.
+	Review func(Progress)
 	// Trace, if set, is called from one goroutine at a time for each node of a search.
 	Trace func(Node)
 	// Log, if set, receives the solver's log.
 	Log io.Writer
 }
+
+// ReviewEvery is the number of nodes between two calls of Options.Review.
+const ReviewEvery = 1024
 
 // DefaultGap is the relative gap at which a search ends unless told otherwise.
 const DefaultGap = 1e-5

@@ -36,14 +36,16 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 	if cones := j.found.Cones(); cones != "" {
 		line("cones", "%s", cones)
 	}
-	routes, err := j.routes(ctx)
+	r, asked, err := j.askedRoute()
 	switch {
 	case err != nil:
 		return "", err
+	case s.Disjunctions > 0 && asked:
+		line("plan", "%s, as asked", r.name())
 	case s.Disjunctions > 0:
-		for i, r := range routes {
-			line([]string{"plan", "else"}[min(i, 1)], "%s", r)
-		}
+		method, why := j.firstChoice(ctx)
+		line("plan", "%s: %s", method, why)
+		line("", "if progress is poor, %s gets a trial", rivalOf(method))
 	case s.Discrete > 0:
 		line("plan", "branch and cut on the integers, with the dual simplex method")
 	default:

@@ -64,6 +64,12 @@ func (j *job) judge(answer conic.Result) *run.Result {
 		return result
 	}
 	result.Objective = j.source.Objective.Expr.Value(point)
+	j.conclude(result)
+	return result
+}
+
+// conclude sets a result's gap, and calls it optimal exactly if that is small enough, whatever stopped the solver.
+func (j *job) conclude(result *run.Result) {
 	result.Gap = conic.RelativeGap(result.Objective, result.Bound)
 	passesBound := lower.Sign(j.source)*(result.Objective-result.Bound) < 0
 	switch {
@@ -72,14 +78,12 @@ func (j *job) judge(answer conic.Result) *run.Result {
 		result.Bound, result.Gap = math.NaN(), math.NaN()
 	case passesBound:
 		result.Bound, result.Gap = result.Objective, 0
-	case answer.Status == conic.Optimal && !(result.Gap <= j.Gap):
+	case result.Status == conic.Optimal && !(result.Gap <= j.Gap):
 		doubt(result, fmt.Sprintf("the gap is %.2g in the model's own terms", result.Gap))
 	}
-	// A point within the gap of a proved bound is optimal, whatever stopped the solver.
 	if result.Gap <= j.Gap {
 		result.Status, result.Reason = conic.Optimal, ""
 	}
-	return result
 }
 
 // approach handles a cost that is unbounded while the objective, a function of it, only tends

@@ -28,11 +28,13 @@ type job struct {
 	// logical is the source without propositions, and found is that in conic form.
 	logical *model.Model
 	found   *detect.Result
+	// forms holds the reformulations of found that have been made.
+	forms map[reform.Options]*model.Model
 }
 
 // begin starts the clock of a job. The caller must call stop.
 func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Context, j *job, stop func(), err error) {
-	j, stop = &job{Options: o, source: m, began: time.Now()}, func() {}
+	j, stop = &job{Options: o, source: m, began: time.Now(), forms: map[reform.Options]*model.Model{}}, func() {}
 	if o.TimeLimit > 0 {
 		ctx, stop = context.WithTimeout(ctx, o.TimeLimit)
 	}
@@ -59,6 +61,18 @@ func (j *job) findCones(ctx context.Context, nativeQuadratic bool) (err error) {
 		SOCPowers: j.SOCPowers, KeepQuadratic: nativeQuadratic && isContinuous(j.logical),
 	})
 	return err
+}
+
+// form returns a reformulation of the conic model, and makes each only once.
+func (j *job) form(ctx context.Context, o reform.Options) (*model.Model, error) {
+	if j.forms[o] == nil {
+		form, err := reform.Apply(ctx, j.found.Model, o)
+		if err != nil {
+			return nil, err
+		}
+		j.forms[o] = form
+	}
+	return j.forms[o], nil
 }
 
 func isContinuous(m *model.Model) bool {

@@ -22,7 +22,7 @@ func (j *job) solverGap() float64 {
 }
 
 // solverOptions passes on the job's limits, and has the solver report in the user's terms.
-func (j *job) solverOptions(form *model.Model) conic.Options {
+func (j *job) solverOptions() conic.Options {
 	o := conic.Options{Gap: j.solverGap(), NodeLimit: j.NodeLimit, Threads: j.Threads, Log: j.Log}
 	if j.Progress != nil {
 		o.Progress = func(p conic.Progress) {
@@ -33,12 +33,14 @@ func (j *job) solverOptions(form *model.Model) conic.Options {
 			})
 		}
 	}
-	if j.Trace != nil {
-		o.Trace = func(n conic.Node) {
-			j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n), Bound: j.value(n.Bound), Fate: n.Fate})
-		}
-	}
 	return o
+}
+
+// tracer reports the nodes of a search of form in the user's terms.
+func (j *job) tracer(form *model.Model) func(conic.Node) {
+	return func(n conic.Node) {
+		j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n), Bound: j.value(n.Bound), Fate: n.Fate})
+	}
 }
 
 // decision states what was assumed to make a node.

@@ -3,7 +3,6 @@ package plan
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -16,8 +15,8 @@ type route struct {
 	reform.Options
 	// outer solves the reformulation by logic-based outer approximation.
 	outer bool
-	// why is the reason for which auto chose the route.
-	why string
+	// trial marks a short try, which the user does not watch.
+	trial bool
 }
 
 const (
@@ -105,11 +104,4 @@ func (j *job) flatForm(ctx context.Context, annotate, mustBeFlat bool) (route, *
 		}
 	}
 	return r, nil, first
-}
-
-func (r route) String() string {
-	if r.why == "" {
-		return r.name()
-	}
-	return fmt.Sprintf("%s, because %s", r.name(), r.why)
 }

@@ -2,7 +2,9 @@ package plan
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
@@ -22,37 +24,36 @@ func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, err
 	if err != nil {
 		return j.failed(err)
 	}
-	routes, err := j.routes(ctx)
-	if err != nil {
-		return j.failed(err)
-	}
+	r, asked, err := j.askedRoute()
 	var result *run.Result
-	for _, r := range routes {
-		next, failure := j.follow(ctx, r)
-		if failure != nil {
-			err = failure
-			continue
-		}
-		if result = next; result.Status != conic.NumericalError {
-			break
-		}
+	switch {
+	case err != nil:
+	case asked || len(j.found.Model.Disjunctions) == 0:
+		result, err = j.follow(ctx, r, j.solverOptions())
+	default:
+		result, err = j.auto(ctx)
 	}
-	if result == nil {
+	if err != nil {
 		return j.failed(err)
 	}
 	return result, nil
 }
 
 // follow solves the model on one route.
-func (j *job) follow(ctx context.Context, r route) (*run.Result, error) {
-	form, err := reform.Apply(ctx, j.found.Model, r.Options)
+func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.Result, error) {
+	form, err := j.form(ctx, r.Options)
 	if err != nil {
 		return nil, err
 	}
-	j.logf("%s, solved by %s", class(j.found), r.method(j.found.Model))
+	if options.Log != nil {
+		fmt.Fprintf(options.Log, "Model: %s; method: %s\n", class(j.found), r.method(j.found.Model))
+	}
+	door := &doorman{job: j}
+	if options.Accept = door.accept; j.Trace != nil && !r.trial {
+		options.Trace = j.tracer(form)
+	}
 	var answer conic.Result
-	door, options := &doorman{job: j}, j.solverOptions(form)
-	if options.Accept = door.accept; r.outer && len(j.found.Model.Disjunctions) > 0 {
+	if r.outer && len(j.found.Model.Disjunctions) > 0 {
 		answer, _, err = outerApproximation(ctx, form, options)
 	} else {
 		answer, err = solver.Solve(ctx, lower.Problem(form), options)
@@ -113,7 +114,7 @@ func Conic(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []
 	if err != nil {
 		return nil, nil, err
 	}
-	return j.found.Model, j.found.Warnings, nil
+	return j.found.Model, j.formWarnings(), nil
 }
 
 // Reformulate returns the conic model that the options' method makes of m.
@@ -127,5 +128,13 @@ func Reformulate(ctx context.Context, m *model.Model, o run.Options) (*model.Mod
 		return nil, nil, err
 	}
 	_, form, err := j.flatForm(ctx, true, true)
-	return form, j.found.Warnings, err
+	return form, j.formWarnings(), err
+}
+
+// formWarnings tells where a conic form that leaves this package is not the model itself.
+func (j *job) formWarnings() []*model.Error {
+	if caveat := j.found.Caveat(); caveat != nil {
+		return append(slices.Clip(j.found.Warnings), caveat)
+	}
+	return j.found.Warnings
 }

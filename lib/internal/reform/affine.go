@@ -71,6 +71,9 @@ func (s varSet) has(v model.Var) bool {
 	return found
 }
 
+// Variables returns the variables of a conic disjunction, in order and without the local ones.
+func Variables(d *model.Disjunction) []model.Var { return usedBy(d.Cases...) }
+
 // usedBy returns the variables that stand in the cases, at any depth, other than local ones.
 func usedBy(cases ...*model.Case) varSet {
 	var used []model.Var
