@@ -17,6 +17,7 @@ type Array struct {
 	numbers   []float64
 	variables []model.Var
 	values    []Value
+	room      int // how many elements are expected
 	// domain is the index list that declared the array, for messages. It may be nil.
 	domain *lang.Domain
 }
@@ -48,23 +49,31 @@ func (a *Array) Index(i int) []string {
 // Plain reports whether the array is a vector over 1..n.
 func (a *Array) Plain() bool { return len(a.axes) == 1 && a.axes[0].first == 1 && a.axes[0].step == 1 }
 
+// extend is append that doubles a full slice, however long, which copies less.
+func extend[T any](s []T, v T) []T {
+	if len(s) == cap(s) {
+		s = slices.Grow(s, max(len(s), 1))
+	}
+	return append(s, v)
+}
+
 func (a *Array) push(v Value) {
 	switch {
 	case a.values != nil:
 	case v.kind == number && a.variables == nil:
-		a.numbers = append(a.numbers, v.num)
+		a.numbers = extend(slices.Grow(a.numbers, max(0, a.room-len(a.numbers))), v.num)
 		return
 	case v.kind == term && v.num == 1 && v.ref == nil && a.numbers == nil:
-		a.variables = append(a.variables, model.Var(v.id))
+		a.variables = extend(slices.Grow(a.variables, max(0, a.room-len(a.variables))), model.Var(v.id))
 		return
 	default:
-		values := make([]Value, a.Len(), a.Len()+1)
+		values := make([]Value, a.Len(), max(a.room, a.Len()+1))
 		for i := range values {
 			values[i] = a.At(i)
 		}
 		a.numbers, a.variables, a.values = nil, nil, values
 	}
-	a.values = append(a.values, v)
+	a.values = extend(a.values, v)
 }
 
 // arity returns how many indices pick an element.
@@ -137,7 +146,7 @@ func (a *Array) rows() []Value {
 
 // build returns an array of n elements.
 func build(axes []*Set, n int, element func(i int) Value) Value {
-	a := &Array{axes: axes}
+	a := &Array{axes: axes, room: n}
 	for i := range n {
 		a.push(element(i))
 	}

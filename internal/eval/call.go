@@ -39,17 +39,11 @@ func (e *Evaluator) call(x *lang.Call) Value {
 	if user.kind == function {
 		return e.callUser(x, user.ref.(*closure))
 	}
-	c := &invocation{Call: x}
 	if f, ok := e.builtins[name]; ok {
-		e.checkCount(x, f.least, f.most)
-		if !f.lazy {
-			c.values = e.arguments(x)
-		}
-		return f.call(e, c)
+		return e.callBuiltin(x, f)
 	}
 	if k, ok := coneKinds[name]; ok {
-		c.values = e.arguments(x)
-		return e.sizedCone(c, k)
+		return e.sizedCone(&invocation{Call: x, values: e.arguments(nil, x)}, k)
 	}
 	if declared && user.kind == broken {
 		panic(dependent{})
@@ -111,12 +105,28 @@ func (e *Evaluator) checkCount(x *lang.Call, least, most int) {
 	panic(fault)
 }
 
-func (e *Evaluator) arguments(x *lang.Call) []Value {
-	values := make([]Value, len(x.Args))
-	for i, arg := range x.Args {
-		values[i] = e.eval(arg)
+func (e *Evaluator) arguments(dst []Value, x *lang.Call) []Value {
+	for _, arg := range x.Args {
+		dst = append(dst, e.eval(arg))
 	}
-	return values
+	return dst
+}
+
+// callBuiltin reuses an invocation, which its function must not keep.
+func (e *Evaluator) callBuiltin(x *lang.Call, f builtin) Value {
+	e.checkCount(x, f.least, f.most)
+	if len(e.spare) == 0 {
+		e.spare = append(e.spare, &invocation{})
+	}
+	c := e.spare[len(e.spare)-1]
+	e.spare, c.Call = e.spare[:len(e.spare)-1], x
+	if !f.lazy {
+		c.values = e.arguments(c.values, x)
+	}
+	v := f.call(e, c)
+	clear(c.values)
+	c.values, e.spare = c.values[:0], append(e.spare, c)
+	return v
 }
 
 func (e *Evaluator) callUser(x *lang.Call, f *closure) Value {
@@ -126,7 +136,7 @@ func (e *Evaluator) callUser(x *lang.Call, f *closure) Value {
 			WithHint("a function that calls itself needs a way out: if n == 0 then ... else ..."))
 	}
 	e.work(1)
-	values := e.arguments(x)
+	values := e.arguments(make([]Value, 0, 4), x)
 	scope, frame, base := e.scope, e.frame, len(e.locals)
 	e.locals = append(e.locals, f.captured...)
 	for i, param := range f.Params {

@@ -95,7 +95,7 @@ func (e *Evaluator) require(s *lang.Constraint, key []Value, v Value) Value {
 	if c.Prop != nil {
 		e.constraints++
 		e.limit(s, float64(e.constraints), MaxConstraints, "constraints")
-		e.block.Constraints = append(e.block.Constraints, c)
+		e.block.Constraints = extend(e.block.Constraints, c)
 	}
 	if s.Name == nil {
 		return numberValue(0)
@@ -163,7 +163,7 @@ func (e *Evaluator) disjunction(s *lang.Disjunction) {
 			}
 			e.stopAfterFault(failed)
 			if len(d.Cases) > 0 {
-				e.block.Disjunctions = append(e.block.Disjunctions, d)
+				e.block.Disjunctions = extend(e.block.Disjunctions, d)
 			} else {
 				e.warn(s, "%s has no case to choose, so %s", d.Name, e.consequence())
 				e.block.Constraints = append(e.block.Constraints, model.Constraint{Name: d.Name, Prop: model.Or{}, Pos: d.Pos})

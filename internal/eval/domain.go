@@ -113,7 +113,7 @@ func (e *Evaluator) narrow(b *lang.Binding, source Value) (positions []int, narr
 		first = all.Operands[0]
 	}
 	test, ok := first.(*lang.Compare)
-	if !ok || len(test.Ops) != 1 || test.Ops[0] != lang.Equal || e.slack != 0 && source.set().left != nil {
+	if !ok || len(test.Ops) != 1 || test.Ops[0] != lang.Equal {
 		return nil, false
 	}
 	component := func(x lang.Expr) int {
@@ -183,6 +183,7 @@ func (e *Evaluator) start(d *lang.Domain, most int, what string) *filling {
 		f.axes = []*Set{{}}
 	}
 	e.limit(d, f.size(), most, what)
+	f.room = int(f.size())
 	return f
 }
 

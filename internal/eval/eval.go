@@ -42,14 +42,17 @@ type Evaluator struct {
 	origin lang.Stmt // the top-level statement
 	stmt   lang.Stmt // the innermost one
 	place
-	keys   []Value // the indices being looked up
-	faults lang.Errors
-	failed int // counts statements that failed, with a message or without
-	warned map[lang.Span]bool
-	steps  int
-	cursor cursor
+	keys    []Value      // the indices being looked up
+	pending []model.Term // the terms of the sums being gathered
+	spare   []*invocation
+	faults  lang.Errors
+	failed  int // counts statements that failed, with a message or without
+	warned  map[lang.Span]bool
+	steps   int
+	cursor  cursor
 
-	draws, readings int // count the random numbers drawn and the results read
+	draws, readings int        // count the random numbers drawn and the results read
+	generator       *rand.Rand // draws from random
 	asked           rand.PCG
 	solution        *Solution
 	point           []float64 // the solution by this model's variables; NaN where it has none
@@ -83,6 +86,7 @@ type place struct {
 func New(host Host) *Evaluator {
 	e := &Evaluator{host: host, builtins: builtins, top: &scope{}, columns: columnCache{}, ctx: context.Background()}
 	e.place = place{scope: e.top, block: &e.model.Block}
+	e.generator = rand.New(&e.random)
 	e.Seed(0)
 	return e
 }

@@ -80,9 +80,9 @@ func (e *Evaluator) warn(at lang.Node, format string, args ...any) {
 
 // guard runs f, puts evaluation back where it stood, and returns what f failed with.
 func (e *Evaluator) guard(f func()) (err error) {
-	before, stmt, keys := e.place, e.stmt, len(e.keys)
+	before, stmt, keys, pending := e.place, e.stmt, len(e.keys), len(e.pending)
 	defer func() {
-		e.place, e.stmt, e.keys = before, stmt, e.keys[:keys]
+		e.place, e.stmt, e.keys, e.pending = before, stmt, e.keys[:keys], e.pending[:pending]
 		switch r := recover().(type) {
 		case nil:
 		case *lang.Error:

@@ -122,7 +122,7 @@ func random(draw func(r *rand.Rand, a, b float64) float64) builtin {
 	return builtin{least: 2, most: 2, call: func(e *Evaluator, c *invocation) Value {
 		return e.zipEach(c, c.values[0], c.values[1], func(a, b Value) Value {
 			e.draws++
-			return e.number(c, draw(rand.New(&e.random), e.toNumber(c.Args[0], a), e.toNumber(c.Args[1], b)))
+			return e.number(c, draw(e.generator, e.toNumber(c.Args[0], a), e.toNumber(c.Args[1], b)))
 		})
 	}}
 }

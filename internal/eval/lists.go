@@ -10,7 +10,7 @@ import (
 
 // sumOf adds each term as it is made, so a generator is never listed.
 func (e *Evaluator) sumOf(c *invocation) Value {
-	var sum adder
+	sum := e.adder()
 	e.eachItem(c.Args, func(at lang.Expr, v Value) { e.addAll(at, &sum, v) })
 	return e.total(c, &sum)
 }
@@ -35,7 +35,7 @@ func (e *Evaluator) addAll(at lang.Expr, sum *adder, v Value) {
 }
 
 func (e *Evaluator) addUp(at lang.Node, values []Value) Value {
-	var sum adder
+	sum := e.adder()
 	for _, v := range values {
 		sum.add(1, e.scalar(at, v))
 	}

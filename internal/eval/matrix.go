@@ -107,7 +107,7 @@ func (e *Evaluator) matMul(at lang.Node, left, right Value) Value {
 	entry := func(position int) Value {
 		i, j := position/columns, position%columns
 		e.work(inner.n)
-		var sum adder
+		sum := e.adder()
 		for k := range inner.n {
 			x, y := e.scalar(at, a.At(i*inner.n+k)), e.scalar(at, b.At(k*columns+j))
 			switch {
@@ -153,6 +153,7 @@ func (e *Evaluator) diagonalMatrix(at lang.Node, axis *Set, entry func(int) Valu
 	n := axis.n
 	e.limit(at, float64(n)*float64(n), MaxElements, "elements in an array")
 	return build([]*Set{axis, axis}, n*n, func(i int) Value {
+		e.work(1)
 		if i/n == i%n {
 			return entry(i / n)
 		}

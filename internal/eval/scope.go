@@ -54,7 +54,7 @@ func (t *table) find(name string) *entry {
 
 func (t *table) add(en entry) {
 	en.hides = t.position(en.name.Name)
-	t.entries = append(t.entries, en)
+	t.entries = extend(t.entries, en)
 	if t.index != nil {
 		t.index[en.name.Name] = len(t.entries)
 	} else if len(t.entries) > fewNames {

@@ -112,7 +112,10 @@ func (s *Set) add(key []Value) (position int, added bool) {
 	if at := s.slots[slot]; at != 0 {
 		return int(at) - 1, false
 	}
-	s.parts, s.groups = append(s.parts, key...), nil
+	for _, part := range key {
+		s.parts = extend(s.parts, part)
+	}
+	s.groups = nil
 	s.n++
 	s.slots[slot] = int32(s.n)
 	return s.n - 1, true

@@ -92,5 +92,6 @@ func (e *Evaluator) bound(at lang.Expr, v Value, impossible float64) float64 {
 func (e *Evaluator) addVariable(at lang.Node, v model.Variable) Value {
 	e.limit(at, float64(len(e.model.Vars)+1), MaxVariables, "variables")
 	v.Pos = e.pos(at)
-	return variableValue(e.model.AddVar(v))
+	e.model.Vars = extend(e.model.Vars, v)
+	return variableValue(model.Var(len(e.model.Vars) - 1))
 }
