@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -32,7 +33,28 @@ func (j *job) gate(x []float64) ([]float64, model.Violation) {
 		}
 		point[i] += 0 // turns −0 into 0
 	}
-	return point, j.source.Check(point)
+	violation := j.source.Check(point)
+	if math.IsInf(violation.Amount, 1) {
+		return j.offTheEdge(point, violation)
+	}
+	return point, violation
+}
+
+// offTheEdge moves a point just inside the domains of the functions in force, if it stays feasible.
+// Cones are closed, so an optimum that the model only approaches is found on such an edge; and where
+// the model takes a limit, as x·log(x) does at 0, the moved point can be put into the plain formula.
+func (j *job) offTheEdge(point []float64, violation model.Violation) ([]float64, model.Violation) {
+	inside := detect.Inside(&inForce(j.source, point).Model, point)
+	if slices.Equal(inside, point) {
+		return point, violation
+	}
+	objective := j.source.Objective.Expr
+	moved := j.source.Check(inside)
+	if moved.Amount > model.Tolerance ||
+		violation.Amount <= model.Tolerance && conic.RelativeGap(objective.Value(point), objective.Value(inside)) > j.Gap*(1-gapShare) {
+		return point, violation
+	}
+	return inside, moved
 }
 
 // judge turns the solver's answer into a result, and withdraws any claim that the user's
@@ -57,6 +79,9 @@ func (j *job) judge(answer conic.Result) *run.Result {
 				cmp.Or(violation.Name, "the constraint at "+violation.Pos.String()), violation.Amount))
 		}
 		return result
+	}
+	if hasProducts(j.source) {
+		point, violation = j.offTheEdge(point, violation)
 	}
 	result.X, result.Violation = point, violation.Amount
 	if answer.Status == conic.Unbounded {
@@ -102,6 +127,21 @@ func (j *job) approach(answer conic.Result, limit float64) conic.Result {
 	}
 	answer.X = start
 	return answer
+}
+
+// hasProducts reports whether the objective or a comparison adds up a product of expressions.
+func hasProducts(m *model.Model) bool {
+	within := func(e model.Expr) bool {
+		return slices.ContainsFunc(e.Calls, func(t model.CallTerm) bool { return t.Call.Func == model.Mul })
+	}
+	found := within(m.Objective.Expr)
+	m.Walk(func(b *model.Block) {
+		for i := 0; i < len(b.Constraints) && !found; i++ {
+			row, isRow := b.Constraints[i].Prop.(model.Compare)
+			found = isRow && (within(row.Left) || within(row.Right))
+		}
+	})
+	return found
 }
 
 func doubt(result *run.Result, reason string) {
