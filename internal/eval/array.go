@@ -179,12 +179,19 @@ func (e *Evaluator) stack(at lang.Node, a *Array) Value {
 func (e *Evaluator) list(items []lang.Expr) *Array {
 	a, total := &Array{}, 0.0
 	e.eachItem(items, func(at lang.Expr, v Value) {
-		total += extent(v)
-		e.limit(at, total, MaxElements, "elements in an array")
+		e.tally(at, &total, v)
 		a.push(v)
 	})
 	a.axes = []*Set{upTo(a.Len())}
 	return a
+}
+
+// tally adds the scalars in v to the total of a collection, which must stay within the limit.
+func (e *Evaluator) tally(at lang.Node, total *float64, v Value) {
+	n := extent(v)
+	e.work(int(n))
+	*total += n
+	e.limit(at, *total, MaxElements, "elements in an array")
 }
 
 // extent returns how many scalars a value flattens to.
@@ -207,13 +214,15 @@ func extent(v Value) float64 {
 }
 
 func (e *Evaluator) mapLiteral(x *lang.Map) Value {
-	a := &Array{axes: []*Set{{}}}
+	a, total := &Array{axes: []*Set{{}}}, 0.0
 	pairs := func() {
 		for i, key := range x.Keys {
 			if k := e.eval(key); !e.insert(key, a.axes[0], k) {
 				e.fail(key, "the key %s stands twice in this map", e.Text(k))
 			}
-			a.push(e.eval(x.Values[i]))
+			v := e.eval(x.Values[i])
+			e.tally(x, &total, v)
+			a.push(v)
 		}
 	}
 	e.each(x.Domain, pairs)

@@ -131,8 +131,8 @@ func (e *Evaluator) callBuiltin(x *lang.Call, f builtin) Value {
 
 func (e *Evaluator) callUser(x *lang.Call, f *closure) Value {
 	e.checkCount(x, len(f.Params), len(f.Params))
-	if e.calls >= MaxRecursion {
-		panic(lang.Errorf(x, "`%s` calls itself too deeply: the limit is %d calls", f.Name.Name, MaxRecursion).
+	if e.calls >= MaxRecursion || e.depth >= maxDepth {
+		panic(lang.Errorf(x, "`%s` calls itself too deeply: the limit is %d calls, or %d levels in all", f.Name.Name, MaxRecursion, maxDepth).
 			WithHint("a function that calls itself needs a way out: if n == 0 then ... else ..."))
 	}
 	e.work(1)

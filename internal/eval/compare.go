@@ -77,6 +77,9 @@ func (e *Evaluator) compare(l link, a, b Value) Value {
 }
 
 func holds(op lang.Op, a, b, slack float64) bool {
+	if a == math.Trunc(a) && b == math.Trunc(b) {
+		slack = 0 // whole numbers carry no rounding error
+	}
 	switch op {
 	case lang.Less:
 		return a < b

@@ -15,17 +15,15 @@ func (e *Evaluator) overridden(name *lang.Name, value lang.Expr) lang.Expr {
 	if e.host.Override == nil || e.scope != e.top {
 		return value
 	}
-	switch x := e.host.Override(name.Name).(type) {
-	case nil:
+	x := e.host.Override(name.Name)
+	if x == nil {
 		return value
-	case *lang.Name:
-		if _, isString := value.(*lang.String); isString { // a shell takes the quotes away
-			return &lang.String{Span: x.Span, Value: x.Name}
-		}
-		return x
-	default:
-		return x
 	}
+	_, wasString := value.(*lang.String)
+	if _, isString := x.(*lang.String); wasString && !isString { // a shell takes the quotes away
+		return &lang.String{Span: x.Where(), Value: x.Where().Source.Text}
+	}
+	return x
 }
 
 func (e *Evaluator) declareSet(s *lang.SetDecl) {
@@ -76,7 +74,12 @@ func (e *Evaluator) define(d lang.Declared, value, fallback lang.Expr, check fun
 		// The array sees itself, so an element may be defined by earlier ones.
 		e.locals = append(e.locals, local{name: d.Name.Name, value: arrayValue(f.Array)})
 		source := spread{x: value, fallback: fallback, f: f}
-		v := e.fill(f, func() Value { return check(value, e.next(&source)) })
+		total := 0.0
+		v := e.fill(f, func() Value {
+			v := check(value, e.next(&source))
+			e.tally(d.Domain, &total, v)
+			return v
+		})
 		e.finish(&source)
 		e.locals = e.locals[:len(e.locals)-1]
 		return v

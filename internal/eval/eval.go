@@ -75,7 +75,8 @@ type place struct {
 	block  *model.Block
 	locals []local
 	frame  int // the first local that the running function can see
-	calls  int
+	calls  int // of the user's functions, under way
+	depth int // of the expressions being evaluated, through those calls
 	// valued is set where variables stand for their values in the last solution.
 	valued bool
 	// slack is the relative rounding error forgiven when constants are compared.

@@ -9,6 +9,13 @@ import (
 
 // eval returns the value of an expression.
 func (e *Evaluator) eval(x lang.Expr) Value {
+	e.depth++
+	v := e.node(x)
+	e.depth--
+	return v
+}
+
+func (e *Evaluator) node(x lang.Expr) Value {
 	switch x := x.(type) {
 	case *lang.Number:
 		return numberValue(x.Value)
@@ -64,8 +71,7 @@ func (e *Evaluator) literal(x lang.Expr) Value {
 		items := make([]Value, 0, len(x.Items))
 		total := 0.0
 		e.eachItem(x.Items, func(_ lang.Expr, v Value) {
-			total += extent(v)
-			e.limit(x, total, MaxElements, "elements in a tuple")
+			e.tally(x, &total, v)
 			items = append(items, v)
 		})
 		return Value{kind: tuple, ref: slices.Clip(items)}

@@ -12,6 +12,9 @@ const (
 	MaxRecursion   = 1_000       // of calls of the user's functions
 )
 
+// maxDepth keeps the recursion of a deeply nested function within the stack.
+const maxDepth = 20 * MaxRecursion
+
 // stepsBetweenChecks is how much work may pass before the context is looked at again.
 const stepsBetweenChecks = 4096
 

@@ -24,8 +24,13 @@ func (e *Evaluator) addAll(at lang.Expr, sum *adder, v Value) {
 			e.addAll(at, sum, a.At(i))
 		}
 		e.work(v.array().Len())
-	case tuple, set:
-		e.addAll(at, sum, vector(flatten(nil, v)))
+	case tuple:
+		e.addAll(at, sum, vector(v.items()))
+	case set:
+		for s, i := v.set(), 0; i < s.n; i++ {
+			e.addAll(at, sum, s.at(i))
+		}
+		e.work(v.set().n)
 	default:
 		sum.add(1, e.scalar(at, v))
 	}
@@ -77,11 +82,17 @@ func (e *Evaluator) scalars(c *invocation, values []Value) []Value {
 // extreme returns max or min, which ignore the infinity that cannot win.
 func extreme(f model.Func, neutral float64) func(*Evaluator, *invocation) Value {
 	return func(e *Evaluator, c *invocation) Value {
-		values := slices.DeleteFunc(e.scalars(c, c.flat()), func(v Value) bool { return v.kind == number && v.num == neutral })
-		switch len(values) {
-		case 0:
-			return numberValue(neutral)
-		case 1:
+		best := neutral
+		values := slices.DeleteFunc(e.scalars(c, c.flat()), func(v Value) bool {
+			if v.kind == number && (v.num > best) == (f == model.Max) {
+				best = v.num
+			}
+			return v.kind == number && v.num == neutral
+		})
+		switch {
+		case !slices.ContainsFunc(values, func(v Value) bool { return v.kind != number }):
+			return numberValue(best)
+		case len(values) == 1:
 			return values[0]
 		}
 		return e.apply(c, f, values)

@@ -25,7 +25,12 @@ func Number(x float64) string { return rounded(x, 10) }
 func Value(x float64) string { return solved(x, valueDigits) }
 
 // Objective writes an objective or a bound.
-func Objective(x float64) string { return solved(x, objectiveDigits) }
+func Objective(x float64) string {
+	if math.Abs(x) < 1000 {
+		return Value(x)
+	}
+	return solved(x, objectiveDigits)
+}
 
 func solved(x float64, digits int) string {
 	if math.Abs(x) < noise {

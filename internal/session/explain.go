@@ -189,6 +189,9 @@ func (s *Session) conesBetween(ctx context.Context, before, after eval.Checkpoin
 		}
 	}
 	line := strings.Join(findings, "; ")
+	if strings.Contains(line, "not convex") {
+		line += " (`explain` says why)"
+	}
 	if total > 1 {
 		line = report.Count(total, "constraint") + ": " + line
 	}

@@ -52,7 +52,7 @@ func (s *Session) open(ctx context.Context, stmt *lang.Include) (*lang.File, err
 	if err != nil {
 		return nil, s.place(stmt.Path, err)
 	}
-	file, err := s.parse(source)
+	file, err := s.parse(ctx, source)
 	if err == nil {
 		s.including = append(s.including, path)
 	}

@@ -182,6 +182,15 @@ func (s *Session) override(name string) lang.Expr {
 	return nil
 }
 
+// expectOverrides accepts a value for a param that a script declares only after its first solve.
+func (s *Session) expectOverrides(file *lang.File) {
+	for _, stmt := range file.Stmts {
+		if param, ok := stmt.(*lang.ParamDecl); ok && !s.modelOnly {
+			s.override(param.Name.Name)
+		}
+	}
+}
+
 // ErrUsage marks an error in how gdp was called, as opposed to one in a file.
 var ErrUsage = errors.New("wrong usage")
 

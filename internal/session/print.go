@@ -117,10 +117,6 @@ func (s *Session) bare(ctx context.Context, stmt *lang.ExprStmt) (printed bool, 
 	}
 	switch stmt.X.(type) {
 	case *lang.Name, *lang.Index, *lang.Member:
-		// A Boolean alone is a constraint, as in a script, until there is a solution to ask about.
-		if s.last == nil && s.ev.IsDecision(v) {
-			return false, nil
-		}
 	default:
 		for _, scalar := range v.Scalars() {
 			if _, isProp := scalar.AsProp(); isProp {
@@ -134,6 +130,10 @@ func (s *Session) bare(ctx context.Context, stmt *lang.ExprStmt) (printed bool, 
 			return false, err
 		}
 		value = shown{Value: v, source: stmt.X} // it holds variables that are newer than the solution
+	}
+	// A Boolean alone is a constraint, as in a script, until there is a solution to ask about.
+	if !value.measured && s.ev.IsDecision(v) {
+		return false, nil
 	}
 	s.display(s.shortPage("`print`"), []shown{value})
 	if value.measured {

@@ -103,12 +103,13 @@ func (s *Session) Model() *model.Model { return s.ev.Model() }
 // in a script it goes on to find the other independent errors.
 func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
 	defer Recover(&err)
-	file, err := s.parse(source)
-	if err != nil {
-		return err
+	file, err := s.parse(ctx, source)
+	if err == nil {
+		s.failed = false
+		s.expectOverrides(file)
+		err = s.statements(ctx, file.Stmts)
 	}
-	s.failed = false
-	if err = s.statements(ctx, file.Stmts); errors.Is(err, context.Canceled) {
+	if errors.Is(err, context.Canceled) {
 		return ErrInterrupted
 	}
 	return err
@@ -124,9 +125,19 @@ func Recover(err *error) {
 	}
 }
 
-func (s *Session) parse(source *lang.Source) (*lang.File, error) {
-	s.sources = append(s.sources, source)
-	return lang.ParseAfter(source, s.ev.Known)
+func (s *Session) parse(ctx context.Context, source *lang.Source) (*lang.File, error) {
+	const long = 1 << 20
+	if s.sources = append(s.sources, source); len(source.Text) < long {
+		return lang.ParseAfter(source, s.ev.Known)
+	}
+	names := s.ev.Names() // the parser may outlive this call, so it gets a copy
+	slices.Sort(names)
+	return Await(ctx, func() (*lang.File, error) {
+		return lang.ParseAfter(source, func(name string) bool {
+			_, found := slices.BinarySearch(names, name)
+			return found
+		})
+	})
 }
 
 // mostErrors is how many errors one run of a script reports.

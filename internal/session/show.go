@@ -195,10 +195,13 @@ func (s *Session) showConflict(ctx context.Context, c showing) error {
 			rows[i][0] = fmt.Sprintf("%s:%d", culprit.Pos.File, culprit.Pos.Line)
 		}
 	}
-	if len(rows) == 1 {
+	switch len(rows) {
+	case 1:
 		fmt.Fprintln(c.page, "This cannot hold:")
-	} else {
-		fmt.Fprintf(c.page, "These %d cannot all hold, though any %d of them can:\n", len(rows), len(rows)-1)
+	case 2:
+		fmt.Fprintln(c.page, "These two cannot both hold:")
+	default:
+		fmt.Fprintf(c.page, "These %d cannot all hold, though they can with any one left out:\n", len(rows))
 	}
 	c.page.Table(nil, rows, 3)
 	return nil
