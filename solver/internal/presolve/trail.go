@@ -40,6 +40,12 @@ type trail struct {
 }
 
 func (t *trail) record(s step, terms, entries []conic.Term) {
+	if len(t.steps) == cap(t.steps) {
+		t.steps = slices.Grow(t.steps, max(len(t.steps), 64))
+	}
+	if extra := len(terms) + len(entries); len(t.store)+extra > cap(t.store) {
+		t.store = slices.Grow(t.store, max(len(t.store), 256)+extra)
+	}
 	s.start = int32(len(t.store))
 	s.middle = s.start + int32(len(terms))
 	t.store = append(append(t.store, terms...), entries...)

@@ -58,6 +58,7 @@ func (b *Builder) load(f *Factor, columns [][]Entry, m int) {
 	b.rowCount = resized(b.rowCount, m)
 	for c, v := range b.vars {
 		start := len(b.cols.data)
+		b.cols.data = roomy(b.cols.data, len(columns[v]))
 		for _, e := range columns[v] {
 			if f.open(e.Var) {
 				b.cols.data = append(b.cols.data, e)
@@ -164,6 +165,7 @@ func (b *Builder) assemble(f *Factor, columns [][]Entry, kernelStart int32) {
 			continue
 		}
 		start, untouched := len(f.uCols.data), min(slot, kernelStart)
+		f.uCols.data = roomy(f.uCols.data, len(columns[b.vars[c]]))
 		for _, e := range columns[b.vars[c]] {
 			if s := f.RowSlot[e.Var]; s < untouched {
 				f.uCols.data = append(f.uCols.data, Entry{Coef: e.Coef, Var: s})

@@ -73,6 +73,7 @@ func (f *Factor) Update(from, v int32, pivot float64) int32 {
 	to, old := f.next, f.inverse[from]
 	f.next++
 	start := len(f.etas)
+	f.etas, f.uCols.data = roomy(f.etas, len(f.rowEta)), roomy(f.uCols.data, len(f.spike))
 	for _, e := range f.rowEta {
 		if e.Var != from {
 			f.etas = append(f.etas, Entry{Coef: e.Coef / old, Var: e.Var})

@@ -46,7 +46,7 @@ func (l *lists[T]) layOut() {
 		l.spans[k] = span{next, next, next + room}
 		next += room
 	}
-	l.data = resized(l.data, int(next))
+	l.data = roomy(l.data[:0], int(next))[:next]
 }
 
 // put appends to a list that is known to have room.
@@ -73,7 +73,7 @@ func (l *lists[T]) reserve(k, extra int32) {
 func (l *lists[T]) move(s *span, extra int32) {
 	size, start := s.end-s.start, int32(len(l.data))
 	room := size + size/2 + extra + 3
-	l.data = slices.Grow(l.data, int(room))[:start+room]
+	l.data = roomy(l.data, int(room))[:start+room]
 	copy(l.data[start:], l.data[s.start:s.end])
 	*s = span{start, start + size, start + room}
 }
@@ -94,6 +94,15 @@ func transpose(dst, src *lists[Entry], from, to int32) {
 			dst.put(e.Var, Entry{Coef: e.Coef, Var: k})
 		}
 	}
+}
+
+// roomy returns s with room for extra more items. It doubles, where append would add a quarter
+// and so copy, and touch new memory, three times as much.
+func roomy[T any](s []T, extra int) []T {
+	if len(s)+extra <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, 2*(len(s)+extra)), s...)
 }
 
 // resized returns a slice of length n with unspecified contents, in s's storage if it fits.
