@@ -85,7 +85,7 @@ func usualMark(rows []row, pointed bool) (shown mark) {
 	for _, row := range rows {
 		for _, c := range row.cells {
 			shown |= c.evidence()
-			pointed = pointed && !(c.ambiguous() && strings.Contains(c.text, ","))
+			pointed = pointed && (!c.ambiguous() || !strings.Contains(c.text, ","))
 		}
 	}
 	if shown == 0 && pointed {

@@ -131,9 +131,10 @@ func TestEditingKeysNeverEndTheSession(t *testing.T) {
 
 func TestEditingAWrappedLine(t *testing.T) {
 	s := start(t, t.TempDir())
-	s.answer(strings.Repeat("1 + ", 40)+"1"+home+"10\r", "141")
-	if !strings.Contains(s.all, "\x1b[A\r") || strings.Contains(s.all, "\b\x1b[A") {
-		t.Error("the cursor should go up a row, with no backspace that might do so as well")
+	s.answer(strings.Repeat("1 + ", 40)+"1"+home+"\r", "41")
+	toTheEdge := strings.Repeat("\b", len(firstPrompt)+161-100) + "\x1b[A"
+	if !strings.Contains(s.all, toTheEdge) || strings.Contains(s.all, "\b"+toTheEdge) {
+		t.Error("the cursor should go back to the edge and then up a row, with no backspace over the edge")
 	}
 }
 
