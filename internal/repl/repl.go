@@ -22,7 +22,7 @@ const (
 	firstPrompt = "gdp> "
 	laterPrompt = " ... "
 	banner      = `gdp %s: models with disjunctions and cones.
-Type "tutorial" or "help", or try these lines:
+Type "help", or try these lines:
 
   var x, y in [0, 4]
   maximize x + 2 * y
