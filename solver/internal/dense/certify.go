@@ -28,10 +28,9 @@ type certificate struct {
 // bound returns the least value over the box of the objective's tangent plus the given
 // multiples of rows. The second bound also trusts flatness, and serves only to accept the centre.
 func (s *Solver) bound(rows []int32, multiplier func(k int) float64) (sure, nearby float64) {
-	c := certificate{value: s.objective}
+	c := certificate{value: s.objective, faint: noise * s.steepest}
 	for j, g := range s.gradient {
 		s.scatter[j], s.size[j] = g, math.Abs(g)
-		c.faint = max(c.faint, noise*s.size[j])
 	}
 	for k, i := range rows {
 		s.include(&c, i, multiplier(k))
@@ -61,7 +60,7 @@ const unitError = 0x1p-52
 // is left out.
 func (s *Solver) include(c *certificate, i int32, multiplier float64) {
 	r := &s.rows[i]
-	if int(i) < 2*s.n || multiplier <= 0 && !r.equal || math.Abs(multiplier)*r.norm < c.faint || math.IsInf(r.limit, 1) {
+	if int(i) < 2*s.n || multiplier <= 0 && !r.equal || math.Abs(multiplier)*r.norm < c.faint || !r.present() {
 		return
 	}
 	c.value -= multiplier * r.limit

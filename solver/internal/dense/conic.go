@@ -18,7 +18,7 @@ const pointTolerance, dualGapTolerance = 1e-8, 1e-7
 // unbounded problem, a semidefinite cone or a quadratic objective, and another solver must be asked.
 func Solve(ctx context.Context, p *conic.Problem, _ conic.Options) conic.Result {
 	result := conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}
-	if len(p.Quadratic) > 0 || len(p.Vars) > MaxVars || ctx.Err() != nil {
+	if len(p.Quadratic) > 0 || len(p.Vars) > maxVars || ctx.Err() != nil {
 		return result
 	}
 	var s Solver

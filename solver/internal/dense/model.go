@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
@@ -14,7 +15,7 @@ const cutShare = 0.25
 // solve cannot begin.
 func (s *Solver) load(p *Problem, x []float64, warm []Multiplier) (Status, bool) {
 	n := len(p.Vars)
-	if n > MaxVars {
+	if n > maxVars {
 		return Failed, false
 	}
 	s.problem, s.x = p, x
@@ -25,7 +26,7 @@ func (s *Solver) load(p *Problem, x []float64, warm []Multiplier) (Status, bool)
 			return Infeasible, false
 		}
 		x[v] = min(max(x[v], lower), upper)
-		s.column[v], s.centre[j], s.y[j] = int32(j), x[v], x[v]
+		s.column[v], s.centre[j], s.y[j], s.start[j] = int32(j), x[v], x[v], x[v]
 		s.arena = append(s.arena, conic.Term{Coef: -1, Var: int32(j)}, conic.Term{Coef: 1, Var: int32(j)})
 		s.setRow(2*j, s.arena[2*j:2*j+1], -lower, 1)
 		s.setRow(2*j+1, s.arena[2*j+1:2*j+2], upper, 1)
@@ -65,7 +66,7 @@ func (s *Solver) allot(n, rows int) {
 	s.column = sized(s.column, len(s.x))
 	s.gradient, s.centre, s.y, s.step = sized(s.gradient, n), sized(s.centre, n), sized(s.y, n), sized(s.step, n)
 	s.scatter, s.size, s.bent = sized(s.scatter, n), sized(s.size, n), sized(s.bent, n)
-	s.rows, s.weight = sized(s.rows, rows), sized(s.weight, rows)
+	s.start, s.rows, s.weight = sized(s.start, n), sized(s.rows, rows), sized(s.weight, rows)
 	clear(s.scatter)
 	clear(s.bent)
 	clear(s.weight)
@@ -75,7 +76,8 @@ func (s *Solver) allot(n, rows int) {
 
 func (s *Solver) setRow(i int, terms []conic.Term, limit, norm float64) {
 	r := &s.rows[i]
-	r.terms, r.limit, r.norm, r.source, r.equal, r.active = terms, limit, norm, int32(i), false, false
+	r.terms, r.limit, r.norm, r.source = terms, limit, norm, int32(i)
+	r.equal, r.active, r.flipped = false, false, false
 	if norm > 1 {
 		norm = 1
 	}
@@ -84,13 +86,23 @@ func (s *Solver) setRow(i int, terms []conic.Term, limit, norm float64) {
 
 // linearise builds the quadratic model at x, and reports whether x meets the curved constraints.
 func (s *Solver) linearise() bool {
-	s.flat, s.diagonal, s.quadratic = true, true, true
+	s.curving = slices.ContainsFunc(s.curved, func(i int32) bool { return s.weight[i] > 0 })
+	bending := 0.0
+	if s.rebuilt = !s.steady || s.curving; s.rebuilt {
+		s.steady, s.flat, s.diagonal, s.quadratic, bending = false, true, true, true, 1
+	}
 	clear(s.gradient)
 	s.objective = 0
 	for _, f := range s.problem.Costs {
-		s.objective += s.differentiate(f, s.gradient, 1)
+		s.objective += s.differentiate(f, s.gradient, bending)
 		for i := range f.Atoms {
 			s.quadratic = s.quadratic && f.Atoms[i].Shape == convex.Squares
+		}
+	}
+	s.steepest = 0
+	for _, g := range s.gradient {
+		if g = math.Abs(g); g > s.steepest {
+			s.steepest = g
 		}
 	}
 	feasible := true

@@ -12,8 +12,8 @@ const (
 	dependent = 1e-22
 	// leastPivot is the smallest relative entry that may decide the ratio test.
 	leastPivot = 1e-11
-	// pivotsPerRow limits the pivots of one quadratic program.
-	pivotsPerRow = 6
+	// pivotsPerColumn limits the pivots of one quadratic program.
+	pivotsPerColumn = 20
 )
 
 // row is terms·y ≤ limit over the dense columns. An absent bound or cut has limit +Inf.
@@ -21,8 +21,18 @@ type row struct {
 	terms                  []conic.Term
 	limit, norm, tolerance float64
 	// source is the row that this one is, or is an earlier cut of.
-	source        int32
-	equal, active bool
+	source int32
+	// An equality is flipped if it stands with the opposite sign to its constraint's.
+	equal, active, flipped bool
+}
+
+func (r *row) present() bool { return !math.IsInf(r.limit, 1) }
+
+func (r *row) flip() {
+	r.limit, r.flipped = -r.limit, !r.flipped
+	for k := range r.terms {
+		r.terms[k].Coef = -r.terms[k].Coef
+	}
 }
 
 // program is the quadratic program
@@ -40,7 +50,6 @@ type program struct {
 	step   []float64
 	// blocked is the row that could not be met, once the program is found infeasible.
 	blocked int32
-	pivots  int64
 }
 
 type ending uint8
@@ -54,7 +63,7 @@ const (
 // force makes a row active without moving the point, unless it depends on those that are.
 func (p *program) force(i int32) {
 	r := &p.rows[i]
-	if r.active || math.IsInf(r.limit, 1) || p.q == p.n {
+	if r.active || !r.present() || p.q == p.n {
 		return
 	}
 	if length := p.project(r.terms); p.independent(r, length) {
@@ -74,7 +83,9 @@ func (p *program) enter(i int32, length, dual float64) {
 
 func (p *program) leave(k int) {
 	p.drop(k)
-	p.rows[p.active[k]].active = false
+	if i := p.active[k]; i >= 0 {
+		p.rows[i].active = false
+	}
 	p.active[k], p.dual[k] = p.active[p.q], p.dual[p.q]
 	p.active, p.dual = p.active[:p.q], p.dual[:p.q]
 }
@@ -122,9 +133,9 @@ func (p *program) settle() {
 	}
 }
 
-// exactDuals replaces the multipliers with those that the active rows have without the Hessian,
-// as in a linear program, unless one of them is negative.
-func (p *program) exactDuals() {
+// exactDuals returns the multipliers that the active rows have without the Hessian, as in a linear
+// program, or nil if one of them is negative.
+func (p *program) exactDuals() []float64 {
 	exact, largest := p.image[:p.q], 0.0
 	for i, at := range p.active {
 		exact[i] = -linalg.Dot(p.gradient, p.direction(i))
@@ -132,16 +143,16 @@ func (p *program) exactDuals() {
 	}
 	for i, at := range p.active {
 		if r := &p.rows[at]; !r.equal && exact[i]*r.norm < -noise*largest {
-			return
+			return nil
 		}
 	}
-	copy(p.dual, exact)
+	return exact
 }
 
 // solve starts from the active rows as they stand.
 func (p *program) solve() ending {
 	p.settle()
-	for range pivotsPerRow * (len(p.rows) + 1) {
+	for range pivotsPerColumn * (p.n + 5) {
 		i := p.mostViolated()
 		if i < 0 {
 			for j := range p.y {
@@ -176,11 +187,7 @@ func (p *program) mostViolated() int32 {
 		}
 	}
 	if flip {
-		r := &p.rows[worst]
-		r.limit = -r.limit
-		for k := range r.terms {
-			r.terms[k].Coef = -r.terms[k].Coef
-		}
+		p.rows[worst].flip()
 	}
 	return worst
 }
@@ -190,7 +197,6 @@ func (p *program) mostViolated() int32 {
 func (p *program) meet(i int32) bool {
 	r, dual := &p.rows[i], 0.0
 	for {
-		p.pivots++
 		length := p.project(r.terms)
 		full := math.Inf(1)
 		if p.independent(r, length) {

@@ -12,14 +12,16 @@ package dense
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
 )
 
 const (
-	// MaxVars is the most variables of a problem that the solver attempts.
-	MaxVars = 400
+	// The solver attempts problems with up to maxVars variables, or maxCurvedVars if it must
+	// factor at every step. Beyond that the sparse solvers are quicker.
+	maxVars, maxCurvedVars = 400, 160
 	// Feasibility is the relative excess up to which a constraint counts as met.
 	Feasibility = 1e-9
 	defaultGap  = 1e-8
@@ -81,14 +83,20 @@ type Solver struct {
 	column  []int32
 	// Rows 2j and 2j+1 are the bounds of column j. Then comes a row for each constraint,
 	// which holds its latest tangent if it is curved, and then the earlier tangents.
-	arena  []conic.Term
+	arena []conic.Term
 	// curved and equalities list the rows of such constraints.
 	curved, equalities []int32
 	// working lists the rows that last had a multiplier, which weight holds by row.
 	working []int32
 	weight  []float64
 
-	objective, floor float64
+	// steepest is the gradient's largest entry.
+	objective, steepest, floor float64
+	start                      []float64
+	legacy                     legacy
+	// steady is set while the basis is factored for the costs' own constant Hessian. curving is set
+	// if a constraint adds to the Hessian, and rebuilt if the last model has a new one.
+	steady, curving, rebuilt bool
 	// quadratic is set if the objective's model is exact, and flat if the last Hessian was zero.
 	quadratic, flat bool
 	// raised is set if the last step needed the floor, and held if it also ended feasible.
@@ -102,14 +110,34 @@ type Solver struct {
 }
 
 // Solve minimises from the point x, which is indexed by variable and receives the solution.
-// It stops early once its bound reaches cutoff.
+// It stops early once its bound reaches cutoff. The solver remembers functions by their addresses,
+// so none that it has seen may be changed.
 func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float64) Outcome {
-	out := Outcome{Objective: math.Inf(1), Bound: math.Inf(-1)}
-	if status, ok := s.load(p, x, warm); !ok {
-		return out.end(status)
+	for {
+		inherits := s.steady && s.legacy.suits(p)
+		s.steady = false
+		if status, ok := s.load(p, x, warm); !ok {
+			return unknown().end(status)
+		}
+		if s.steady = inherits; inherits {
+			s.inherit()
+		}
+		out := s.iterate(cutoff)
+		if s.bequeath(out); out.Status != Failed || !inherits {
+			return out
+		}
+		for j, v := range p.Vars {
+			x[v] = s.start[j]
+		}
 	}
+}
+
+func unknown() Outcome { return Outcome{Objective: math.Inf(1), Bound: math.Inf(-1)} }
+
+func (s *Solver) iterate(cutoff float64) Outcome {
+	out := unknown()
+	s.floor, s.held = firstFloor, false
 	for step := range maxSteps {
-		wasFlat := s.flat && step > 0
 		feasible := s.linearise()
 		if !(math.Abs(s.objective) < math.Inf(1)) {
 			break
@@ -121,7 +149,10 @@ func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float6
 		if out.Bound >= cutoff {
 			return out.end(CutOff)
 		}
-		if lowered := s.regularise(step, feasible); lowered || !wasFlat || !s.flat {
+		if s.n > maxCurvedVars && (s.curving || !s.quadratic) {
+			break
+		}
+		if s.regularise(feasible && step > 0); s.rebuilt {
 			s.refactor()
 		}
 		s.Steps++
@@ -134,11 +165,7 @@ func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float6
 		case stalled:
 			return out
 		}
-		if s.flat {
-			s.exactDuals()
-		}
-		sure, nearby = s.bound(s.active, func(k int) float64 { return s.dual[k] })
-		if out.raise(sure); feasible && s.closes(&out, nearby) {
+		if nearby = s.certifyStep(&out); feasible && s.closes(&out, nearby) {
 			s.adopt()
 			return out
 		}
@@ -153,6 +180,24 @@ func (s *Solver) Solve(p *Problem, x []float64, warm []Multiplier, cutoff float6
 }
 
 func (s *Solver) gap() float64 { return cmp.Or(s.Gap, defaultGap) * max(1, math.Abs(s.objective)) }
+
+// certifyStep raises the bound with the step's multipliers, and returns the best nearby bound.
+// Where the model is flat, or rests on earlier tangents, those that ignore the Hessian may be exact.
+func (s *Solver) certifyStep(out *Outcome) float64 {
+	polyhedral := s.flat || slices.ContainsFunc(s.active, func(i int32) bool { return s.rows[i].source != i })
+	multipliers := s.dual
+	if polyhedral {
+		if exact := s.exactDuals(); exact != nil {
+			multipliers = exact
+		}
+	}
+	if s.flat {
+		copy(s.dual, multipliers)
+	}
+	sure, nearby := s.bound(s.active, func(k int) float64 { return multipliers[k] })
+	out.raise(sure)
+	return nearby
+}
 
 // closes ends a solve at a centre that meets the curved constraints, if it meets the rows too and
 // a bound has met its objective.
@@ -186,31 +231,26 @@ func (s *Solver) AppendMultipliers(dst []Multiplier) []Multiplier {
 		if index < 0 {
 			index = -1 - i
 		}
-		dst = append(dst, Multiplier{Value: s.weight[i], Index: index})
+		m := Multiplier{Value: s.weight[i], Index: index}
+		if s.rows[i].flipped {
+			m.Value = -m.Value
+		}
+		dst = append(dst, m)
 	}
 	return dst
 }
 
-// regularise chooses the least curvature of a step, and reports whether it has changed.
-func (s *Solver) regularise(step int, feasible bool) bool {
-	if step == 0 {
-		s.floor, s.held = firstFloor, false
-		return true
-	}
+// regularise lowers the floor if it has shaped two steps in a row that ended feasible.
+func (s *Solver) regularise(feasible bool) {
 	held := s.held
-	if s.held = feasible && s.raised; !held || !s.held || s.floor <= lastFloor {
-		return false
+	if s.held = feasible && s.raised; held && s.held && s.floor > lastFloor {
+		s.floor, s.steady = s.floor*floorFall, false
 	}
-	s.floor *= floorFall
-	return true
 }
 
 // refactor factors the Hessian and makes the working rows active.
 func (s *Solver) refactor() {
-	steepest := 0.0
-	for _, g := range s.gradient {
-		steepest = max(steepest, math.Abs(g))
-	}
+	steepest := s.steepest
 	if steepest == 0 || !s.quadratic {
 		steepest = max(steepest, 1)
 	}
@@ -219,7 +259,13 @@ func (s *Solver) refactor() {
 	}
 	s.release()
 	s.raised = s.factor(s.floor * steepest)
-	// Short rows go first, since they fill the directions least.
+	s.steady, s.legacy.age = s.quadratic && !s.curving, 0
+	s.forceWorking()
+}
+
+// forceWorking makes the equalities and the working rows active. Short rows go first, since they
+// fill the directions least.
+func (s *Solver) forceWorking() {
 	for _, longest := range [...]int{1, 3, s.n} {
 		for _, rows := range [...][]int32{s.equalities, s.working} {
 			for _, i := range rows {

@@ -13,9 +13,10 @@ func (s *Solver) adopt() {
 		s.weight[i] = 0
 	}
 	s.working = s.working[:0]
+	faint := noise * s.steepest
 	for k, i := range s.active {
 		r := &s.rows[i]
-		if s.dual[k] <= 0 && !r.equal || s.dual[k] == 0 {
+		if s.dual[k] <= 0 && !r.equal || math.Abs(s.dual[k])*r.norm <= faint {
 			continue
 		}
 		if s.weight[r.source] == 0 {

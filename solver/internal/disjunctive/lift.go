@@ -51,7 +51,7 @@ func (w *worker) lift(ctx context.Context) {
 			w.pose(c.Block, w.parts[c.Block], i)
 			w.problem.Costs = append(w.problem.Costs[:0], &c.Cost)
 			w.solves++
-			least := w.solver.Solve(&w.problem, w.trial, nil, math.Inf(1)).Bound
+			least := w.solvers[blockSolvers].Solve(&w.problem, w.trial, nil, math.Inf(1)).Bound
 			if ctx.Err() != nil || seen.distance == 0 && least < liftShare*seen.price {
 				return
 			}

@@ -77,7 +77,9 @@ func newWorker(p *plan) *worker {
 		x: make([]float64, len(m.Lower)), views: make([]view, len(m.Cases)),
 	}
 	w.relaxer = relaxer{model: m, monotone: monotoneBlocks(m), trial: make([]float64, len(m.Lower)), memo: memo{limit: p.memoLimit}}
-	w.solver.Gap = p.partGap
+	for i := range w.solvers {
+		w.solvers[i].Gap = p.partGap
+	}
 	w.problem.Lower, w.problem.Upper = slices.Clone(m.Lower), slices.Clone(m.Upper)
 	if p.rows != nil {
 		w.box = p.rows.NewBox(w.logic, len(m.Blocks))

@@ -92,13 +92,16 @@ func (m *memo) store(e memoEntry) {
 	m.entries[e.key[0]&uint64(len(m.entries)-1)] = e
 }
 
+const blockSolvers = 4
+
 // relaxer solves blocks, densely if it can.
 type relaxer struct {
 	model    *reduce.Model
 	monotone []bool // by block
 	// bare leaves the blocks' own costs out.
-	bare    bool
-	solver  dense.Solver
+	bare bool
+	// Blocks take turns at solvers, each of which keeps its last factorisation. The last serves other problems.
+	solvers [blockSolvers + 1]dense.Solver
 	problem dense.Problem // its bounds are those of the node in hand
 	trial   []float64
 	memo    memo
@@ -140,9 +143,10 @@ func (r *relaxer) solve(ctx context.Context, block int32, from *part, cutoff flo
 			r.trial[v] = 0
 		}
 	}
-	switch out = r.solver.Solve(&r.problem, r.trial, from.duals, cutoff); out.Status {
+	solver := &r.solvers[block%blockSolvers]
+	switch out = solver.Solve(&r.problem, r.trial, from.duals, cutoff); out.Status {
 	case dense.Optimal:
-		r.duals = r.solver.AppendMultipliers(r.duals)
+		r.duals = solver.AppendMultipliers(r.duals)
 	case dense.Failed:
 		out = r.fallBack(ctx, out)
 	}

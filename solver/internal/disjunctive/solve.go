@@ -58,7 +58,9 @@ func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Resul
 	var solves, fallbacks int64
 	for _, w := range pl.workers {
 		for ; w != nil; w = w.scout {
-			result.Iterations += w.solver.Steps
+			for i := range w.solvers {
+				result.Iterations += w.solvers[i].Steps
+			}
 			solves, fallbacks = solves+w.solves, fallbacks+w.fallbacks
 		}
 	}

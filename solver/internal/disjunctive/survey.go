@@ -137,5 +137,5 @@ func (w *worker) solvePrivate(c *reduce.Case) bool {
 	}
 	p.Vars, p.Costs, p.Constraints = append(p.Vars[:0], c.Shared...), p.Costs[:0], p.Constraints[:0]
 	c.AddTo(p)
-	return w.solver.Solve(p, w.x, nil, math.Inf(1)).Status == dense.Optimal
+	return w.solvers[blockSolvers].Solve(p, w.x, nil, math.Inf(1)).Status == dense.Optimal
 }

@@ -45,8 +45,9 @@ func (t *Taylor) reset(n int) {
 	t.Slope, t.Diagonal, t.Axis, t.Sigma = t.Slope[:n], t.Diagonal[:n], t.Axis[:n], 0
 }
 
-// apex is the length below which a norm is taken to be at its kink.
-const apex = 1e-11
+// A norm shorter than apex is at its kink. One shorter than nearApex of its terms is given no
+// curvature, which would pin a point there whether or not that is best.
+const apex, nearApex = 1e-11, 1e-4
 
 func (a *Atom) uses(v int32) bool {
 	return slices.ContainsFunc(a.Args, func(arg conic.Affine) bool { return Coef(arg, v) != 0 })
@@ -133,20 +134,25 @@ func (a *Atom) Expand(x []float64, t *Taylor) float64 {
 // expandNorm gives a ball the curvature of its surface in every direction. That is the
 // Hessian of the squared constraint, with which Newton's method does not overshoot from afar.
 func (a *Atom) expandNorm(x []float64, t *Taylor) float64 {
-	sum := 0.0
+	sum, size := 0.0, 0.0
 	for i := range a.Args {
 		t.Slope[i] = a.Args[i].Value(x)
 		sum += t.Slope[i] * t.Slope[i]
+		if a.Shape == Norm {
+			for _, term := range a.Args[i].Terms {
+				size += math.Abs(term.Coef * x[term.Var])
+			}
+		}
 	}
 	length, inverse := math.Sqrt(sum), 0.0
 	if length > apex {
 		inverse = 1 / length
 	}
-	curvature := inverse
+	curvature := 0.0
 	if a.Shape == Ball {
 		curvature = 1 / a.Param
-	} else {
-		t.Sigma = -inverse
+	} else if length > nearApex*(1+size) {
+		curvature, t.Sigma = inverse, -inverse
 	}
 	for i := range t.Slope {
 		t.Slope[i] *= inverse
