@@ -2,8 +2,7 @@
 // and the scaling, corrector and step length that an interior-point method asks for.
 //
 // Membership (member.go) speaks the conventions of package conic. The Cone interface
-// speaks those of the method: a rotated cone has been turned into a plain second-order
-// one, and a matrix has its off-diagonal entries multiplied by √2.
+// speaks those of the method: a matrix has its off-diagonal entries multiplied by √2.
 package cone
 
 // Cone is one cone's share of a primal-dual interior-point method, for a slack s inside
@@ -16,8 +15,8 @@ package cone
 // only ever held as H⁻¹ = Tᵀ D⁻¹ T with T well conditioned and D diagonal: in the
 // coordinates T, every cone looks like a set of linear inequalities.
 //
-// Only the semidefinite cone allocates after it is made. A Cone keeps the scaling of one
-// pair (s, z) and is not safe for concurrent use.
+// A Cone allocates nothing once it is made. It keeps the scaling of one pair (s, z) and is
+// not safe for concurrent use.
 type Cone interface {
 	// Dim is the length of s and z.
 	Dim() int
@@ -38,9 +37,9 @@ type Cone interface {
 	Target(r, s, z, ds, dz []float64, mu, weight float64)
 	// Step returns the longest step, up to limit, that keeps s and z in their cones.
 	Step(s, z, ds, dz []float64, limit float64) float64
-	// Centrality is the smallest complementary product of s and z, or a measure like it:
-	// μ on the central path, and not positive unless both are in the interior.
-	Centrality(s, z []float64) float64
+	// Central reports whether s and z are in the interior with their complementary
+	// products, which on the central path are all μ, above the positive number least.
+	Central(s, z []float64, least float64) bool
 }
 
 func dot(a, b []float64) float64 {

@@ -1,7 +1,5 @@
 package cone
 
-import "math"
-
 // Zero is the cone {0} of the given dimension, whose dual is the whole space: equalities.
 type Zero int
 
@@ -32,8 +30,8 @@ func (Zero) Target(r, _, _, _, _ []float64, _, _ float64) { clear(r) }
 // Step implements Cone.
 func (Zero) Step(_, _, _, _ []float64, limit float64) float64 { return limit }
 
-// Centrality implements Cone.
-func (Zero) Centrality(_, _ []float64) float64 { return math.Inf(1) }
+// Central implements Cone.
+func (Zero) Central(_, _ []float64, _ float64) bool { return true }
 
 // Orthant is the cone of nonnegative vectors: inequalities. Its T is the identity.
 type Orthant struct {
@@ -100,16 +98,12 @@ func (*Orthant) Step(s, z, ds, dz []float64, limit float64) float64 {
 	return limit
 }
 
-// Centrality implements Cone.
-func (*Orthant) Centrality(s, z []float64) float64 {
-	least := math.Inf(1)
+// Central implements Cone.
+func (*Orthant) Central(s, z []float64, least float64) bool {
 	for i := range s {
-		if !(s[i] > 0) {
-			return 0
-		}
-		if product := s[i] * z[i]; product < least {
-			least = product
+		if !(s[i] > 0 && s[i]*z[i] > least) {
+			return false
 		}
 	}
-	return least
+	return true
 }

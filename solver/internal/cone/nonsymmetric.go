@@ -169,12 +169,12 @@ func (c *Nonsymmetric) Step(s, z, ds, dz []float64, limit float64) float64 {
 	return low
 }
 
-// Centrality implements Cone: 1/μ̃ = 3/⟨s̃, z̃⟩.
-func (c *Nonsymmetric) Centrality(slack, multiplier []float64) float64 {
+// Central implements Cone: the measure is 1/μ̃ = 3/⟨s̃, z̃⟩.
+func (c *Nonsymmetric) Central(slack, multiplier []float64, least float64) bool {
 	s, z := vec3(slack), vec3(multiplier)
 	if !c.shape.inside(s) || !c.shape.insideDual(z) {
-		return 0
+		return false
 	}
 	b := c.shape.expand(s)
-	return 3 / c.shape.shadow(z).dot(b.shadow())
+	return least*c.shape.shadow(z).dot(b.shadow()) < 3
 }

@@ -3,7 +3,11 @@ package cone
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 // PSD is the cone of positive semidefinite matrices with Nesterov–Todd scaling
@@ -12,9 +16,10 @@ import (
 type PSD struct {
 	order       int
 	lambda, w   []float64
-	r, rInverse *mat.Dense // rInverse is R⁻ᵀ
-	u           *mat.Dense
-	a, b, c     *mat.Dense // scratch
+	r, rInverse linalg.Matrix // rInverse is R⁻ᵀ
+	u           linalg.Matrix
+	a, b, c     linalg.Matrix // scratch
+	work        []float64
 }
 
 // Order returns the order of the matrix whose lower triangle has dim entries.
@@ -23,9 +28,9 @@ func Order(dim int) int { return int(math.Sqrt(float64(2 * dim))) }
 // NewPSD returns the cone of matrices whose lower triangle has dim entries.
 func NewPSD(dim int) *PSD {
 	n := Order(dim)
-	square := func() *mat.Dense { return mat.NewDense(n, n, nil) }
+	square := func() linalg.Matrix { return linalg.New(n, n) }
 	return &PSD{
-		order: n, lambda: make([]float64, n), w: make([]float64, n),
+		order: n, lambda: make([]float64, n), w: make([]float64, n), work: make([]float64, 8*n),
 		r: square(), rInverse: square(), u: square(), a: square(), b: square(), c: square(),
 	}
 }
@@ -46,171 +51,169 @@ func (c *PSD) Start(s, z []float64) {
 }
 
 // unpack writes the symmetric matrix that v stands for.
-func (c *PSD) unpack(m *mat.Dense, v []float64) {
-	n, data, k := c.order, m.RawMatrix().Data, 0
+func unpack(m linalg.Matrix, v []float64) {
+	n := m.Rows
 	for i := range n {
-		for j := range i {
-			data[i*n+j], data[j*n+i] = v[k+j]/math.Sqrt2, v[k+j]/math.Sqrt2
+		for j, e := range v[:i] {
+			m.Data[i*n+j], m.Data[j*n+i] = e*(1/math.Sqrt2), e*(1/math.Sqrt2)
 		}
-		data[i*n+i] = v[k+i]
-		k += i + 1
+		m.Data[i*n+i], v = v[i], v[i+1:]
 	}
 }
 
-// pack writes the vector that stands for m's symmetric part.
-func (c *PSD) pack(v []float64, m *mat.Dense) {
-	n, data, k := c.order, m.RawMatrix().Data, 0
-	for i := range n {
-		for j := range i {
-			v[k+j] = (data[i*n+j] + data[j*n+i]) / math.Sqrt2
-		}
-		v[k+i] = data[i*n+i]
-		k += i + 1
+// pack writes the vector that stands for the symmetric m.
+func pack(v []float64, m linalg.Matrix) {
+	for i := range m.Rows {
+		linalg.Scale(v, math.Sqrt2, m.Row(i)[:i])
+		v[i], v = m.At(i, i), v[i+1:]
 	}
 }
 
 // congruence replaces m with qᵀ m q.
-func (c *PSD) congruence(m *mat.Dense, q mat.Matrix) {
-	c.c.Mul(m, q)
-	m.Mul(q.T(), c.c)
+func (c *PSD) congruence(m, q linalg.Matrix) {
+	linalg.Mul(c.c, 1, m, q)
+	linalg.Mul(m, 1, q.T(), c.c)
 }
 
-// root writes the Cholesky factor of the matrix that v stands for.
-func (c *PSD) root(m *mat.Dense, v []float64) bool {
-	c.unpack(m, v)
-	return cholesky(m.RawMatrix().Data, c.order)
-}
-
-// cholesky replaces the row-major matrix a with its lower factor.
-func cholesky(a []float64, n int) bool {
-	for i := range n {
-		row := a[i*n : i*n+n]
-		for j := range i {
-			row[j] = (row[j] - dot(row[:j], a[j*n:])) / a[j*n+j]
-		}
-		pivot := row[i] - dot(row[:i], row)
-		if !(pivot > 0 && pivot < math.MaxFloat64) {
-			return false
-		}
-		row[i] = math.Sqrt(pivot)
-		clear(row[i+1:])
+// root writes the upper Cholesky factor of the matrix that v stands for.
+func root(m linalg.Matrix, v []float64) bool {
+	unpack(m, v)
+	ok := linalg.Cholesky(m)
+	for i := range m.Rows {
+		clear(m.Row(i)[:i])
 	}
-	return true
+	return ok
 }
 
-// pair leaves the factors of S and Z in a and b, and LzᵀLs in c.
-func (c *PSD) pair(s, z []float64) bool {
-	if !c.root(c.a, s) || !c.root(c.b, z) {
-		return false
+// exceeds reports whether every eigenvalue of the symmetric m is above least.
+func (c *PSD) exceeds(m linalg.Matrix, least float64) bool {
+	copy(c.c.Data, m.Data)
+	for i := range c.order {
+		c.c.Row(i)[i] -= least
 	}
-	c.c.Mul(c.b.T(), c.a)
-	return true
+	return linalg.Cholesky(c.c)
 }
 
-// Scale implements Cone.
+// singular destroys m to find its singular values and left vectors.
+func (c *PSD) singular(m, left linalg.Matrix, values []float64) bool {
+	n := c.order
+	return isFinite(m.Data) && gonum.Implementation{}.Dgesvd(lapack.SVDAll, lapack.SVDNone,
+		n, n, m.Data, n, values, left.Data, n, nil, 1, c.work, len(c.work)) && values[n-1] > 0
+}
+
+func isFinite(x []float64) bool { return linalg.Dot(x, x) <= math.MaxFloat64 }
+
+// Scale implements Cone. With S = AᵀA, Z = BᵀB and ABᵀ = Q diag(λ) Vᵀ, R is AᵀQ/√λ and
+// R⁻ᵀ is A⁻¹Q√λ.
 func (c *PSD) Scale(s, z []float64) bool {
-	var svd mat.SVD
-	if !c.pair(s, z) || !svd.Factorize(c.c, mat.SVDFull) {
+	if !root(c.a, s) || !root(c.b, z) {
 		return false
 	}
-	svd.Values(c.lambda)
-	if !(c.lambda[c.order-1] > 0) {
+	linalg.Mul(c.c, 1, c.a, c.b.T())
+	q := c.rInverse
+	if !c.singular(c.c, q, c.lambda) {
 		return false
 	}
-	byRoot := func(_, j int, v float64) float64 { return v / math.Sqrt(c.lambda[j]) }
-	svd.VTo(c.c)
-	c.c.Apply(byRoot, c.c)
-	c.r.Mul(c.a, c.c)
-	svd.UTo(c.c)
-	c.c.Apply(byRoot, c.c)
-	c.rInverse.Mul(c.b, c.c)
-	if !svd.Factorize(c.r, mat.SVDFullU) {
-		return false
+	linalg.Mul(c.r, 1, c.a.T(), q)
+	linalg.SolveUpper(c.a, q)
+	for j, v := range c.lambda {
+		v = math.Sqrt(v)
+		for i := range c.order {
+			c.r.Row(i)[j] /= v
+			q.Row(i)[j] *= v
+		}
 	}
-	svd.UTo(c.u)
-	for i, v := range svd.Values(c.w) {
+	copy(c.c.Data, c.r.Data)
+	ok := c.singular(c.c, c.u, c.w)
+	for i, v := range c.w {
 		c.w[i] = v * v
 	}
-	return true
+	return ok
 }
 
 // Diagonal implements Cone.
 func (c *PSD) Diagonal(d []float64) {
-	k := 0
-	for i, wi := range c.w {
-		for _, wj := range c.w[:i+1] {
-			d[k] = wi * wj
-			k++
-		}
+	for i, w := range c.w {
+		linalg.Scale(d[i*(i+1)/2:], w, c.w[:i+1])
 	}
 }
 
 // Forward implements Cone.
 func (c *PSD) Forward(dst, v []float64) {
-	c.unpack(c.a, v)
+	unpack(c.a, v)
 	c.congruence(c.a, c.u)
-	c.pack(dst, c.a)
+	pack(dst, c.a)
 }
 
 // Backward implements Cone.
 func (c *PSD) Backward(dz, hdz, y []float64) {
-	c.unpack(c.a, y)
-	c.b.Apply(func(i, j int, v float64) float64 { return v * c.w[i] * c.w[j] }, c.a)
+	unpack(c.a, y)
+	for i, wi := range c.w {
+		for j, wj := range c.w {
+			c.b.Row(i)[j] = wi * wj * c.a.At(i, j)
+		}
+	}
 	c.congruence(c.a, c.u.T())
-	c.pack(dz, c.a)
+	pack(dz, c.a)
 	c.congruence(c.b, c.u.T())
-	c.pack(hdz, c.b)
+	pack(hdz, c.b)
 }
 
 // scaled leaves R⁻¹ dS R⁻ᵀ in a and Rᵀ dZ R in b.
 func (c *PSD) scaled(ds, dz []float64) {
-	c.unpack(c.a, ds)
+	unpack(c.a, ds)
 	c.congruence(c.a, c.rInverse)
-	c.unpack(c.b, dz)
+	unpack(c.b, dz)
 	c.congruence(c.b, c.r)
 }
 
 // Target implements Cone with Mehrotra's corrector.
 func (c *PSD) Target(r, s, _, ds, dz []float64, mu, weight float64) {
 	c.scaled(ds, dz)
-	c.c.Mul(c.a, c.b)
-	c.a.Apply(func(i, j int, v float64) float64 {
-		if v *= weight; i == j {
-			v -= mu
+	linalg.Mul(c.c, weight, c.a, c.b)
+	for i, li := range c.lambda {
+		row := c.a.Row(i)
+		for j, lj := range c.lambda {
+			row[j] = (c.c.At(i, j) + c.c.At(j, i)) / (li + lj)
 		}
-		return 2 * v / (c.lambda[i] + c.lambda[j])
-	}, c.c)
-	c.congruence(c.a, c.r.T())
-	c.pack(r, c.a)
-	for i := range r {
-		r[i] += s[i]
+		row[i] -= mu / li
 	}
+	c.congruence(c.a, c.r.T())
+	pack(r, c.a)
+	linalg.Axpy(r, 1, s)
 }
 
 // Step implements Cone, for the pair last given to Scale.
 func (c *PSD) Step(_, _, ds, dz []float64, limit float64) float64 {
 	c.scaled(ds, dz)
-	for _, m := range [...]*mat.Dense{c.a, c.b} {
-		m.Apply(func(i, j int, v float64) float64 { return v / math.Sqrt(c.lambda[i]*c.lambda[j]) }, m)
-		var eigen mat.EigenSym
-		if sum := mat.Sum(m); sum-sum != 0 || !eigen.Factorize(mat.NewSymDense(c.order, m.RawMatrix().Data), false) {
+	n, values := c.order, c.work[:c.order]
+	for _, m := range [...]linalg.Matrix{c.a, c.b} {
+		for i, li := range c.lambda {
+			for j, lj := range c.lambda {
+				m.Row(i)[j] /= math.Sqrt(li * lj)
+			}
+		}
+		if c.exceeds(m, -1/limit) {
+			continue
+		}
+		if !isFinite(m.Data) || !(gonum.Implementation{}).Dsyev(lapack.EVNone, blas.Upper, n, m.Data, n, values, c.work[n:], 7*n) {
 			return 0
 		}
-		if least := eigen.RawValues()[0]; least*limit < -1 {
-			limit = -1 / least
+		if values[0]*limit < -1 {
+			limit = -1 / values[0]
 		}
 	}
 	return limit
 }
 
-// Centrality implements Cone: the least eigenvalue of SZ.
-func (c *PSD) Centrality(s, z []float64) float64 {
-	var svd mat.SVD
-	if !c.pair(s, z) || !svd.Factorize(c.c, mat.SVDNone) {
-		return 0
+// Central implements Cone: the eigenvalues of SZ.
+func (c *PSD) Central(s, z []float64, least float64) bool {
+	if !root(c.a, s) {
+		return false
 	}
-	least := svd.Values(nil)[c.order-1]
-	return least * least
+	unpack(c.b, z)
+	c.congruence(c.b, c.a.T())
+	return c.exceeds(c.b, least)
 }
 
 // withinPSD is Within for the semidefinite cone. The slack of an off-diagonal entry is
@@ -231,10 +234,10 @@ func withinPSD(v, slack []float64, tol float64) bool {
 			k := i*(i+1)/2 + j
 			room := tol * slack[k]
 			if room >= size[i]*size[j] {
-				a[i*n+j] = math.Copysign(max(0, math.Abs(v[k])-room), v[k])
+				a[j*n+i] = math.Copysign(max(0, math.Abs(v[k])-room), v[k])
 				continue
 			}
-			a[i*n+j] = v[k]
+			a[j*n+i] = v[k]
 			a[i*n+i] += room * size[i] / size[j] / float64(n)
 			a[j*n+j] += room * size[j] / size[i] / float64(n)
 		}
@@ -242,5 +245,5 @@ func withinPSD(v, slack []float64, tol float64) bool {
 	for i := range n {
 		a[i*n+i] += 1e-300 // a zero row is semidefinite
 	}
-	return cholesky(a, n)
+	return linalg.Cholesky(linalg.Over(a, n, n))
 }

@@ -184,24 +184,15 @@ func socStep(v, dv []float64, limit float64) float64 {
 	return limit
 }
 
-// Centrality implements Cone: the smaller eigenvalue of λ∘λ.
-func (*SOC) Centrality(s, z []float64) float64 {
+// Central implements Cone: the eigenvalues of λ∘λ.
+func (*SOC) Central(s, z []float64, least float64) bool {
 	det, mean := socDet(s)*socDet(z), dot(s, z)
-	if !(det > 0 && mean > 0) {
-		return 0
-	}
-	return det / (mean + math.Sqrt(max(0, mean*mean-det)))
+	return mean > 0 && det > least*(mean+math.Sqrt(max(0, mean*mean-det)))
 }
 
 // withinSOC is Within for the second-order cone.
 func withinSOC(v, slack []float64, tol float64) bool {
 	return v[0]+tol*slack[0] >= math.Sqrt(shrunkSquares(v[1:], slack[1:], tol))
-}
-
-// withinRSOC is Within for the rotated cone.
-func withinRSOC(v, slack []float64, tol float64) bool {
-	a, b := v[0]+tol*slack[0], v[1]+tol*slack[1]
-	return a >= 0 && b >= 0 && 2*a*b >= shrunkSquares(v[2:], slack[2:], tol)
 }
 
 // shrunkSquares is the least sum of squares within tol·slack of v.

@@ -2,15 +2,23 @@ package cone
 
 import "math"
 
-// WideSOC is a second-order cone whose scaling stays sparse however long it is. With
+// Wide is a cone whose scaling stays sparse however long it is. T v is v followed by two
+// entries: one for an extra row, which combines the cone's rows, and a zero for an extra
+// free variable, which stands in them. So Diagonal, Forward and Backward's y have Dim() + 2
+// entries. The variable's entry of D is negative.
+type Wide interface {
+	Cone
+	// Border writes the extra row's weights and the extra variable's column.
+	Border(row, column []float64)
+}
+
+// WideSOC is the second-order cone in the sparse form. With
 // c² = 1 − 1/ρ², its inverse scaling is
 //
 //	H⁻¹ = (η²I + η²ρ²c² uuᵀ)⁻¹ + (ρ²c²/η²) vvᵀ.
 //
 // The last term is one more inequality, the combination c·vᵀ of the cone's rows. The
-// first is the cone's own rows with one more free variable, whose column is c·u. So T v
-// is v followed by two entries, for that row and that variable, and Diagonal, Forward
-// and Backward's y have Dim() + 2 entries. The variable's entry of D is negative.
+// first is the cone's own rows with one more free variable, whose column is c·u.
 type WideSOC struct {
 	SOC
 }
@@ -21,7 +29,7 @@ func NewWideSOC(dim int) *WideSOC { return &WideSOC{*NewSOC(dim)} }
 // coupling is c/√2.
 func (c *WideSOC) coupling() float64 { return math.Sqrt((1 - 1/(c.rho*c.rho)) / 2) }
 
-// Border writes the extra row's weights c·v and the extra variable's column c·u.
+// Border implements Wide.
 func (c *WideSOC) Border(row, column []float64) {
 	k := c.coupling()
 	row[0], column[0] = k, k

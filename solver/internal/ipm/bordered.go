@@ -1,6 +1,10 @@
 package ipm
 
-import "math"
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
+)
 
 const (
 	// mostRefinements limits the steps of refinement for one right-hand side.
@@ -46,7 +50,7 @@ func (b *bordered) prepare() {
 	copy(b.solved, b.column)
 	k.factor.Solve(b.solved)
 	b.solves++
-	b.pivot = b.corner - dot(b.solved, b.row)
+	b.pivot = b.corner - linalg.Dot(b.solved, b.row)
 }
 
 // precondition replaces v with the solution by the regularised factors.
@@ -54,8 +58,8 @@ func (b *bordered) precondition(v []float64) {
 	n := b.k.size
 	b.k.factor.Solve(v[:n])
 	b.solves++
-	v[n] = (v[n] - dot(v[:n], b.row)) / b.pivot
-	axpy(v[:n], -v[n], b.solved)
+	v[n] = (v[n] - linalg.Dot(v[:n], b.row)) / b.pivot
+	linalg.Axpy(v[:n], -v[n], b.solved)
 }
 
 // multiply writes the weighted product of the true matrix with v.
@@ -80,7 +84,7 @@ func (b *bordered) solve(v []float64, last, goal float64) (sigma, miss float64) 
 	b.precondition(b.x)
 	miss = b.refine(goal)
 	copy(v[:n], b.x)
-	axpy(v[n:], -b.x[n], b.column[n:])
+	linalg.Axpy(v[n:], -b.x[n], b.column[n:])
 	k.unfold(v)
 	return b.x[n], miss
 }
@@ -93,7 +97,7 @@ func (b *bordered) refine(goal float64) float64 {
 	for i, r := range b.rhs {
 		b.miss[i] = r*b.weight[i] - b.miss[i]
 	}
-	norm, before := math.Sqrt(dot(b.miss, b.miss)), math.Inf(1)
+	norm, before := math.Sqrt(linalg.Dot(b.miss, b.miss)), math.Inf(1)
 	for i := 0; i < mostRefinements && norm > goal; i++ {
 		if i == len(b.steps) {
 			b.steps, b.effects = append(b.steps, make([]float64, len(b.x))), append(b.effects, make([]float64, len(b.x)))
@@ -105,20 +109,20 @@ func (b *bordered) refine(goal float64) float64 {
 		b.precondition(step)
 		b.multiply(effect, step)
 		for j := range i {
-			overlap := dot(effect, b.effects[j])
-			axpy(effect, -overlap, b.effects[j])
-			axpy(step, -overlap, b.steps[j])
+			overlap := linalg.Dot(effect, b.effects[j])
+			linalg.Axpy(effect, -overlap, b.effects[j])
+			linalg.Axpy(step, -overlap, b.steps[j])
 		}
-		length := math.Sqrt(dot(effect, effect))
+		length := math.Sqrt(linalg.Dot(effect, effect))
 		if !(length > 1e-10*norm && length < math.MaxFloat64) {
 			break
 		}
 		scale(effect, 1/length)
 		scale(step, 1/length)
-		gain := dot(effect, b.miss)
-		axpy(b.x, gain, step)
-		axpy(b.miss, -gain, effect)
-		now := math.Sqrt(dot(b.miss, b.miss))
+		gain := linalg.Dot(effect, b.miss)
+		linalg.Axpy(b.x, gain, step)
+		linalg.Axpy(b.miss, -gain, effect)
+		now := math.Sqrt(linalg.Dot(b.miss, b.miss))
 		if now > slowRefinement*before {
 			return now
 		}

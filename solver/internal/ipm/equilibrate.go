@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// costWeight is the say of a column's cost in its factor, beside that of an entry.
+const costWeight = 0.1
+
 // equilibrate scales the rows and columns so that the entries of A, the data b and the
 // costs are all near 1. The rows of a cone share one factor. Bounds have no say in the
 // columns' factors, since a row with one entry can always be scaled to fit.
@@ -85,35 +88,23 @@ func (f *form) geometricFactors(col, row []float64, passes int) {
 			}
 		}
 	}
-	bs := logs(f.b)
-	for i := range f.inequalities { if f.b[i] > 0 && tune("LOOSE",0)==0 { bs[i] = math.NaN() } }
-	wb := tune("WB", 0)
-	var bcol mean
 	clear(col)
 	clear(row)
-	for pass := range passes {
+	for range passes {
 		clear(columns)
-		cb := bcol.value()
-		bcol = mean{}
-		g := func(from, to int) {
+		f.eachGroup(func(from, to int) {
 			first, last, sum := a.start[from], a.start[to], 0.0
 			for p := first; p < last; p++ {
 				sum += entries[p] + col[a.index[p]]
 			}
-			w := float64(last-first)
-			if pass > 0 { for _, v := range bs[from:to] { if v == v { sum += wb*(v+cb); w += wb } } }
-			factor := -sum / max(1, w)
+			factor := -sum / float64(max(1, last-first))
 			for p := first; p < last; p++ {
-				if from >= f.bounds {
-				columns[a.index[p]].add(-factor-entries[p], 1) } else { columns[a.index[p]].add(-(bs[from]+cb)*-1-entries[p], wb) }
+				columns[a.index[p]].add(-factor-entries[p], 1)
 			}
-			for _, v := range bs[from:to] { if v == v { bcol.add(-factor-v, 1) } }
 			fill(row[from:to], factor)
-		}
-		f.eachGroup(g)
-		if pass > 0 { for i := range f.bounds { if bs[i]==bs[i] { g(i,i+1) } } }
-		denseRow(costs, tune("WQ", 0.1))
-		denseRow(curvature, tune("WP", 1))
+		})
+		denseRow(costs, costWeight)
+		denseRow(curvature, 1)
 		for j, m := range columns {
 			col[j] = m.value()
 		}

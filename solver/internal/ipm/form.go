@@ -38,7 +38,7 @@ type form struct {
 	// The problem's x is colScale·x, its multiplier costScale·rowScale·z, its cost costScale times ours.
 	colScale, rowScale []float64
 	costScale          float64
-	unit              []float64
+	unit               []float64
 }
 
 // side is the origin of a linear row of the form: sign times a row of the problem.
@@ -52,15 +52,13 @@ type block struct {
 	cone.Cone
 	from, to int
 	source   int // the cone of the problem; −1 for linear rows
-	// balance multiplies the first head of a rotated cone and divides the second.
-	balance float64
 }
 
 // isFixed also holds for bounds that cross, which Solve has found to be by rounding.
 func isFixed(lower, upper float64) bool { return lower >= upper }
 
-// newForm lays p out. balance, if not nil, is for each of its cones.
-func newForm(p *conic.Problem, balance []float64) *form {
+// newForm lays p out.
+func newForm(p *conic.Problem) *form {
 	f := &form{problem: p, column: make([]int32, len(p.Vars))}
 	for j, v := range p.Vars {
 		f.column[j] = -1
@@ -73,11 +71,7 @@ func newForm(p *conic.Problem, balance []float64) *form {
 	f.addObjective()
 	f.addLinear()
 	for k := range p.Cones {
-		b := block{source: k, balance: 1}
-		if balance != nil {
-			b.balance = balance[k]
-		}
-		f.addCone(b)
+		f.addCone(block{source: k})
 	}
 	return f
 }
@@ -222,9 +216,6 @@ func (f *form) addCone(b block) {
 	}
 	b.from = len(f.b)
 	for i, e := range c.Entries {
-		if c.Kind == conic.RSOC && i < 2 {
-			e = combine(b.balance/math.Sqrt2, c.Entries[0], float64(1-2*i)/(b.balance*math.Sqrt2), c.Entries[1])
-		}
 		f.addRow(math.Sqrt(cone.Weight(c.Kind, i)), e)
 	}
 	b.to, b.Cone = len(f.b), newCone(c)
@@ -241,29 +232,15 @@ func newCone(c *conic.Cone) cone.Cone {
 		return cone.NewPow(c.Alpha)
 	case c.Kind == conic.PSD:
 		return cone.NewPSD(dim)
+	case c.Kind == conic.RSOC && dim > widestRotated:
+		return cone.NewWideRSOC(dim)
+	case c.Kind == conic.RSOC:
+		return cone.NewRSOC(dim)
 	case dim > widestRotated:
 		return cone.NewWideSOC(dim)
 	default:
 		return cone.NewSOC(dim)
 	}
-}
-
-// combine returns ka·a + kb·b.
-func combine(ka float64, a conic.Affine, kb float64, b conic.Affine) conic.Affine {
-	sum := conic.Affine{Const: ka*a.Const + kb*b.Const, Terms: make([]conic.Term, 0, len(a.Terms)+len(b.Terms))}
-	for s, t := a.Terms, b.Terms; len(s)+len(t) > 0; {
-		var next conic.Term
-		switch {
-		case len(t) == 0 || len(s) > 0 && s[0].Var < t[0].Var:
-			next, s = conic.Term{Coef: ka * s[0].Coef, Var: s[0].Var}, s[1:]
-		case len(s) == 0 || t[0].Var < s[0].Var:
-			next, t = conic.Term{Coef: kb * t[0].Coef, Var: t[0].Var}, t[1:]
-		default:
-			next, s, t = conic.Term{Coef: ka*s[0].Coef + kb*t[0].Coef, Var: s[0].Var}, s[1:], t[1:]
-		}
-		sum.Terms = append(sum.Terms, next)
-	}
-	return sum
 }
 
 // direction writes k·x in the problem's variables, with zero for the fixed ones.
@@ -301,21 +278,7 @@ func (f *form) multipliers(d *conic.Duals, z []float64, k float64) {
 		for i := range dst {
 			dst[i] = k * f.rowScale[b.from+i] * z[b.from+i] / math.Sqrt(cone.Weight(kind, i))
 		}
-		if kind == conic.RSOC {
-			dst[0], dst[1] = (dst[0]+dst[1])*b.balance/math.Sqrt2, (dst[0]-dst[1])/(b.balance*math.Sqrt2)
-			// Rounding in the small head is of the size of the large one.
-			if small := smallerHead(dst, b.balance); dst[1-small] > 0 {
-				dst[small] = max(dst[small], dot(dst[2:], dst[2:])/(2*dst[1-small]))
-			}
-		}
 	}
-}
-
-func smallerHead(z []float64, balance float64) int {
-	if z[0]/balance < z[1]*balance {
-		return 0
-	}
-	return 1
 }
 
 // units returns the scaling in the problem's variables.

@@ -1,6 +1,11 @@
 package ipm
 
-import "math"
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
+)
 
 // iterate is a point of the homogeneous model, or a step from one.
 type iterate struct {
@@ -19,27 +24,33 @@ type method struct {
 	*form
 	strategy
 	iterate
-	system *bordered
-	degree float64
+	system     *bordered
+	degree     float64
+	correctors int     // how many of Gondzio's an iteration may take
+	unstable   float64 // the regularisation at which a factorisation last broke down
 
-	// The residuals of the three equations, and what comes of computing them.
-	rx, rz, px        []float64
-	rtau              float64
-	xPx, qx, bz, sz   float64
-	mu                float64
+	// What measure finds.
+	rx, rz, px        []float64 // the residuals of the first two equations, and P x
+	rtau              float64   // the residual of the third
+	xPx, qx, bz, mu   float64
+	sizeX, sizeZ      float64 // the largest of τ and x, and of τ and z
 	primal, dual, gap float64 // the relative errors of the point divided by τ
+	residual          float64 // the error of the point itself, which falls on the way to any verdict
 
-	sizeX, sizeZ float64 // the largest of τ and x, and of τ and z
-	residual float64 // the error of the homogeneous point, which falls on the way to any verdict
-
-	centred            bool // whether the Newton system is written about x/τ
-	predictor, step    *iterate
-	target, rows, long []float64
-	trialS, trialZ     []float64
-	length, miss       float64 // of the last step
+	// The step in the making.
+	centred         bool // whether the Newton system is written about x/τ
+	predictor, step *iterate
+	target          []float64 // ds + H dz = −target
+	targetKappa     float64   // κ dτ + τ dκ = −targetKappa
+	length          float64
+	miss            float64   // the error of the last solve, over the error allowed
+	rows, long      []float64 // scratch
+	trialS, trialZ  []float64
 }
 
-func newMethod(f *form, s strategy) *method {
+func newMethod(p *conic.Problem, s strategy) *method {
+	f := newForm(p)
+	f.equilibrate(s)
 	k := newKKT(f)
 	rows := func() []float64 { return make([]float64, len(f.b)) }
 	m := &method{
@@ -49,20 +60,25 @@ func newMethod(f *form, s strategy) *method {
 		target: rows(), rows: rows(), long: k.vector(), trialS: rows(), trialZ: rows(),
 	}
 	m.start()
+	if nonzeros, flops := k.factor.Size(); flops > costlyFactor*float64(nonzeros+len(f.a.index)) && 2*float64(f.inequalities) > m.degree {
+		m.correctors = mostCorrectors
+	}
 	return m
 }
 
 // start takes the centre of each cone. An inequality with room at the origin starts with
 // that room as its slack, so that a huge idle bound leaves no huge residual.
 func (m *method) start() {
-	m.tau, m.kappa = 1, 1
+	m.tau, m.kappa = 1, m.startSize*m.startSize
 	for _, b := range m.blocks {
 		b.Start(m.s[b.from:b.to], m.z[b.from:b.to])
 		m.degree += float64(b.Degree())
 	}
+	scale(m.s, m.startSize)
+	scale(m.z, m.startSize)
 	for i, b := range m.b[:m.inequalities] {
-		if b > 1 {
-			m.s[i], m.z[i] = b, 1/b
+		if b > m.startSize {
+			m.s[i], m.z[i] = b, m.kappa/b
 		}
 	}
 }
@@ -82,9 +98,9 @@ func (m *method) measure() {
 		m.rz[i] = m.s[i] - b*m.tau
 	}
 	m.a.mulBoth(m.rz, m.rx, m.x, m.z)
-	m.xPx, m.qx, m.bz, m.sz = dot(m.x, m.px), dot(m.q, m.x), dot(m.b, m.z), dot(m.s, m.z)
+	m.xPx, m.qx, m.bz = linalg.Dot(m.x, m.px), linalg.Dot(m.q, m.x), linalg.Dot(m.b, m.z)
 	m.rtau = m.kappa + m.qx + m.bz + m.xPx/m.tau
-	m.mu = (m.sz + m.tau*m.kappa) / m.degree
+	m.mu = (linalg.Dot(m.s, m.z) + m.tau*m.kappa) / m.degree
 	m.sizeX, m.sizeZ = max(m.tau, largest(m.x)), max(m.tau, largest(m.z))
 	m.primal, m.dual = m.primalResidual()/m.sizeX, largest(m.rx)/m.sizeZ
 	size := max(m.sizeX, m.sizeZ)

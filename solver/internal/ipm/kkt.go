@@ -3,10 +3,17 @@ package ipm
 import (
 	"context"
 	"math"
-"slices"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/internal/cone"
 	"github.com/conic-gdp/gdp/solver/internal/linalg/ldl"
+)
+
+const (
+	// loneTerm stands in for the largest term of an equation that has none.
+	loneTerm = 1e-3
+	// curvatureShift, as a share of P's diagonal, covers the rounding in a singular P.
+	curvatureShift = 1e-14
 )
 
 // kkt is the quasi-definite system
@@ -25,7 +32,8 @@ type kkt struct {
 	lower    sparse    // the strict lower triangle
 	diagonal []float64 // of a long vector's length, without regularisation
 	shifted  []float64 // what the factorisation sees
-	shift []float64 // the regularisation
+	shift    []float64 // the regularisation
+	term     []float64 // the largest term of each equation
 	parts    []part
 	factor   *ldl.Factor
 	repaired int
@@ -36,7 +44,7 @@ type kkt struct {
 type part struct {
 	block
 	at, width int
-	wide      *cone.WideSOC
+	wide      cone.Wide
 	// columns holds the cone's rows of A by columns, and slots where each entry of a wide
 	// cone's rows falls in its extra row.
 	columns []float64
@@ -58,7 +66,7 @@ func newKKT(f *form) *kkt {
 			slot[j] = int32(p)
 		}
 		p := part{block: b, at: k.lower.rows()}
-		if p.wide, _ = b.Cone.(*cone.WideSOC); p.wide != nil {
+		if p.wide, _ = b.Cone.(cone.Wide); p.wide != nil {
 			k.layWide(&p, union, slot)
 		} else {
 			k.layRotated(&p, union, slot)
@@ -67,7 +75,8 @@ func newKKT(f *form) *kkt {
 		k.parts, widest = append(k.parts, p), max(widest, p.width)
 	}
 	k.size = k.lower.rows()
-	k.diagonal, k.shifted, k.shift = k.vector(), make([]float64, k.size), make([]float64, k.size)
+	k.diagonal = k.vector()
+	k.shifted, k.shift, k.term = make([]float64, k.size), make([]float64, k.size), make([]float64, k.size)
 	k.in, k.out = make([]float64, widest), make([]float64, widest)
 	k.factor = ldl.Analyse(k.matrix())
 	return k
@@ -178,37 +187,30 @@ func (k *kkt) updateWide(p *part) {
 // over that size. So the shifts follow the iterate, whatever its units, and any two joined
 // by an entry a have a product of at least ε²a², which keeps the factorisation stable.
 func (k *kkt) factorise(ctx context.Context, size []float64, epsilon float64, threads int) (err error) {
-	shift := k.shift
-	fill(shift[:k.f.n], 0)
+	term := k.term
+	clear(term[:k.f.n])
 	for i := k.f.n; i < k.size; i++ {
 		index, value := k.lower.row(i)
 		most, own := 0.0, size[i]
 		for p, j := range index {
 			a := math.Abs(value[p])
-			if v := a * size[j]; v > most {
-				most = v
-			}
-			if v := a * own; v > shift[j] {
-				shift[j] = v
-			}
+			most, term[j] = greater(most, a*size[j]), greater(term[j], a*own)
 		}
-		shift[i] = most
+		term[i] = most
 	}
 	for i, d := range k.diagonal[:k.size] {
-		if shift[i] == 0 {
-			shift[i] = size[i] * 1e-3
+		if term[i] == 0 {
+			term[i] = loneTerm * size[i]
 		}
-		shift[i] *= epsilon / size[i]
-		if tune("STATIC",0)>0 { shift[i] = epsilon }
+		shift := epsilon * term[i] / size[i]
 		if i < k.f.n {
-			shift[i] += 1e-14 * k.f.pDiag[i]
-			shift[i] *= tune("XR",1)
+			shift += curvatureShift * k.f.pDiag[i]
 		} else if d <= 0 {
-			shift[i] = -shift[i]*tune("ZR",1)
+			shift = -shift
 		}
-		k.shifted[i] = d + shift[i]
+		k.shift[i], k.shifted[i] = shift, d+shift
 	}
-	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, shift, threads)
+	k.repaired, err = k.factor.Factorise(ctx, k.matrix(), k.shifted, k.shift, threads)
 	return err
 }
 

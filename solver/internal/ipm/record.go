@@ -24,7 +24,7 @@ type record struct {
 	x                    []float64
 	objective, violation float64
 	duals                *conic.Duals
-	units proof.Units
+	units                proof.Units
 	bound                float64
 
 	// converged says that the points come from near a solution. Any other may owe its small

@@ -48,8 +48,7 @@ type solver struct {
 	log     logger
 	*record
 	iterations int64
-	ray []float64
-	raySought bool
+	raySought  bool
 }
 
 func infeasible(certificate *conic.Duals) conic.Result {
@@ -67,24 +66,20 @@ func contradictsItself(p *conic.Problem) bool {
 // solve tries the strategies in turn.
 func (s *solver) solve(ctx context.Context) conic.Result {
 	s.offerBound(proof.Units{})
-	var last *method
 	for attempt, plan := range strategies() {
 		if ctx.Err() != nil {
 			break
 		}
-		m := plan.begin(s.problem, last)
+		m := newMethod(s.problem, plan)
 		s.log.begin(attempt, m)
 		switch status := s.run(ctx, m); {
 		case status == conic.Infeasible:
 			return infeasible(s.trialDuals)
-		case status == conic.Unbounded:
+		case status == conic.Unbounded || s.seekRay(ctx, m):
 			return s.unbounded(ctx, s.trialX)
-		case s.ray != nil:
-			return s.unbounded(ctx, s.ray)
 		case s.acceptable():
 			return s.result(conic.Optimal)
 		}
-		last = m
 	}
 	switch err := ctx.Err(); {
 	case errors.Is(err, context.DeadlineExceeded):
@@ -111,8 +106,8 @@ func (s *solver) run(ctx context.Context, m *method) conic.Status {
 		if status := s.certify(m); status != conic.NumericalError {
 			return status
 		}
-		if s.findFlatRay(ctx, m) {
-			return conic.NumericalError
+		if len(s.problem.Quadratic) > 0 && s.seekRay(ctx, m) {
+			return conic.Unbounded
 		}
 		if idle++; worst < 0.9*best || m.residual < 0.9*bestResidual {
 			idle = 0
@@ -153,82 +148,4 @@ func (s *solver) certify(m *method) conic.Status {
 		}
 	}
 	return conic.NumericalError
-}
-
-// findFlatRay looks, once, for a ray of a quadratic problem whose iterates are running off.
-// They approach one only with the square root of μ, so it is sought in the linear problem
-// over the directions in which the quadratic part is flat.
-func (s *solver) findFlatRay(ctx context.Context, m *method) bool {
-	if s.raySought || len(s.problem.Quadratic) == 0 || m.qx >= 0 || m.tau > nearCertificate*min(m.kappa, m.sizeX) {
-		return false
-	}
-	s.raySought = true
-	p := recession(s.problem)
-	search := &solver{problem: p, threads: s.threads, record: newRecord(p)}
-	if search.run(ctx, strategies()[0].begin(p, nil)) == conic.Unbounded && s.check.Ray(search.trialX) {
-		s.ray = search.trialX
-	}
-	s.iterations += search.iterations
-	return s.ray != nil
-}
-
-// recession returns the problem whose points are the directions in which p's feasible
-// set recedes and its cost is linear.
-func recession(p *conic.Problem) *conic.Problem {
-	origin := func(limit float64) float64 {
-		if math.IsInf(limit, 0) {
-			return limit
-		}
-		return 0
-	}
-	r := &conic.Problem{}
-	for _, v := range p.Vars {
-		r.Vars = append(r.Vars, conic.Variable{Lower: origin(v.Lower), Upper: origin(v.Upper), Cost: v.Cost})
-	}
-	r.Rows = make([]conic.Row, len(p.Vars), len(p.Vars)+len(p.Rows))
-	for _, t := range p.Quadratic {
-		if t.I == t.J {
-			t.Coef *= 2
-		} else {
-			r.Rows[t.J].Terms = append(r.Rows[t.J].Terms, conic.Term{Coef: t.Coef, Var: t.I})
-		}
-		r.Rows[t.I].Terms = append(r.Rows[t.I].Terms, conic.Term{Coef: t.Coef, Var: t.J})
-	}
-	for _, row := range r.Rows {
-		slices.SortFunc(row.Terms, func(a, b conic.Term) int { return int(a.Var - b.Var) })
-	}
-	for _, row := range p.Rows {
-		r.Rows = append(r.Rows, conic.Row{Terms: row.Terms, Lower: origin(row.Lower), Upper: origin(row.Upper)})
-	}
-	for _, c := range p.Cones {
-		c.Entries = slices.Clone(c.Entries)
-		for i := range c.Entries {
-			c.Entries[i].Const = 0
-		}
-		r.Cones = append(r.Cones, c)
-	}
-	return r
-}
-
-// unbounded looks for the point that the ray needs, since an infeasible problem may have one too.
-func (s *solver) unbounded(ctx context.Context, ray []float64) conic.Result {
-	s.log.note("Found an improving ray; looking for a feasible point.")
-	flat := &conic.Problem{Vars: slices.Clone(s.problem.Vars), Rows: s.problem.Rows, Cones: s.problem.Cones}
-	for j := range flat.Vars {
-		flat.Vars[j].Cost = 0
-	}
-	search := &solver{problem: flat, threads: s.threads, log: s.log, record: newRecord(flat)}
-	result := search.solve(ctx)
-	result.Iterations = search.iterations
-	if result.Status == conic.Infeasible {
-		return result
-	}
-	result.Bound, result.Duals = math.Inf(-1), nil
-	if result.X != nil {
-		result.Objective = s.check.Objective(result.X)
-	}
-	if result.Status == conic.Optimal {
-		result.Status, result.Ray = conic.Unbounded, ray
-	}
-	return result
 }

@@ -1,6 +1,10 @@
 package ipm
 
-import "math"
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/internal/linalg"
+)
 
 // sparse is a matrix stored by rows.
 type sparse struct {
@@ -39,27 +43,21 @@ func (a *sparse) mulBoth(ax, aty, x, y []float64) {
 	}
 }
 
-func dot(a, b []float64) float64 {
-	b = b[:len(a)]
-	sum := 0.0
-	for i, v := range a {
-		sum += v * b[i]
+func scale(x []float64, k float64) { linalg.Scale(x, k, x) }
+
+// greater and lesser are max and min without their costly care for NaN and the sign of zero.
+func greater(a, b float64) float64 {
+	if b > a {
+		return b
 	}
-	return sum
+	return a
 }
 
-// axpy adds k·x to y.
-func axpy(y []float64, k float64, x []float64) {
-	x = x[:len(y)]
-	for i := range y {
-		y[i] += k * x[i]
+func lesser(a, b float64) float64 {
+	if b < a {
+		return b
 	}
-}
-
-func scale(x []float64, k float64) {
-	for i := range x {
-		x[i] *= k
-	}
+	return a
 }
 
 func largest(x []float64) float64 {

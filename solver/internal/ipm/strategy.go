@@ -1,29 +1,37 @@
 package ipm
 
-import "github.com/conic-gdp/gdp/solver/conic"
-
 // strategy is one way to run the method.
 type strategy struct {
 	name                        string
 	geometricPasses, ruizPasses int
-	regularisation              float64
-	// stepFraction is how much of the way to the boundary a step goes.
+	// startSize is how deep inside the cones the first iterate lies.
+	startSize float64
+	// regularisation is the ε with which a run starts; see kkt.factorise.
+	regularisation float64
+	// stepFraction is how much of the way to the boundary a step goes. A bold step goes
+	// further when the predictor has all but reached a solution.
 	stepFraction float64
-	// neighbourhood is the least share of μ that a cone's centrality may fall to.
+	bold         bool
+	// neighbourhood is the least share of μ that a cone's complementary products may fall to.
 	neighbourhood float64
 }
 
 // strategies lists the attempts in order.
 func strategies() []strategy {
 	return []strategy{
-		{"", int(tune("GEO", 4)), int(tune("RUIZ", 3)), tune("REG", 1e-9), tune("FRAC", 0.99), tune("NB", 1e-2)},
-		{"other scaling and shorter steps", 0, 8, 1e-8, 0.9, 0.1},
-		{"less regularisation", 8, 1, 1e-12, 0.9, 0.1},
-	}[:int(tune("TRIES", 3))]
-}
-
-func (s strategy) begin(p *conic.Problem, _ *method) *method {
-	f := newForm(p, nil)
-	f.equilibrate(s)
-	return newMethod(f, s)
+		{
+			geometricPasses: 4, ruizPasses: 3, startSize: 1, regularisation: 5e-10,
+			stepFraction: 0.99, bold: true, neighbourhood: 3e-3,
+		},
+		{
+			name:            "shorter steps, less regularisation and a deeper start",
+			geometricPasses: 12, ruizPasses: 1, startSize: 100, regularisation: 1e-11,
+			stepFraction: 0.9, neighbourhood: 0.1,
+		},
+		{
+			name:       "another scaling and more regularisation",
+			ruizPasses: 8, startSize: 1, regularisation: 1e-8,
+			stepFraction: 0.8, neighbourhood: 0.1,
+		},
+	}
 }
