@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -22,7 +23,7 @@ func solveAt(t *testing.T, m *model.Model, x []float64) conic.Result {
 	}
 	result, err := solver.Solve(t.Context(), problem, conic.Options{})
 	if err != nil {
-		t.Fatal(err, mapped(m.Constraints, func(c model.Constraint) string { return m.Printer().Prop(c.Prop) }))
+		t.Fatal(err, describeModel(m))
 	}
 	return result
 }
@@ -116,4 +117,62 @@ func TestConeOfEachFunctionAndOfItsPerspective(t *testing.T) {
 			}
 		}
 	}
+}
+
+// TestRandomModelsAgreeWithSampling covers what only whole models reach: transformed
+// objectives, geometric programs, equalities and signs that one constraint lends another.
+func TestRandomModelsAgreeWithSampling(t *testing.T) {
+	solved, logged, trials := 0, 0, corpus.Trials(2500, 60000)
+	for seed := range trials {
+		g := newGenerator(seed)
+		m := g.m
+		m.Objective = model.Objective{Expr: g.expr(seed % 3), Maximize: g.IntN(2) == 0}
+		all := m.Objective.Expr
+		for range 1 + g.IntN(2) {
+			c := model.Compare{Left: g.expr(g.IntN(3)), Right: model.Constant(g.number()), Rel: model.Relation(g.IntN(9) / 4)}
+			if g.IntN(2) == 0 {
+				c.Right = g.expr(g.IntN(3))
+			}
+			m.Require("", c)
+			all = all.Plus(c.Left).Plus(c.Right)
+		}
+		found, err := Conic(t.Context(), m, Options{KeepQuadratic: seed%2 == 0})
+		if err != nil || !isWellMade(all) {
+			continue
+		}
+		result, side, p := solveAt(t, found.Model, nil), lower.Sign(m), newProver(t.Context(), m)
+		least := math.Inf(1)
+		switch result.Status {
+		case conic.Optimal:
+			least = side * found.Value(side*result.Objective)
+			x := found.Point(result.X)
+			if value := side * m.Objective.Expr.Value(x); p.isTame(all, x) && isModerate(x) &&
+				(m.Check(x).Amount > 1e-4 || math.Abs(value-least) > 1e-3*(1+math.Abs(least))) {
+				t.Errorf("seed %d: %s: %v is infeasible or not worth %v", seed, describeModel(m), x, least)
+			}
+		case conic.Infeasible:
+		default:
+			continue
+		}
+		solved, logged = solved+1, logged+min(len(found.Logged), 1)
+		for range 40 {
+			x := g.point()
+			if p.isTame(all, x) && m.Check(x).Amount == 0 && side*m.Objective.Expr.Value(x)+1e-4*(1+math.Abs(m.Objective.Expr.Value(x))) < least {
+				t.Errorf("seed %d: %s: %v beats %v", seed, describeModel(m), x, least)
+				break
+			}
+		}
+	}
+	if solved < trials/20 || logged == 0 {
+		t.Errorf("only %d of %d models were solved, %d in logarithms", solved, trials, logged)
+	}
+}
+
+func isModerate(x []float64) bool {
+	return !slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) < 1e4) })
+}
+
+func describeModel(m *model.Model) string {
+	constraints := mapped(m.Constraints, func(c model.Constraint) string { return m.Printer().Prop(c.Prop) })
+	return fmt.Sprintf("%s (maximised: %v) with %q and %v", m.Text(m.Objective.Expr), m.Objective.Maximize, constraints, m.Vars)
 }

@@ -102,6 +102,9 @@ func (p *prover) curvatureOf(e model.Expr) atom.Curvature {
 
 // blame finds the smallest part of an expression that keeps it from the wanted curvature.
 func (p *prover) blame(d demand) (*model.Call, string) {
+	if d.expr.IsAffine() || !hasFiniteNumbers(d.expr) {
+		return &model.Call{}, p.sentence("%s holds a number that is not finite", d.expr)
+	}
 	quadratic, others := splitQuadratic(d.expr)
 	for _, t := range others {
 		if want := d.want.Times(t.Coef); !p.holds(demand{callExpr(t.Call), want}) {

@@ -71,7 +71,7 @@ func (c *converter) positiveVariables() []bool {
 	positive := make([]bool, len(c.source.Vars))
 	mark := func(e model.Expr) (marked bool) {
 		if v, ok := loneVariable(e); ok {
-			marked = !positive[v] && c.scope.of(v).Lo >= 0 && !c.source.Vars[v].Discrete()
+			marked = !positive[v] && c.scope.of(v).Lo >= 0 && c.scope.of(v).Hi > 0 && !c.source.Vars[v].Discrete()
 			positive[v] = positive[v] || marked
 		}
 		return marked

@@ -67,13 +67,9 @@ func (g generator) expr(depth int) model.Expr {
 	case 14:
 		return pick(g, []model.Func{model.Abs, model.Abs, model.Entropy, model.Softplus, model.Log, model.Exp}).Of(a)
 	}
-	if f := pick(g, []model.Func{model.Max, model.Min, model.RelEntropy, model.QuadOverLin, model.LogSumExp, model.HarmonicMean, model.Norm, model.GeoMean}); f == model.Norm {
-		return call(f, []model.Expr{a, other()}, pick(g, []float64{1, 2, 3}))
-	} else if f == model.GeoMean {
-		return call(f, []model.Expr{a, other()}, 0.25, 0.75)
-	} else {
-		return f.Of(a, other())
-	}
+	f := pick(g, []model.Func{model.Max, model.Min, model.RelEntropy, model.QuadOverLin, model.LogSumExp, model.HarmonicMean, model.Norm, model.GeoMean})
+	params := map[model.Func][]float64{model.Norm: {pick(g, []float64{1, 2, 3})}, model.GeoMean: {0.25, 0.75}}
+	return call(f, []model.Expr{a, other()}, params[f]...)
 }
 
 func (g generator) point() []float64 {
