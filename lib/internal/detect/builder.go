@@ -39,8 +39,10 @@ type builder struct {
 	towers   map[string]weightedTower
 	warnings []*model.Error
 
-	out    []model.Constraint
+	out []model.Constraint
+	// shared holds the block's helpers by call, and stated the nested calls stated without one.
 	shared map[*model.Call]model.Var
+	stated map[*model.Call]bool
 	// links are kept only while linking, in the outermost block.
 	links   []link
 	linking bool

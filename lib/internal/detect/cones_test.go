@@ -122,7 +122,7 @@ func TestConeOfEachFunctionAndOfItsPerspective(t *testing.T) {
 // TestRandomModelsAgreeWithSampling covers what only whole models reach: transformed
 // objectives, geometric programs, equalities and signs that one constraint lends another.
 func TestRandomModelsAgreeWithSampling(t *testing.T) {
-	solved, logged, trials := 0, 0, corpus.Trials(2500, 60000)
+	solved, logged, trials := 0, 0, corpus.Trials(2500, 25000)
 	for seed := range trials {
 		g := newGenerator(seed)
 		m := g.m

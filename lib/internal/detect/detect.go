@@ -79,7 +79,7 @@ func (c *converter) model() (*Result, error) {
 const checkEvery = 256
 
 func (c *converter) constraints(list []model.Constraint) error {
-	c.out, c.shared = make([]model.Constraint, 0, len(list)), nil
+	c.out, c.shared, c.stated = make([]model.Constraint, 0, len(list)), nil, nil
 	for i := range list {
 		if i%checkEvery == 0 && c.ctx.Err() != nil {
 			return c.ctx.Err()
@@ -167,7 +167,7 @@ func (c *converter) compare(prop model.Compare) bool {
 		return true
 	}
 	g, shift := excess(prop)
-	g = c.tidy(g)
+	g = c.prepared(g)
 	var proved restated
 	facts, ok := c.withImplied([]model.Expr{prop.Left, prop.Right}, func() (ok bool) {
 		proved, ok = c.proveRelation(g, prop.Rel == model.Equal, 0)

@@ -57,6 +57,29 @@ func (p *prover) logOfSum(c *model.Call) (model.Expr, bool) {
 	return outer.Of(terms...), true
 }
 
+// prepared is tidy for a whole statement. It takes log(1 + exp(a)), of which a regression
+// has one for each sample, straight to where the rules would lead at a greater cost.
+func (p *prover) prepared(e model.Expr) model.Expr {
+	shared := true
+	for i, t := range e.Calls {
+		if t.Call.Func != model.Log || p.explaining {
+			continue
+		}
+		sum := t.Call.Args[0]
+		if sum.Const != 1 {
+			continue
+		}
+		sum.Const = 0
+		if inner, ok := loneOf(sum, model.Exp); ok && inner.Coef == 1 && !isNested(inner.Call) {
+			if shared {
+				e.Calls, shared = slices.Clone(e.Calls), false
+			}
+			e.Calls[i].Call = &model.Call{Func: model.Softplus, Args: inner.Call.Args, Pos: t.Call.Pos}
+		}
+	}
+	return p.tidy(e)
+}
+
 // logsAsProduct returns exp(e), if e is a constant plus logarithms.
 func logsAsProduct(e model.Expr) (model.Expr, bool) {
 	if len(e.Linear) > 0 || slices.ContainsFunc(e.Calls, func(t model.CallTerm) bool { return t.Call.Func != model.Log }) {

@@ -82,9 +82,14 @@ func (b *builder) atMost(e model.Expr, t atom.Handle) {
 func (b *builder) directCall(e model.Expr) int {
 	direct := -1
 	for i := 0; i < len(e.Calls) && len(e.Calls) <= 2; i++ {
-		if _, helped := b.shared[e.Calls[i].Call]; !helped && (direct < 0 || e.Calls[i].Coef < 0) {
+		c := e.Calls[i].Call
+		if _, helped := b.shared[c]; !helped && !b.stated[c] && (direct < 0 || e.Calls[i].Coef < 0) {
 			direct = i
 		}
+	}
+	// A nested call that comes again gets a helper, or a chain of them would double at each link.
+	if direct >= 0 && isNested(e.Calls[direct].Call) {
+		put(&b.stated, e.Calls[direct].Call, true)
 	}
 	return direct
 }

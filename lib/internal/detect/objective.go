@@ -60,7 +60,7 @@ func (c *converter) objective() model.Objective {
 	c.begin(&model.Constraint{Pos: o.Pos, Note: "the objective"}, objectiveIndex)
 	written, want := o.Expr, wantedOfObjective(o)
 	var ok bool
-	if o.Expr, ok = c.stateObjective(c.tidy(written), want); ok {
+	if o.Expr, ok = c.stateObjective(c.prepared(written), want); ok {
 		return o
 	}
 	if s := c.fixing([]model.Expr{written}); s != nil {

@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"math"
 	"math/rand/v2"
 	"path/filepath"
 	"strconv"
@@ -61,6 +62,74 @@ func BenchmarkConic(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// BenchmarkBriefExplanation names the cones of one constraint among ten thousand curved ones.
+func BenchmarkBriefExplanation(b *testing.B) {
+	m := freeModel(10000)
+	for v := range model.Var(len(m.Vars) - 1) {
+		m.Require("", model.Log.Of(v.Expr()).AtLeast((v + 1).Expr().Power(2)))
+	}
+	x, y := model.Var(0).Expr(), model.Var(1).Expr()
+	for name, e := range map[string]model.Expr{"convex": model.Exp.Of(x), "by sign": x.Power(3), "not convex": x.Times(y)} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				Explainer{Model: m, Brief: true}.Constraint(b.Context(), model.Constraint{Prop: e.AtMost(y)})
+			}
+		})
+	}
+}
+
+func TestASharedChainGivesAFormOfLinearSize(t *testing.T) {
+	const depth = 200
+	m := freeModel(2)
+	e := model.Var(0).Expr()
+	for range depth {
+		e = model.Max.Of(e.Plus(model.Constant(1)), e.Scale(2))
+	}
+	m.Require("", e.AtMost(model.Var(1).Expr()))
+	found, err := Conic(t.Context(), m, Options{})
+	if err != nil || len(found.Model.Constraints) > 5*depth {
+		t.Errorf("%d rows, %v", len(found.Model.Constraints), err)
+	}
+}
+
+func TestSparseSingularFormIsFactorisedExactly(t *testing.T) {
+	// The form is the sum of fewer short squares than there are variables, multiplied out.
+	const n = 400
+	random := rand.New(rand.NewPCG(3, 4))
+	var pairs []pair
+	for range n - 50 {
+		var sum model.Sum
+		for range 3 {
+			sum.AddTerm(random.NormFloat64(), model.Var(random.IntN(n)))
+		}
+		pairs = append(pairs, pair{coef: 1, u: new(sum.Expr())})
+	}
+	form, _, _ := multiplyOut(pairs, model.Expr{})
+	roots, ok := factorise(t.Context(), form, true)
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = random.NormFloat64()
+	}
+	got, want := 0.0, 0.0
+	for _, r := range roots {
+		got += r.expr.Value(x) * r.expr.Value(x)
+	}
+	for _, t := range pairs {
+		want += t.u.Value(x) * t.u.Value(x)
+	}
+	if !ok || math.Abs(got-want) > 1e-8*want {
+		t.Errorf("the roots give %v, want %v (%v)", got, want, ok)
+	}
+	for i := range form {
+		if form[i].i == form[i].j {
+			form[i].coef *= 1 - 1e-7
+		}
+	}
+	if _, ok := factorise(t.Context(), form, false); ok {
+		t.Error("a form just outside the semidefinite ones was factorised")
 	}
 }
 
