@@ -17,6 +17,20 @@ import (
 // if there is one, is feasible and Bound is proved. Duals come with Optimal and with Infeasible,
 // unless some bounds cross or a cone with no interior leaves no multipliers to be had.
 func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
+	var spent int64
+	if near := withoutFarBounds(p); near != nil {
+		r := solveAsGiven(ctx, near, o)
+		if holdsWithFarBounds(p, r) {
+			return r
+		}
+		spent = r.Iterations
+	}
+	r := solveAsGiven(ctx, p, o)
+	r.Iterations += spent
+	return r
+}
+
+func solveAsGiven(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
 	s := &solver{problem: p, options: o, best: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
 	r := s.solve(ctx)
 	r.Iterations = s.iterations

@@ -38,6 +38,35 @@ func TestPlantedLinear(t *testing.T) {
 	}
 }
 
+func TestFarBoundsChangeNothing(t *testing.T) {
+	for seed := range uint64(corpus.Trials(300, 5000)) {
+		in := lptest.Mixed(rand.New(rand.NewPCG(seed, 9)), 30)
+		if in.Status == conic.Unbounded {
+			continue
+		}
+		far := []float64{1e9, 1e15, 1e20, 1e30}[seed%4]
+		for j := range in.Problem.Vars {
+			v := &in.Problem.Vars[j]
+			v.Lower, v.Upper = max(v.Lower, -far), min(v.Upper, far)
+		}
+		r := Solve(context.Background(), in.Problem, conic.Options{})
+		r.Duals = nil // the judge would charge their rounding at the far bounds
+		if solved, err := in.Judge(r); !solved {
+			t.Errorf("seed %d: %v: %v", seed, r.Status, err)
+		}
+	}
+}
+
+func TestFarBoundThatBinds(t *testing.T) {
+	p := &conic.Problem{
+		Vars: []conic.Variable{{Upper: 4e12, Cost: -1}, {Upper: 1e20, Cost: -1}},
+		Rows: []conic.Row{{Terms: []conic.Term{{Coef: 1, Var: 0}, {Coef: 2, Var: 1}}, Upper: 1e13}},
+	}
+	if r := Solve(context.Background(), p, conic.Options{}); r.Status != conic.Optimal || r.Objective != -7e12 {
+		t.Errorf("%v at %v", r.Status, r.Objective)
+	}
+}
+
 func TestEndedContextGivesNoFalseVerdict(t *testing.T) {
 	cancelled, cancel := context.WithCancel(context.Background())
 	cancel()

@@ -47,12 +47,13 @@ func (s *solver) restore(reduction *presolve.Reduction, r conic.Result) conic.Re
 
 // restoreOptimum finishes restore for an optimum whose point is back and feasible.
 func (s *solver) restoreOptimum(reduction *presolve.Reduction, check *proof.Checker, r conic.Result) conic.Result {
-	r.Bound = min(r.Bound, r.Objective)
+	// A cost well under the bound means that the point is feasible only by rounding.
 	if conic.RelativeGap(r.Objective, r.Bound) > conic.DefaultGap {
-		return conic.Result{X: r.X, Objective: r.Objective, Bound: r.Bound}
+		return conic.Result{Objective: math.Inf(1), Bound: r.Bound}
 	}
+	r.Bound = min(r.Bound, r.Objective)
 	r.Duals = reduction.Duals(r.Duals, r.X)
-	if bound := check.Bound(r.X, r.Duals, proof.Units{}); r.Bound-bound <= tolerance*max(1, math.Abs(r.Objective)) {
+	if bound := check.Bound(r.X, r.Duals, proof.Units{}); math.Abs(r.Bound-bound) <= tolerance*max(1, math.Abs(r.Objective)) {
 		r.Bound = min(r.Bound, bound)
 		if conic.RelativeGap(r.Objective, r.Bound) <= conic.DefaultGap {
 			return r

@@ -101,8 +101,10 @@ type LP struct {
 type settings struct {
 	// primalShare and dualShare multiply the tolerances; threshold is the LU's.
 	primalShare, dualShare, threshold float64
-	workLimit                         int64
-	seed                              uint64
+	// horizon is the size from which a bound counts as none.
+	horizon   float64
+	workLimit int64
+	seed      uint64
 }
 
 // iterate is the part of an LP that Push saves, apart from the factors.
@@ -135,11 +137,15 @@ type progress struct {
 }
 
 // New returns the LP of the given columns and rows, which it copies. Integrality is ignored.
-func New(vars []conic.Variable, rows []conic.Row) *LP {
+// A lower bound or side of −10¹⁵ or less counts as none, and so does an upper one of 10¹⁵ or
+// more: a vertex out there has no digits left for the rest of the problem.
+func New(vars []conic.Variable, rows []conic.Row) *LP { return build(vars, rows, 1e15) }
+
+func build(vars []conic.Variable, rows []conic.Row, horizon float64) *LP {
 	n, total := len(vars), len(vars)+len(rows)
 	lp := &LP{
 		n: n, factor: new(lu.Factor), firstRows: uint32(len(rows)),
-		settings: settings{primalShare: 1, dualShare: 1, threshold: 0.1, workLimit: math.MaxInt64},
+		settings: settings{primalShare: 1, dualShare: 1, threshold: 0.1, workLimit: math.MaxInt64, horizon: horizon},
 		rows:     make([]row, 0, len(rows)),
 		scale:    make([]float64, 0, total), trueCost: make([]float64, 0, total), cost: make([]float64, 0, total),
 	}
@@ -179,7 +185,7 @@ func (lp *LP) layOutColumns(rows []conic.Row) {
 }
 
 func (lp *LP) addVariable(scale, lower, upper, cost float64, state State) {
-	b := interval{lower / scale, upper / scale}
+	b := lp.scaled(lower, upper, scale)
 	lp.crossed += b.crossing()
 	cost *= scale * lp.costScale
 	lp.scale, lp.trueCost, lp.cost = append(lp.scale, scale), append(lp.trueCost, cost), append(lp.cost, cost)
@@ -187,6 +193,16 @@ func (lp *LP) addVariable(scale, lower, upper, cost float64, state State) {
 	lp.vars = append(lp.vars, variable{lower: b.lower, upper: b.upper, weight: 1})
 	lp.d, lp.state, lp.slot = append(lp.d, 0), append(lp.state, state), append(lp.slot, 0)
 	lp.suspects = lp.suspects.grown(len(lp.vars))
+}
+
+func (lp *LP) scaled(lower, upper, scale float64) interval {
+	if lower <= -lp.horizon {
+		lower = math.Inf(-1)
+	}
+	if upper >= lp.horizon {
+		upper = math.Inf(1)
+	}
+	return interval{lower / scale, upper / scale}
 }
 
 // crossing is 1 for an interval that is empty beyond rounding, and otherwise 0.
@@ -213,7 +229,7 @@ func (lp *LP) Bounds(j int) (lower, upper float64) {
 
 // SetBounds changes the bounds of column j.
 func (lp *LP) SetBounds(j int, lower, upper float64) {
-	b := interval{lower / lp.scale[j], upper / lp.scale[j]}
+	b := lp.scaled(lower, upper, lp.scale[j])
 	if b == lp.bounds[j] {
 		return
 	}
@@ -228,7 +244,7 @@ func (lp *LP) SetBounds(j int, lower, upper float64) {
 	default:
 		lp.changed = append(lp.changed, int32(j))
 	}
-	lp.known &^= knowBound
+	lp.known, lp.status = lp.known&^knowBound, unfinished
 }
 
 // SetRowBounds changes the sides of row i.

@@ -31,7 +31,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result 
 // SolveWithin is Solve that gives up, with NumericalError, once its pivots have gone over
 // about the given number of entries. Unlike a time limit, that is the same on every run.
 func SolveWithin(ctx context.Context, p *conic.Problem, o conic.Options, work int64) conic.Result {
-	lp := New(p.Vars, p.Rows)
+	lp := build(p.Vars, p.Rows, math.Inf(1))
 	lp.workLimit = work
 	if o.Log != nil {
 		lp.startLog(o.Log, p.Offset)
@@ -92,8 +92,10 @@ func (lp *LP) judge(ctx context.Context, p *conic.Problem, check *proof.Checker,
 			duals.Rows[i] = y
 		}
 	}
-	r.Bound = min(check.Bound(x, duals, proof.Units{X: lp.scale[:lp.n], Cost: 1 / lp.costScale}), r.Objective)
-	switch miss = max(miss, conic.RelativeGap(r.Objective, r.Bound)); {
+	bound := check.Bound(x, duals, proof.Units{X: lp.scale[:lp.n], Cost: 1 / lp.costScale})
+	r.Bound = min(bound, r.Objective)
+	// A cost well under the bound is as bad as one above it: the point is feasible only by rounding.
+	switch miss = max(miss, conic.RelativeGap(r.Objective, bound)); {
 	case miss <= passable:
 		r.Status, r.Duals = conic.Optimal, duals
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):

@@ -103,7 +103,7 @@ func (lp *LP) RemoveRows(drop []bool) {
 	}
 	lp.truncate(kept)
 	lp.renumberRows(int32(first), renumber)
-	lp.known, lp.saved.factor = 0, nil
+	lp.known, lp.saved.factor, lp.status = 0, nil, unfinished
 }
 
 func (lp *LP) truncate(m int) {
