@@ -5,6 +5,8 @@ import "math"
 const (
 	// A reduced cost counts as zero if it is below cancellation times the terms that make it up.
 	cancellation = 1e-11
+	// In a bound it must also be below residue times the gradient, which huge multipliers could hide.
+	residue = 1e-9
 	// flatness serves columns under an atom, whose infimum may lie at infinity. It bounds the
 	// reduced cost times the column's value, as a share of the gap.
 	flatness = 0.1
@@ -21,6 +23,8 @@ type certificate struct {
 	value, size float64
 	// slack is the sum of the rows' tolerances.
 	slack float64
+	// blur bounds the rounding errors of the tangents' coefficients.
+	blur float64
 	// faint is the pull below which a row is left out.
 	faint float64
 }
@@ -28,6 +32,9 @@ type certificate struct {
 // bound returns the least value over the box of the objective's tangent plus the given
 // multiples of rows. The second bound also trusts flatness, and serves only to accept the centre.
 func (s *Solver) bound(rows []int32, multiplier func(k int) float64) (sure, nearby float64) {
+	if s.steepest == 0 {
+		return s.objective, s.objective
+	}
 	c := certificate{value: s.objective, faint: noise * s.steepest}
 	for j, g := range s.gradient {
 		s.scatter[j], s.size[j] = g, math.Abs(g)
@@ -35,7 +42,10 @@ func (s *Solver) bound(rows []int32, multiplier func(k int) float64) (sure, near
 	for k, i := range rows {
 		s.include(&c, i, multiplier(k))
 	}
-	f := s.fall(flatness * s.gap())
+	f := s.fall(residue*s.steepest, flatness*s.gap())
+	if c.blur > residue*s.steepest {
+		return math.Inf(-1), math.Inf(-1)
+	}
 	value := c.value - f.steep - f.ignored - unitError*c.size
 	return value - f.flat, value - f.flatNearby
 }
@@ -49,8 +59,8 @@ func (s *Solver) refutes() bool {
 	for k, i := range s.active {
 		s.include(&c, i, -s.image[k])
 	}
-	f := s.fall(0)
-	return c.value-f.steep > c.slack+margin*(f.ignored+unitError*(c.size+f.steep))
+	f := s.fall(math.Inf(1), 0)
+	return c.blur <= residue*s.rows[s.blocked].norm && c.value-f.steep > c.slack+margin*(f.ignored+unitError*(c.size+f.steep))
 }
 
 // unitError is the rounding allowed for in each term of a certificate.
@@ -64,6 +74,7 @@ func (s *Solver) include(c *certificate, i int32, multiplier float64) {
 		return
 	}
 	c.value -= multiplier * r.limit
+	c.blur += multiplier * r.blur
 	c.slack += math.Abs(multiplier) * r.tolerance
 	c.size += math.Abs(multiplier * r.limit)
 	for _, t := range r.terms {
@@ -80,7 +91,7 @@ func (s *Solver) include(c *certificate, i int32, multiplier float64) {
 type descent struct{ steep, ignored, flat, flatNearby float64 }
 
 // fall sums the descent, and clears the reduced costs.
-func (s *Solver) fall(flat float64) (d descent) {
+func (s *Solver) fall(most, flat float64) (d descent) {
 	for j, cost := range s.scatter {
 		if cost == 0 {
 			continue
@@ -91,7 +102,7 @@ func (s *Solver) fall(flat float64) (d descent) {
 			cost, room = -cost, s.rows[2*j+1].limit-s.centre[j]
 		}
 		switch near := 1 + math.Abs(s.centre[j]) + math.Abs(s.y[j]); {
-		case room > near && cost <= cancellation*s.size[j]:
+		case room > near && cost <= cancellation*s.size[j] && cost <= most:
 			d.ignored += cost * near
 		case room > near && s.bent[j] && cost*near <= flat:
 			d.flat, d.flatNearby = d.flat+cost*room, d.flatNearby+cost*near

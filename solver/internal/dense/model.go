@@ -77,7 +77,7 @@ func (s *Solver) allot(n, rows int) {
 func (s *Solver) setRow(i int, terms []conic.Term, limit, norm float64) {
 	r := &s.rows[i]
 	r.terms, r.limit, r.norm, r.source = terms, limit, norm, int32(i)
-	r.equal, r.active, r.flipped = false, false, false
+	r.blur, r.equal, r.active, r.flipped = 0, false, false, false
 	if norm > 1 {
 		norm = 1
 	}
@@ -143,7 +143,7 @@ func (s *Solver) cut(i int32, c *convex.Constraint, size float64) {
 		}
 	}
 	// A tangent taken far away has lost digits of its constant, and is moved out by as much.
-	s.bulk = size
+	s.bulk, s.spread = size, 0
 	limit := -s.differentiate(&c.Function, s.scatter, s.weight[i])
 	limit += 4 * unitError * s.bulk
 	start, norm := len(s.arena), 0.0
@@ -157,6 +157,7 @@ func (s *Solver) cut(i int32, c *convex.Constraint, size float64) {
 		start, limit = len(s.arena), math.Inf(1)
 	}
 	s.setRow(int(i), s.arena[start:], limit, math.Sqrt(norm))
+	s.rows[i].blur = unitError * s.spread
 	s.rows[i].tolerance = cutShare*Feasibility*(1+min(size, math.Abs(limit))) + rounding*math.Abs(limit)
 }
 
@@ -175,7 +176,8 @@ func (s *Solver) differentiate(f *convex.Function, dst []float64, weight float64
 			for _, t := range atom.Args[i].Terms {
 				j := s.column[t.Var]
 				dst[j] += slope * t.Coef
-				s.bent[j], s.bulk = true, s.bulk+math.Abs(slope*t.Coef*s.centre[j])
+				s.bent[j], s.spread = true, s.spread+math.Abs(slope*t.Coef)
+				s.bulk += math.Abs(slope * t.Coef * s.centre[j])
 			}
 		}
 		if weight > 0 {

@@ -20,6 +20,8 @@ const (
 type row struct {
 	terms                  []conic.Term
 	limit, norm, tolerance float64
+	// blur bounds the rounding error of a tangent's coefficients.
+	blur float64
 	// source is the row that this one is, or is an earlier cut of.
 	source int32
 	// An equality is flipped if it stands with the opposite sign to its constraint's.

@@ -105,8 +105,9 @@ type Solver struct {
 
 	taylor        convex.Taylor
 	scatter, size []float64
-	bulk          float64 // the magnitude of the terms that differentiate has met
-	gathered      []conic.Term
+	// spread and bulk sum the magnitudes of the slopes that differentiate has met, and of their terms at x.
+	spread, bulk float64
+	gathered     []conic.Term
 }
 
 // Solve minimises from the point x, which is indexed by variable and receives the solution.
