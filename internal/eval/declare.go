@@ -64,11 +64,7 @@ func (e *Evaluator) define(d lang.Declared, value, fallback lang.Expr, check fun
 			if fallback != nil {
 				e.fail(fallback, "`default` needs an index list, as in `param %s[I] = ...`", d.Name.Name)
 			}
-			v := check(value, e.eval(value))
-			if v.kind == mapping {
-				v.kind = array
-			}
-			return v
+			return e.tabulate(value, check(value, e.eval(value)))
 		}
 		f := e.start(d.Domain, MaxElements, "elements in an array")
 		// The array sees itself, so an element may be defined by earlier ones.

@@ -33,10 +33,13 @@ func (e *Evaluator) fix(s *lang.Fix) {
 	var values Value
 	at := s.Target
 	if s.Value == nil {
-		values = e.settle(at, target)
+		values = e.reading(lang.Span{Source: s.Source, From: s.To, To: s.To}, func() Value { return e.settle(at, target) })
 	} else {
-		at, e.valued = s.Value, e.hasPoint()
-		values = e.eval(at)
+		at = s.Value
+		values = e.tabulate(at, e.reading(at.Where(), func() Value {
+			e.valued = e.hasPoint()
+			return e.eval(at)
+		}))
 	}
 	if target.kind != array && values.kind == array {
 		e.expected(at, "a number", values)

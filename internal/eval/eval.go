@@ -27,6 +27,8 @@ type Host struct {
 	Override func(name string) lang.Expr
 	// Read is told of each data file read, and of the expression that named it.
 	Read func(argument lang.Expr, path string)
+	// Reading is told of each use that a declaration makes of the solution.
+	Reading func(Reading)
 }
 
 // Evaluator builds one model, a statement at a time.
@@ -76,9 +78,10 @@ type place struct {
 	locals []local
 	frame  int // the first local that the running function can see
 	calls  int // of the user's functions, under way
-	depth int // of the expressions being evaluated, through those calls
+	depth  int // of the expressions being evaluated, through those calls
 	// valued is set where variables stand for their values in the last solution.
 	valued bool
+	asking bool // set for the host's questions
 	// slack is the relative rounding error forgiven when constants are compared.
 	slack float64
 }
@@ -184,7 +187,7 @@ func (e *Evaluator) ask(ctx context.Context, x lang.Expr, valued bool) (v Value,
 	// Questions draw from their own stream, so that asking never changes the model.
 	e.random, e.asked = e.asked, e.random
 	err = e.guard(func() {
-		e.valued = valued
+		e.valued, e.asking = valued, true
 		v = e.eval(x)
 	})
 	e.random, e.asked = e.asked, e.random

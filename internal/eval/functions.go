@@ -71,9 +71,9 @@ var builtins = map[string]builtin{
 	"uniform": random(func(r *rand.Rand, low, high float64) float64 { return low + float64((high-low)*r.Float64()) }),
 	"normal":  random(func(r *rand.Rand, mean, deviation float64) float64 { return mean + float64(deviation*r.NormFloat64()) }),
 
-	"value":    {1, 1, (*Evaluator).valueOf, true},
-	"dual":     {1, 1, (*Evaluator).dualOf, true},
-	"slack":    {1, 1, (*Evaluator).slackOf, true},
+	"value":    {1, 1, readsSolution((*Evaluator).valueOf), true},
+	"dual":     {1, 1, readsSolution((*Evaluator).dualOf), true},
+	"slack":    {1, 1, readsSolution((*Evaluator).slackOf), true},
 	"near":     {2, 3, (*Evaluator).nearOf, false},
 	"variable": {1, 1, (*Evaluator).variableNamed, false},
 }

@@ -165,7 +165,7 @@ func (e *Evaluator) name(x *lang.Name) Value {
 	case x.Name == "pi":
 		return numberValue(math.Pi)
 	case slices.Contains(resultNames, x.Name):
-		return e.result(x)
+		return e.reading(x.Span, func() Value { return e.result(x) })
 	}
 	if k, isCone := coneKinds[x.Name]; isCone {
 		return e.namedCone(x, k)

@@ -144,7 +144,7 @@ func (e *Evaluator) valueOf(c *invocation) Value {
 	e.valued = true
 	v := e.eval(c.Args[0])
 	e.valued = valued
-	return v
+	return e.tabulate(c, v)
 }
 
 func (e *Evaluator) nearOf(c *invocation) Value {

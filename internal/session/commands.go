@@ -99,7 +99,7 @@ func (s *Session) rehearse(ctx context.Context, stmt lang.Stmt) error {
 		asked = []lang.Expr{c.Cond}
 	}
 	for _, x := range asked {
-		if _, err := s.ev.Query(ctx, x); err != nil {
+		if _, err := s.ev.Query(ctx, x); err != nil && !errors.Is(err, eval.ErrDependent) {
 			return err
 		}
 	}

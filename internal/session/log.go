@@ -18,6 +18,9 @@ type entry struct {
 	// read is the earlier solve whose results it used, and solves are those that it ran itself.
 	read   *outcome
 	solves []*outcome
+	// readings are the figures that it took from them, of readCount in all.
+	readings  []eval.Reading
+	readCount int
 	// next counts the solves that a replay has passed.
 	next int
 	// file is the included file that it came from.
@@ -43,15 +46,6 @@ func builds(stmt lang.Stmt) bool {
 		return slices.ContainsFunc(s.Then, builds) || slices.ContainsFunc(s.Else, builds)
 	}
 	return eval.Declares(stmt)
-}
-
-func (s *Session) noteRead(argument lang.Expr, path string) {
-	if _, literal := argument.(*lang.String); literal && s.entry != nil {
-		if s.entry.paths == nil {
-			s.entry.paths = map[lang.Span]string{}
-		}
-		s.entry.paths[argument.Where()] = path
-	}
 }
 
 // rebuild evaluates a log afresh. If that fails, the session stays as it was.
@@ -101,7 +95,7 @@ type stalled struct {
 
 func (r *replay) run(ctx context.Context, en *entry) error {
 	checkpoint, readings := r.ev.Checkpoint(), r.ev.Readings()
-	r.entry, en.next = en, 0
+	r.entry, en.next, en.readings = en, 0, nil
 	r.ev.SetSolution(en.read.values())
 	if err := r.ev.Run(ctx, en.stmt); err != nil {
 		unknown, ok := errors.AsType[*eval.UnknownName](err)
@@ -116,7 +110,7 @@ func (r *replay) run(ctx context.Context, en *entry) error {
 	if en == r.marked {
 		r.marks = [2]eval.Checkpoint{checkpoint, r.ev.Checkpoint()}
 	}
-	if r.log = append(r.log, en); r.ev.Readings() == readings {
+	if r.log, en.readCount = append(r.log, en), r.ev.Readings()-readings; en.readCount == 0 {
 		en.read = nil
 	}
 	if len(r.waiting) == 0 {

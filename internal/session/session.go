@@ -92,7 +92,7 @@ func New(config Config) *Session {
 
 // clear starts an empty model.
 func (s *Session) clear() {
-	s.state = state{ev: eval.New(eval.Host{Command: s.command, Warn: s.warn, Override: s.override, Read: s.noteRead})}
+	s.state = state{ev: eval.New(eval.Host{Command: s.command, Warn: s.warn, Override: s.override, Read: s.noteRead, Reading: s.noteReading})}
 	s.seed(s.config.Options)
 }
 
@@ -251,7 +251,7 @@ func (s *Session) admit(ctx context.Context, en *entry) error {
 	}
 	kept = true
 	if builds(en.stmt) {
-		if s.ev.Readings() != readings {
+		if en.readCount = s.ev.Readings() - readings; en.readCount > 0 {
 			en.read = last
 		}
 		if len(s.including) > 0 {
