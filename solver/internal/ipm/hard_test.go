@@ -97,6 +97,17 @@ func TestNoInterior(t *testing.T) {
 	expect(t, "matrix with a zero corner", problem(between(0, 5, 0), free(1)).cone(conic.PSD, x, y, e(0)), 0, true)
 }
 
+func TestCertificatesOnAFace(t *testing.T) {
+	// The proof that y ≥ 3 is outside the disc gives the first cone no multiplier, since x is free.
+	for _, kind := range []conic.Kind{conic.RSOC, conic.Exp, conic.Pow} {
+		expect(t, fmt.Sprint("idle cone ", kind), problem(free(1), between(3, inf, 0), between(0, inf, 0)).
+			cone(kind, x, z, y).cone(conic.SOC, e(2), y, z), inf, true)
+	}
+	// Every ray has x = y.
+	expect(t, "ray in a face of the exponential cone", problem(free(-1), free(0), free(0)).
+		cone(conic.Exp, e(1), e(1, 1, -1), e(0, 0, -1, 1)), -inf, true)
+}
+
 func TestLargeAndSmallSolutions(t *testing.T) {
 	for _, k := range []float64{1e-6, 1e-3, 1e3, 1e5, 1e7} {
 		name := func(s string) string { return fmt.Sprint(s, " ", k) }

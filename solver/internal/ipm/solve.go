@@ -17,10 +17,13 @@ const (
 	mostIterations = 300
 	// patience is how many iterations may pass without the errors falling by a tenth.
 	patience = 12
+	// vanished is the τ/κ from which an iterate is taken, in a bold run, to be as near a
+	// certificate as it will come.
+	vanished = 1e-16
+	// leastMu ends a run long before anything underflows.
+	leastMu = 1e-100
 	// nearSolution is the scaled error from which iterates are checked against the problem.
 	nearSolution = 1e-5
-	// nearCertificate is the residual, over the certificate's value, from which that is checked.
-	nearCertificate = 1e-4
 	// scaledAim is the scaled error that ends a run. It matters when the data are so small
 	// that the absolute tolerances of the checks say little.
 	scaledAim = 1e-7
@@ -48,6 +51,7 @@ type solver struct {
 	log     logger
 	*record
 	iterations int64
+	plan       strategy
 	raySought  bool
 }
 
@@ -70,15 +74,16 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 		if ctx.Err() != nil {
 			break
 		}
+		s.plan, s.raySought = plan, false
 		m := newMethod(s.problem, plan)
 		s.log.begin(attempt, m)
-		switch status := s.run(ctx, m); {
-		case status == conic.Infeasible:
-			return infeasible(s.trialDuals)
-		case status == conic.Unbounded || s.seekRay(ctx, m):
-			return s.unbounded(ctx, s.trialX)
-		case s.acceptable():
+		switch s.settle(ctx, m) {
+		case conic.Optimal:
 			return s.result(conic.Optimal)
+		case conic.Infeasible:
+			return infeasible(s.trialDuals)
+		case conic.Unbounded:
+			return s.unbounded(ctx, s.trialX)
 		}
 	}
 	switch err := ctx.Err(); {
@@ -88,6 +93,22 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 		return s.result(conic.Interrupted)
 	}
 	return s.result(conic.NumericalError)
+}
+
+// settle runs the method and makes what it can of a stall.
+func (s *solver) settle(ctx context.Context, m *method) conic.Status {
+	switch status := s.run(ctx, m); {
+	case status != conic.NumericalError:
+		return status
+	case s.acceptable():
+		return conic.Optimal
+	case ctx.Err() != nil:
+	case s.seekFarkas(ctx, m):
+		return conic.Infeasible
+	case s.seekRay(ctx, m):
+		return conic.Unbounded
+	}
+	return conic.NumericalError
 }
 
 // run iterates until a verdict or a stall. It leaves a certificate in the record's trial.
@@ -113,7 +134,7 @@ func (s *solver) run(ctx context.Context, m *method) conic.Status {
 			idle = 0
 			best, bestResidual = min(best, worst), min(bestResidual, m.residual)
 		}
-		if idle > patience || idle > 1 && s.acceptable() || !(m.mu > 1e-100) || m.advance(ctx, s.threads) != nil {
+		if idle > patience || idle > 1 && (s.acceptable() || m.bold && m.tau < vanished*m.kappa) || !(m.mu > leastMu) || m.advance(ctx, s.threads) != nil {
 			break
 		}
 		s.iterations++
@@ -130,22 +151,4 @@ func (s *solver) offer(m *method) {
 	m.multipliers(s.trialDuals, m.z, 1/m.tau)
 	s.offerBound(m.units())
 	s.offerPoint()
-}
-
-// certify checks the iterate as a proof of infeasibility and as a ray.
-func (s *solver) certify(m *method) conic.Status {
-	if m.tau > m.kappa {
-		return conic.NumericalError
-	}
-	if m.bz < 0 && largest(m.rx)+m.tau < -nearCertificate*m.bz {
-		if m.multipliers(s.trialDuals, m.z, -1/(m.bz*m.costScale)); s.check.Farkas(s.trialDuals) {
-			return conic.Infeasible
-		}
-	}
-	if m.qx < 0 && m.primalResidual()+m.tau < -nearCertificate*m.qx {
-		if m.direction(s.trialX, m.x, -1/(m.qx*m.costScale)); s.check.Ray(s.trialX) {
-			return conic.Unbounded
-		}
-	}
-	return conic.NumericalError
 }
