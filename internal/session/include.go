@@ -39,10 +39,10 @@ func (s *Session) open(ctx context.Context, stmt *lang.Include) (*lang.File, err
 	if err != nil {
 		return nil, err
 	}
-	chain := append(slices.Clone(s.including), stmt.Source.Name)
+	chain := append([]string{s.running}, s.including...)
 	switch at := slices.IndexFunc(chain, func(other string) bool { return sameFile(other, path) }); {
 	case at >= 0:
-		return nil, lang.Errorf(stmt.Path, "%s includes itself: %s", path, strings.Join(append(slices.Compact(chain[at:]), path), " -> "))
+		return nil, lang.Errorf(stmt.Path, "%s includes itself: %s", path, strings.Join(append(chain[at:], path), " -> "))
 	case len(s.including) >= maxIncludeDepth:
 		return nil, lang.Errorf(stmt.Path, "files include one another more than %d deep", maxIncludeDepth)
 	case !IsScript(path):

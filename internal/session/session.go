@@ -53,6 +53,7 @@ type Session struct {
 	// marks are the moments before and after the marked entry in the last replay.
 	marked    *entry
 	marks     [2]eval.Checkpoint
+	running   string   // the name of the source being run
 	including []string // the files being included, outermost first
 	// failed is set once a script has had an error. The rest is only checked.
 	failed bool
@@ -105,7 +106,7 @@ func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
 	defer Recover(&err)
 	file, err := s.parse(ctx, source)
 	if err == nil {
-		s.failed = false
+		s.failed, s.running = false, source.Name
 		s.expectOverrides(file)
 		err = s.statements(ctx, file.Stmts)
 	}
