@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 // basis is the factorisation behind the active-set method: n directions, for a positive
@@ -61,10 +60,10 @@ func (b *basis) factor(floor float64) (raised bool) {
 		}
 		for j := first; j < i; j++ {
 			b.hessian[j*n+i] = h[j]
-			l[j] = (h[j] - linalg.Dot(l[first:j], b.chol[j*n+first:])) * b.w[j*n+j]
+			l[j] = (h[j] - dot(l[first:j], b.chol[j*n+first:])) * b.w[j*n+j]
 			if l[j] != 0 {
 				pivot -= l[j] * l[j]
-				linalg.Axpy(w, -l[j], b.w[j*n:j*n+j+1])
+				axpy(w, -l[j], b.w[j*n:j*n+j+1])
 			}
 		}
 		if least := max(floor, pivotShare*h[i]); !(pivot >= least) {
@@ -88,7 +87,7 @@ func (b *basis) times(v []float64) []float64 {
 		if b.diagonal {
 			b.product[i] = b.hessian[i*b.n+i] * v[i]
 		} else {
-			b.product[i] = linalg.Dot(v, b.hessian[i*b.n:])
+			b.product[i] = dot(v, b.hessian[i*b.n:])
 		}
 	}
 	return b.product
@@ -114,7 +113,7 @@ func (b *basis) project(terms []conic.Term) float64 {
 	for i := b.q; i < n; i++ {
 		if t := image[i]; t != 0 {
 			length += t * t
-			linalg.Axpy(b.descent, t, b.direction(i))
+			axpy(b.descent, t, b.direction(i))
 		}
 	}
 	return length
@@ -141,9 +140,9 @@ func (b *basis) add(length float64) {
 		switch {
 		case t == 0:
 		case i < q:
-			linalg.Axpy(b.direction(i), -t, own)
+			axpy(b.direction(i), -t, own)
 		case i > q:
-			linalg.Axpy(b.direction(i), t*reflect, b.product)
+			axpy(b.direction(i), t*reflect, b.product)
 		}
 	}
 	b.q++
@@ -155,13 +154,13 @@ func (b *basis) drop(k int) {
 	b.swap(k, b.q)
 	freed := b.direction(b.q)
 	h := b.times(freed)
-	length := linalg.Dot(h, freed)
+	length := dot(h, freed)
 	for i := range b.q {
-		if overlap := linalg.Dot(h, b.direction(i)); overlap != 0 {
-			linalg.Axpy(b.direction(i), -overlap/length, freed)
+		if overlap := dot(h, b.direction(i)); overlap != 0 {
+			axpy(b.direction(i), -overlap/length, freed)
 		}
 	}
-	linalg.Scale(freed, 1/math.Sqrt(length), freed)
+	scale(freed, 1/math.Sqrt(length))
 }
 
 func (b *basis) swap(i, k int) {
@@ -172,12 +171,4 @@ func (b *basis) swap(i, k int) {
 	for j := range u {
 		u[j], v[j] = v[j], u[j]
 	}
-}
-
-func sparseDot(terms []conic.Term, v []float64) float64 {
-	sum := 0.0
-	for _, t := range terms {
-		sum += t.Coef * v[t.Var]
-	}
-	return sum
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
 	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
-	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 // Solve reports Optimal only for a point and multipliers that pass these relative tests.
@@ -78,7 +77,7 @@ func (s *Solver) duals(p *conic.Problem, sources []int) *conic.Duals {
 		for e, entry := range p.Cones[k].Entries {
 			plane = convex.Combine(plane, d.Cones[k][e], entry)
 		}
-		linalg.Scale(d.Cones[k], max(s.multiple(i, plane), 0), d.Cones[k])
+		scale(d.Cones[k], max(s.multiple(i, plane), 0))
 	}
 	return d
 }

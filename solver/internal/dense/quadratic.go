@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 const (
@@ -110,17 +109,17 @@ func (p *program) settle() {
 				r := &p.rows[p.active[i]]
 				move = r.limit - sparseDot(r.terms, p.centre)
 			} else {
-				move = -linalg.Dot(w, p.gradient)
+				move = -dot(w, p.gradient)
 			}
 			if move != 0 {
-				linalg.Axpy(p.step, move, w)
+				axpy(p.step, move, w)
 			}
 		}
 		slope := p.times(p.step)
-		linalg.Axpy(slope, 1, p.gradient)
+		axpy(slope, 1, p.gradient)
 		worst, lowest := -1, 0.0
 		for i, at := range p.active {
-			p.dual[i] = -linalg.Dot(slope, p.direction(i))
+			p.dual[i] = -dot(slope, p.direction(i))
 			if r := &p.rows[at]; !r.equal && p.dual[i]*r.norm < lowest {
 				worst, lowest = i, p.dual[i]*r.norm
 			}
@@ -140,7 +139,7 @@ func (p *program) settle() {
 func (p *program) exactDuals() []float64 {
 	exact, largest := p.image[:p.q], 0.0
 	for i, at := range p.active {
-		exact[i] = -linalg.Dot(p.gradient, p.direction(i))
+		exact[i] = -dot(p.gradient, p.direction(i))
 		largest = max(largest, math.Abs(exact[i])*p.rows[at].norm)
 	}
 	for i, at := range p.active {
@@ -214,9 +213,9 @@ func (p *program) meet(i int32) bool {
 			return false
 		}
 		if !math.IsInf(full, 1) {
-			linalg.Axpy(p.y, -step, p.descent)
+			axpy(p.y, -step, p.descent)
 		}
-		linalg.Axpy(p.dual, -step, p.image[:p.q])
+		axpy(p.dual, -step, p.image[:p.q])
 		dual += step
 		if leaving < 0 {
 			p.enter(i, length, dual)

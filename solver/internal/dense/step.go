@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
-	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
 // adopt takes the quadratic program's multipliers, summed over each constraint's tangents.
@@ -29,7 +28,7 @@ func (s *Solver) adopt() {
 // advance takes the step. It reports false if that runs away.
 func (s *Solver) advance() bool {
 	s.adopt()
-	if !(linalg.Dot(s.step, s.step) < runaway*runaway) {
+	if !(dot(s.step, s.step) < runaway*runaway) {
 		return false
 	}
 	share := 1.0
@@ -81,7 +80,7 @@ func (s *Solver) gentle() bool {
 
 // damping shortens the step until the Lagrangian falls along it (Armijo's rule).
 func (s *Solver) damping() float64 {
-	slope, curvature := linalg.Dot(s.gradient, s.step), linalg.Dot(s.step, s.times(s.step))
+	slope, curvature := dot(s.gradient, s.step), dot(s.step, s.times(s.step))
 	allowance := s.gap()
 	share := 1.0
 	for range maxRetreats {

@@ -34,13 +34,9 @@ const (
 	dollShare = 0.02
 )
 
-// closeTail finds the longest tail that is still open.
-func (w *worker) closeTail() {
-	w.openTail = len(w.order)
-	for w.openTail > w.first && w.open(w.order[w.openTail-1]) {
-		w.openTail--
-	}
-}
+// progress is how far a node has come along the order: every choice before next is made, and
+// none from openTail on.
+type progress struct{ next, openTail int }
 
 // dollBound bounds the cost of the open choices, other than one that is about to be made.
 func (w *worker) dollBound(making int32) float64 {
@@ -55,8 +51,8 @@ func (w *worker) dollBound(making int32) float64 {
 
 // nextInOrder returns the first open choice of the order, or −1.
 func (w *worker) nextInOrder() int32 {
-	for _, choice := range w.order[w.first:] {
-		if w.open(choice) {
+	for ; w.next < len(w.order); w.next++ {
+		if choice := w.order[w.next]; w.open(choice) {
 			return choice
 		}
 	}

@@ -33,6 +33,7 @@ type snapshot struct {
 	// spans are the ranges of the model's Integers.
 	spans []span
 	least []float64 // of the box
+	progress
 }
 
 // worker expands nodes on one thread.
@@ -54,8 +55,7 @@ type worker struct {
 
 	// linear is the bound on the literals' costs, and ahead that on the costs of the open cases.
 	linear, ahead float64
-	// openTail is where the open end of the dolls' order begins.
-	openTail int
+	progress
 
 	x     []float64
 	views []view
@@ -111,7 +111,7 @@ func (w *worker) enter(s state) bool {
 		return w.enterRoot()
 	}
 	w.forget(s.parent.least)
-	w.hint = s.solved
+	w.hint, w.progress = s.solved, s.parent.progress
 	w.logic.Load(s.parent.truth)
 	for b, p := range s.parent.parts {
 		w.parts[b], w.keys[b] = p, p.key
@@ -139,6 +139,7 @@ func (w *worker) forget(least []float64) {
 func (w *worker) enterRoot() bool {
 	m := w.model
 	w.forget(nil)
+	w.progress = progress{w.first, w.first}
 	w.logic.Load(m.Logic.NewAssignment().Truth)
 	copy(w.problem.Lower, m.Lower)
 	copy(w.problem.Upper, m.Upper)
@@ -190,7 +191,7 @@ func (w *worker) sync(ctx context.Context) bool {
 		return false
 	}
 	w.price()
-	w.closeTail()
+	w.readTrail()
 	w.ahead = w.dollBound(-1)
 	w.node.Raise(w.solveStale(ctx, w.node.Cutoff()))
 	return !w.node.Hopeless()
@@ -284,6 +285,9 @@ func (w *worker) readTrail() {
 	m := w.model
 	for _, l := range w.logic.Trail[w.synced:] {
 		for _, i := range m.Triggers[l] {
+			if w.order != nil {
+				w.openTail = max(w.openTail, int(w.place[m.Cases[i].Choice])+1)
+			}
 			if b := m.Cases[i].Block; b >= 0 && w.inScope(m.Cases[i].Choice) {
 				w.touch(b, w.caseKeys[i])
 				w.pending[b] = append(w.pending[b], i)
@@ -311,7 +315,7 @@ func (w *worker) boundWithout(block int32) float64 {
 }
 
 func (w *worker) snapshot() *snapshot {
-	s := &snapshot{truth: slices.Clone(w.logic.Truth), parts: slices.Clone(w.parts)}
+	s := &snapshot{truth: slices.Clone(w.logic.Truth), parts: slices.Clone(w.parts), progress: w.progress}
 	if w.box != nil {
 		s.least = slices.Clone(w.box.Least)
 	}

@@ -77,7 +77,8 @@ func (b box) side(v int32, sign float64) float64 {
 func (b box) Clamp(v int32, want float64) float64 { return min(max(want, b.Lower[v]), b.Upper[v]) }
 
 // eliminate substitutes away the private variables that an equality or a smooth epigraph
-// defines. Only if trade is set may a variable's bounds become rows for the sake of an equality.
+// defines. Unless trade is set, an equality may only define a part of the cost, and no bound
+// may become a row for its sake.
 func (f *Fragment) eliminate(b box, trade bool) {
 	f.simplify()
 	for progress := len(f.Private)*len(f.Constraints) <= maxScan; progress; {
@@ -125,6 +126,9 @@ func constant(value float64) convex.Function {
 }
 
 func (f *Fragment) solveEquality(b box, v int32, trade bool) bool {
+	if !trade && (convex.Coef(f.Cost.Affine, v) == 0 || f.occurrences(v) > 1) {
+		return false
+	}
 	for i, c := range f.Constraints {
 		pivot := convex.Coef(c.Affine, v)
 		dwarfs := func(t conic.Term) bool { return leastPivot*math.Abs(t.Coef) > math.Abs(pivot) }
@@ -141,6 +145,15 @@ func (f *Fragment) solveEquality(b box, v int32, trade bool) bool {
 		return f.define(v, convex.Function{Affine: value})
 	}
 	return false
+}
+
+func (f *Fragment) occurrences(v int32) (count int) {
+	for i := range f.Constraints {
+		if mentions(&f.Constraints[i].Function, v) {
+			count++
+		}
+	}
+	return count
 }
 
 // keepBound turns the lower bound of sign·x[v] into a constraint.
