@@ -12,13 +12,13 @@ import (
 
 const (
 	// reliable is how often a variable must have been tried each way for its history to be trusted.
-	reliable = 4
+	reliable = 3
 	// lookahead ends strong branching after that many candidates that are no better.
-	lookahead = 6
+	lookahead = 5
 	// trialIterations limits each trial of strong branching.
-	trialIterations = 50
+	trialIterations = 12
 	// Strong branching may take trialAllowance iterations and trialShare of all the rest.
-	trialAllowance, trialShare = 5000, 0.5
+	trialAllowance, trialShare = 1000, 0.5
 )
 
 // candidate is an integer that could be branched on: at most floor, or more.

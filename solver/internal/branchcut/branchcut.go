@@ -37,6 +37,8 @@ type solver struct {
 	options  conic.Options
 	// nested is set in the search of a neighbourhood, which spends less on everything.
 	nested bool
+	// allowance is the work after which a nested search gives up on its nodes.
+	allowance int64
 
 	// unbounded is set once a node's conic relaxation has proved unbounded.
 	unbounded  atomic.Bool

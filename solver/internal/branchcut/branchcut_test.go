@@ -75,7 +75,7 @@ func coneMiss(p *conic.Problem, x []float64) (worst float64) {
 		case conic.RSOC:
 			worst = max(worst, -z[0], -z[1], (squares(2)-2*z[0]*z[1])/max(1, squares(0)))
 		default:
-			worst = max(worst, outer.NewCutter([]conic.Cone{c}, domain.New(p.Vars, nil)).Violation(x))
+			worst = max(worst, outer.NewCutter(&conic.Problem{Vars: p.Vars, Cones: []conic.Cone{c}}, domain.New(p.Vars, nil)).Violation(x))
 		}
 	}
 	return worst

@@ -64,6 +64,6 @@ func (w *worker) descend(c domain.Change) finding {
 	if !w.box.Assume(c) {
 		return empty
 	}
-	found, _ := w.approximate(1)
+	found, _ := w.approximate(0)
 	return found
 }

@@ -11,6 +11,8 @@ const (
 	leastFixedShare = 0.5
 	// neighbourhoodNodes limits the search of one.
 	neighbourhoodNodes = 100
+	// That search may take nestedAllowance iterations and nestedShare of all the work before it.
+	nestedAllowance, nestedShare = 500, 0.2
 )
 
 // searchRoundings searches the roundings of the relaxation's optimum (Berthold's RENS).
@@ -49,7 +51,7 @@ func (w *worker) searchNeighbourhood(confine func(j int32) (lower, upper float64
 	if float64(fixed) < leastFixedShare*float64(open) {
 		return
 	}
-	inner := &solver{original: p, nested: true, options: conic.Options{NodeLimit: neighbourhoodNodes, Gap: w.options.Gap}}
+	inner := &solver{original: p, nested: true, allowance: nestedAllowance + int64(nestedShare*float64(w.pivots)), options: conic.Options{NodeLimit: neighbourhoodNodes, Gap: w.options.Gap}}
 	r := inner.run(w.ctx, w.node.Cutoff())
 	w.pivots += r.Iterations + int64(len(p.Rows))
 	if r.X != nil {

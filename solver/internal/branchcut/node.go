@@ -38,12 +38,7 @@ func (w *worker) settleFractional(pass int) (again bool) {
 		w.node.Raise(math.Inf(1))
 		return false
 	}
-	if pass == 0 && w.node.Depth > 0 {
-		if w.runHeuristics() {
-			return true
-		}
-	}
-	if w.look(w.x) == integral || w.outsideBox() {
+	if w.outsideBox() || pass == 0 && w.node.Depth > 0 && (w.runHeuristics() || w.cutNode()) {
 		return true
 	}
 	return w.branchFractional(pass < mostPasses)
@@ -51,9 +46,8 @@ func (w *worker) settleFractional(pass int) (again bool) {
 
 // outsideBox reports whether narrowing has left the linear program's optimum behind.
 func (w *worker) outsideBox() bool {
-	x := w.lp.X()
 	for _, j := range w.model.integers {
-		if x[j] < w.box.Lower[j]-100*wholeTolerance || x[j] > w.box.Upper[j]+100*wholeTolerance {
+		if w.x[j] < w.box.Lower[j] || w.x[j] > w.box.Upper[j] {
 			return true
 		}
 	}

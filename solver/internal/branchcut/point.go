@@ -15,8 +15,6 @@ const (
 	lastTolerance = 1e-6
 	// mostCompleted bounds the memory of the assignments that have been solved.
 	mostCompleted = 1 << 16
-	// conicWork is the simplex iterations that one conic iteration counts as.
-	conicWork = 30
 )
 
 // rounded returns the relaxation's optimum with its integers made whole.

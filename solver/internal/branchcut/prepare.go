@@ -44,7 +44,6 @@ func (f form) presolved(ctx context.Context) form {
 // lifted returns the form whose cones the cuts are made for.
 func (f form) lifted() form {
 	p := outer.Lift(f.Problem)
-	p.Rows = append(p.Rows, outer.NewCutter(p.Cones, domain.New(p.Vars, nil)).Signs()...)
 	lifted := form{Problem: p, restore: func(x []float64) []float64 { return f.restore(x[:len(f.Vars)]) }}
 	if f.guide != nil {
 		lifted.guide = append(f.guide, make([]float64, len(p.Vars)-len(f.Vars))...)

@@ -3,6 +3,7 @@ package branchcut
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
 
@@ -21,19 +22,21 @@ const (
 const (
 	// wholeTolerance is how far from whole an integer may be and not be branched on.
 	wholeTolerance = 1e-6
-	// A fractional optimum is cut off if it misses a cone by looseTolerance, an integral one
+	// A fractional optimum is cut off if it misses a cone by loosestTolerance, an integral one
 	// if it does by pointTolerance.
-	looseTolerance = 1e-4
-	pointTolerance = 1e-8
+	loosestTolerance = 1e-2
+	pointTolerance   = 1e-8
 	// The simplex method's feasibility tolerances: the usual one, and that for converging on a point.
 	usualFeasibility, fineFeasibility = 1e-7, 1e-9
 
 	// rootRounds and nodeRounds limit the rounds of cone cuts at fractional optima.
-	rootRounds, nodeRounds = 40, 2
+	rootRounds, nodeRounds = 40, 1
+	// tailingGain is the relative rise of the objective below which the rounds end early.
+	tailingGain = 3e-4
 	// pointRounds limits them at integral optima, after which a conic solve is the quicker way.
 	pointRounds = 30
 	// cutPatience is how many solves a slack cut stays for.
-	cutPatience = 8
+	cutPatience = 2
 	tiny        = 1e-9
 )
 
@@ -61,16 +64,17 @@ func (w *worker) approximate(rounds int) (found finding, bound float64) {
 		if found > integral || len(w.model.Cones) == 0 {
 			return found, bound
 		}
-		tolerance := looseTolerance
+		tolerance := w.looseTolerance()
 		if found == integral {
+			tolerance = pointTolerance
 			if fine++; fine > pointRounds {
 				return found, bound
 			}
-			tolerance = pointTolerance
 			w.lp.SetTolerance(fineFeasibility)
 		} else if rounds--; rounds < 0 || w.tailing(previous) {
 			return found, bound
 		}
+		w.cutter.Redivide(w.x, tolerance)
 		if w.rows = w.cutter.Separate(w.rows[:0], w.x, tolerance); len(w.rows) == 0 {
 			return found, bound
 		}
@@ -79,13 +83,20 @@ func (w *worker) approximate(rounds int) (found finding, bound float64) {
 	}
 }
 
+// looseTolerance is the miss of a cone that a fractional optimum is allowed: less as it nears the cutoff.
+func (w *worker) looseTolerance() float64 {
+	return min(0.1*conic.RelativeGap(w.node.Cutoff(), w.objective+w.model.Offset)+10*pointTolerance, loosestTolerance)
+}
+
 // tailing reports whether the last round raised the objective too little to try another.
 func (w *worker) tailing(previous float64) bool {
 	gain := w.objective - previous
-	if room := w.model.relaxedCutoff(w.node.Cutoff()) - w.objective; w.node.Depth > 0 && !math.IsInf(room, 1) {
-		return gain < 0.1*room
-	}
-	return gain > 0 && gain < 1e-4*math.Abs(w.objective)
+	return gain > 0 && gain < tailingGain*math.Abs(w.objective)
+}
+
+// room is how far an objective of the linear program lies below the cutoff.
+func (w *worker) room(objective float64) float64 {
+	return w.model.relaxedCutoff(w.node.Cutoff()) - objective
 }
 
 // solveLinear solves the linear program as it stands, within a limit of iterations if positive.

@@ -8,12 +8,8 @@ import (
 )
 
 const (
-	// cutRounds and nestedCutRounds limit the rounds of integer cuts at the root.
-	cutRounds, nestedCutRounds = 40, 4
-	// The rounds end after stallRounds that each gain under stallShare of what all have gained.
-	stallRounds, stallShare = 3, 0.01
 	// restartShare of the integers, once fixed at the root, make presolving again worth while.
-	restartShare = 0.2
+	restartShare = 0.3
 	mostRestarts = 4
 )
 
@@ -67,35 +63,6 @@ func (w *worker) solveRoot() finding {
 
 // poorApproximation is the miss of a cone at which the root's cuts are had from a conic solve.
 const poorApproximation = 1e-2
-
-// cutRoot adds rounds of integer cuts while the bound rises.
-func (w *worker) cutRoot() finding {
-	rounds := cutRounds
-	if w.nested {
-		rounds = nestedCutRounds
-	}
-	found, first := fractional, w.objective
-	for stalls := 0; rounds > 0 && stalls < stallRounds && found == fractional; rounds-- {
-		w.node.Pulse()
-		w.roundByLocks()
-		previous := w.objective
-		rows := w.finder.Find(w.ctx, 50+w.lp.modelRows/4, w.lp.pooled())
-		if len(rows) == 0 {
-			break
-		}
-		w.lp.purge(2)
-		w.lp.add(rows, false)
-		found = w.relax(nodeRounds)
-		if stalls++; w.objective-previous > stallShare*(w.objective-first)+tiny*math.Abs(first) {
-			stalls = 0
-		}
-	}
-	if found != fractional {
-		return found
-	}
-	w.lp.purge(0)
-	return w.relax(0)
-}
 
 func (w *worker) logRoot(stage string) {
 	if w.options.Log != nil {

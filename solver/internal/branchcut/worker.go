@@ -70,7 +70,7 @@ type worker struct {
 // equip points the worker at a model, with global as its box.
 func (w *worker) equip(m *model, lp *relaxation, global *domain.Domain) {
 	w.model, w.lp, w.global, w.box = m, lp, global, global.Clone()
-	w.cutter, w.finder = outer.NewCutter(m.Cones, global), cuts.NewFinder(lp.LP, global, lp.modelRows)
+	w.cutter, w.finder = outer.NewCutter(m.Problem, global), cuts.NewFinder(lp.LP, global, lp.modelRows)
 	w.levels, w.warm, w.completed = nil, nil, map[uint64]struct{}{}
 	for j := range m.Vars {
 		w.syncBounds(int32(j))
@@ -86,6 +86,9 @@ func (w *worker) clone() *worker {
 // Expand solves a node and branches on it.
 func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
 	w.ctx, w.node = ctx, n
+	if w.nested && w.pivots > w.allowance {
+		return
+	}
 	before := w.pivots
 	defer func() { w.iterations.Add(w.pivots - before) }()
 	if n.Depth == 0 {

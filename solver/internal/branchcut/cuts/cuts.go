@@ -17,11 +17,13 @@ import (
 var separators = []struct {
 	name string
 	find func(*Finder)
+	// costly is set if its cuts tend to be long.
+	costly bool
 }{
-	{"implied bound", (*Finder).impliedBounds},
-	{"clique", (*Finder).cliques},
-	{"path", (*Finder).paths},
-	{"tableau", (*Finder).tableau},
+	{"implied bound", (*Finder).impliedBounds, false},
+	{"clique", (*Finder).cliques, false},
+	{"path", (*Finder).paths, false},
+	{"tableau", (*Finder).tableau, true},
 }
 
 const (
@@ -50,6 +52,7 @@ type Finder struct {
 	x          []float64
 	fractional []int32
 	found      []candidate
+	longest    int // the most terms that the present family's cuts may have
 	round      int
 	// rests holds, for each row of the model, how paths from it have fared.
 	rests []backoff
@@ -85,14 +88,18 @@ func NewFinder(lp *simplex.LP, box *domain.Domain, modelRows int) *Finder {
 }
 
 // Find returns up to limit cuts for the relaxation's optimum, each with only an upper side.
-// It chooses among new ones and those of offered that are violated.
-func (f *Finder) Find(ctx context.Context, limit int, offered []conic.Row) []conic.Row {
+// It chooses among new ones and those of offered that are violated. Cuts from the tableau are
+// sought if longest is positive, and have at most that many terms.
+func (f *Finder) Find(ctx context.Context, limit, longest int, offered []conic.Row) []conic.Row {
 	f.begin(ctx)
 	for _, row := range offered {
 		f.consider(row.Terms, row.Upper)
 	}
 	for _, s := range separators {
-		if ctx.Err() == nil {
+		if f.longest = math.MaxInt; s.costly {
+			f.longest = longest
+		}
+		if f.longest > 0 && ctx.Err() == nil {
 			s.find(f)
 		}
 	}
@@ -124,7 +131,7 @@ func (f *Finder) begin(ctx context.Context) {
 func (f *Finder) submit(side float64) bool {
 	f.terms = f.columns.Take(f.terms[:0])
 	terms, side, spread := f.box.Trim(f.terms, side, smallCoef)
-	if len(terms) == 0 || spread > 1/smallCoef {
+	if len(terms) == 0 || len(terms) > f.longest || spread > 1/smallCoef {
 		return false
 	}
 	side = f.box.Strengthen(terms, side)

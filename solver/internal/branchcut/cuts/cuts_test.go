@@ -25,6 +25,7 @@ func TestCutsKeepEveryIntegerPoint(t *testing.T) {
 		var all []conic.Row
 		for round := 0; round < 4 && lp.Solve(t.Context(), 0, math.Inf(1)) == simplex.Optimal; round++ {
 			f.begin(t.Context())
+			f.longest = math.MaxInt
 			for _, s := range separators {
 				before := len(f.found)
 				s.find(f)

@@ -11,6 +11,8 @@ import (
 const (
 	// mostTableauRows are tried in one round.
 	mostTableauRows = 100
+	// A round ends once it has tried freeTries rows, and triesPerCut for each cut found.
+	freeTries, triesPerCut = 8, 4
 	// One round may round tableauWork terms, and tableauWorkPerVariable for each column and row.
 	tableauWork, tableauWorkPerVariable = 10_000, 10
 	// leastFraction is how far from whole a basic variable must be for its row to be used.
@@ -39,8 +41,9 @@ func (f *Finder) tableau() {
 	slices.SortStableFunc(sources, func(a, b source) int { return cmp.Compare(b.fraction, a.fraction) })
 	var multipliers []conic.Term
 	limit := f.Work + tableauWork + tableauWorkPerVariable*int64(len(f.x))
-	for _, s := range sources[:min(len(sources), mostTableauRows)] {
-		if f.Work > limit || f.ctx.Err() != nil {
+	before := len(f.found)
+	for tried, s := range sources[:min(len(sources), mostTableauRows)] {
+		if tried >= freeTries+triesPerCut*(len(f.found)-before) || f.Work > limit || f.ctx.Err() != nil {
 			return
 		}
 		multipliers = f.lp.InverseRow(s.position, multipliers[:0])

@@ -20,6 +20,7 @@ const (
 // Cutter makes cuts for the cones of a lifted problem. Each is a row with only an upper side.
 type Cutter struct {
 	cones    []conic.Cone
+	budgets  []budget
 	box      *domain.Domain
 	sum      *domain.Sum
 	entries  []float64
@@ -27,32 +28,8 @@ type Cutter struct {
 }
 
 // NewCutter returns a cutter whose cuts hold at every integer point of the cones within box.
-func NewCutter(cones []conic.Cone, box *domain.Domain) *Cutter {
-	return &Cutter{cones: cones, box: box, sum: domain.NewSum(len(box.Lower))}
-}
-
-// Signs returns the rows that keep an entry nonnegative where its cone demands that and the box
-// does not. Separate relies on them.
-func (c *Cutter) Signs() []conic.Row {
-	var rows []conic.Row
-	require := func(e conic.Affine) {
-		if c.box.Greatest(e.Terms, -1) > e.Const {
-			rows = append(rows, conic.Row{Terms: e.Terms, Lower: -e.Const, Upper: math.Inf(1)})
-		}
-	}
-	for _, cone := range c.cones {
-		switch cone.Kind {
-		case conic.SOC:
-		case conic.PSD:
-			for i := range order(len(cone.Entries)) {
-				require(cone.Entries[i*(i+3)/2])
-			}
-		default:
-			require(cone.Entries[0])
-			require(cone.Entries[1])
-		}
-	}
-	return rows
+func NewCutter(p *conic.Problem, box *domain.Domain) *Cutter {
+	return &Cutter{cones: p.Cones, budgets: findBudgets(p), box: box, sum: domain.NewSum(len(box.Lower))}
 }
 
 // Seed appends a few cuts for each small cone, as a first approximation.
@@ -77,7 +54,7 @@ func (c *Cutter) Separate(dst []conic.Row, x []float64, tolerance float64) []con
 	return dst
 }
 
-// Violation is the most by which x misses a cone, signs apart: the depth of the cut at x,
+// Violation is the most by which x misses a cone, the signs that Lift requires apart: the depth of the cut at x,
 // relative to the cut's largest term, where entries below 1 count as 1.
 func (c *Cutter) Violation(x []float64) float64 {
 	worst := 0.0

@@ -24,7 +24,24 @@ func Lift(p *conic.Problem) *conic.Problem {
 	for _, cone := range p.Cones {
 		l.cone(cone)
 	}
+	l.requireSigns()
 	return &l.Problem
+}
+
+// requireSigns keeps an entry nonnegative where its cone demands that and the bounds do not.
+func (l *lifter) requireSigns() {
+	for _, cone := range l.Cones {
+		switch cone.Kind {
+		case conic.SOC:
+		case conic.PSD:
+			for i := range order(len(cone.Entries)) {
+				l.nonnegative(cone.Entries[i*(i+3)/2])
+			}
+		default:
+			l.nonnegative(cone.Entries[0])
+			l.nonnegative(cone.Entries[1])
+		}
+	}
 }
 
 type lifter struct {
@@ -115,5 +132,23 @@ func (l *lifter) combine(a conic.Affine, sign float64, b conic.Affine) conic.Aff
 }
 
 func (l *lifter) nonnegative(a conic.Affine) {
+	least := a.Const
+	for _, t := range a.Terms {
+		least += min(t.Coef*l.Vars[t.Var].Lower, t.Coef*l.Vars[t.Var].Upper)
+	}
+	if least >= 0 {
+		return
+	}
+	if len(a.Terms) == 1 {
+		t := a.Terms[0]
+		if v, edge := &l.Vars[t.Var], -a.Const/t.Coef+0; !v.Integer && v.Lower <= edge && edge <= v.Upper {
+			if t.Coef > 0 {
+				v.Lower = edge
+			} else {
+				v.Upper = edge
+			}
+			return
+		}
+	}
 	l.Rows = append(l.Rows, conic.Row{Terms: a.Terms, Lower: -a.Const, Upper: math.Inf(1)})
 }

@@ -56,7 +56,7 @@ func clamp(v, limit float64) float64 {
 }
 
 // tangentAt returns a dual vector that separates s from a three-entry cone, unless s is in the
-// cone or all but so. The signs of the entries are left to the rows that Seed gives.
+// cone or all but so. The signs of the entries are left to the bounds and rows that Lift adds.
 func tangentAt(c *conic.Cone, s triple) (z triple, outside bool) {
 	u, v, w := max(s[0], 0), max(s[1], 0), s[2]
 	switch c.Kind {
