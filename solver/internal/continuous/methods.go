@@ -34,7 +34,7 @@ func suitsSimplex(p *conic.Problem) bool {
 // briefSimplex gives the simplex method about the work of a quick interior-point solve. What a
 // pivot costs depends on how sparse the inverse of the basis is, which only trying can tell.
 func briefSimplex(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
-	const leastWork, workPerNonzero = 4e8, 500
+	const leastWork, workPerNonzero = 5e8, 600
 	var nonzeros int64
 	for _, r := range p.Rows {
 		nonzeros += int64(len(r.Terms))

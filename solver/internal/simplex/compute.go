@@ -56,6 +56,7 @@ func (lp *LP) refactor() {
 		lp.slot[v], lp.state[v] = s, Basic
 	}
 	lp.factored, lp.debt = true, 0
+	lp.work += int64(lp.refactorCost())
 	lp.known &^= knowBasics
 }
 

@@ -8,6 +8,8 @@ const (
 	pivotAgreement = 1e-7
 	// stallLimit is the number of degenerate pivots that brings on perturbation.
 	stallLimit = 40
+	// rejectionCost is how many steps of a solve's patience a row with no usable pivot uses up.
+	rejectionCost = pollInterval
 )
 
 // dual is the dual simplex method, from a dual feasible basis.
@@ -155,6 +157,7 @@ func (lp *LP) pivotsAgree(fromRow, fromColumn float64) bool {
 // reject deals with a row that gave no usable pivot: first by new factors, then by passing
 // it over until its value next changes.
 func (lp *LP) reject(p int32) {
+	lp.steps += rejectionCost
 	if lp.factor.Updates() > 0 {
 		lp.rebuild()
 		return
