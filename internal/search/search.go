@@ -73,6 +73,7 @@ type tree[S any] struct {
 	// hungry is set while a thread waits for work, and halted once all must stop.
 	hungry, halted atomic.Bool
 	running        sync.WaitGroup
+	reviewing      sync.Mutex
 
 	mu      sync.Mutex
 	wake    sync.Cond

@@ -215,6 +215,18 @@ func TestOpenNodesStayBounded(t *testing.T) {
 	}
 }
 
+func TestReviewComesAtFixedCounts(t *testing.T) {
+	var reviews int64
+	r := run(t.Context(), t, newKnapsack(7, 40).task(conic.Options{Gap: 1e-12, Review: func(p conic.Progress) {
+		if reviews++; p.Nodes != reviews*conic.ReviewEvery || p.Bound > p.Best {
+			t.Errorf("review %d: %+v", reviews, p)
+		}
+	}}))
+	if reviews == 0 || reviews != r.Nodes/conic.ReviewEvery {
+		t.Errorf("%d reviews in %d nodes", reviews, r.Nodes)
+	}
+}
+
 func BenchmarkNode(b *testing.B) {
 	k := newKnapsack(7, 40)
 	var nodes int64

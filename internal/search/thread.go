@@ -56,12 +56,16 @@ func (th *thread[S]) run(ctx context.Context) {
 			th.drop(th.pop())
 			continue
 		}
-		if t.halted.Load() || ctx.Err() != nil || !t.admit() {
+		count := t.admit(ctx)
+		if count == 0 {
 			t.halt()
 			return
 		}
 		branched := th.expand(ctx, worker)
-		if alone && t.nodes.Load() >= t.Solo && len(th.stack)+len(t.queue) > 1 {
+		if count%conic.ReviewEvery == 0 {
+			th.review()
+		}
+		if alone && count >= t.Solo && len(th.stack)+len(t.queue) > 1 {
 			alone = false
 			t.recruit(ctx)
 		}
@@ -93,13 +97,28 @@ func (t *tree[S]) recruit(ctx context.Context) {
 	}
 }
 
-// admit counts a node, unless that would pass the limit.
-func (t *tree[S]) admit() bool {
-	if count := t.nodes.Add(1); t.Options.NodeLimit > 0 && count > t.Options.NodeLimit {
-		t.nodes.Add(-1)
-		return false
+// admit counts a node and returns its number, or 0 if the search must stop.
+func (t *tree[S]) admit(ctx context.Context) int64 {
+	if t.halted.Load() || ctx.Err() != nil {
+		return 0
 	}
-	return true
+	count := t.nodes.Add(1)
+	if t.Options.NodeLimit > 0 && count > t.Options.NodeLimit {
+		t.nodes.Add(-1)
+		return 0
+	}
+	return count
+}
+
+// review calls Options.Review, unless another thread is still in it.
+func (th *thread[S]) review() {
+	t := th.tree
+	if t.Options.Review == nil || !t.reviewing.TryLock() {
+		return
+	}
+	defer t.reviewing.Unlock()
+	th.publish()
+	t.Options.Review(t.progress())
 }
 
 func (th *thread[S]) pop() entry[S] {
