@@ -59,43 +59,6 @@ func (w *worker) complete(ctx context.Context) {
 	}
 }
 
-const (
-	// descentSpacing makes descents ever rarer: the wait is the work so far divided by it.
-	descentSpacing = 4
-	maxDescent     = 20
-)
-
-// descend improves on x by turns: the cheapest cases for the point, then the best point for
-// those cases. For clustering that is Lloyd's method.
-func (w *worker) descend(ctx context.Context) {
-	s, last := w.helper(), math.Inf(1)
-	s.node = w.node
-	copy(s.x, w.x)
-	for range maxDescent {
-		if ctx.Err() != nil || !s.enterRoot() {
-			return
-		}
-		s.price()
-		if s.survey(); !s.assign() {
-			return
-		}
-		for _, v := range s.model.Integers {
-			if s.model.Lit[v] == logic.True {
-				s.narrow(span{v: v, lower: math.Round(s.x[v]), upper: math.Round(s.x[v])})
-			}
-		}
-		s.price()
-		if cost := s.solveStale(ctx, math.Inf(1)); len(s.stale) > 0 || !(cost < last-negligible*max(1, math.Abs(cost))) {
-			return
-		}
-		s.gather()
-		if last = s.boundWithout(-1); last < w.node.Best() {
-			s.assemble()
-			s.offer(s.point)
-		}
-	}
-}
-
 // assign decides every Boolean: the choices with most at stake first, each by its cheapest
 // case that x meets and the logic allows.
 func (w *worker) assign() bool {

@@ -100,6 +100,8 @@ func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
 	}
 	if w.bare && n.Depth == 0 {
 		w.followGuide()
+	} else if n.Depth == 0 && !w.scouting && len(w.scope) >= manyChoices && n.BestPoint() == nil {
+		w.rush(ctx)
 	}
 	for w.sync(ctx) && ctx.Err() == nil && w.decide(ctx) {
 	}
