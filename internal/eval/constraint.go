@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/conic-gdp/gdp/internal/lang"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -108,8 +109,18 @@ func (e *Evaluator) stated(s *lang.Constraint, v Value) Value {
 	if _, isLiteral := e.literalOf(v.expr()); isLiteral {
 		return e.truth(s.Body, v)
 	}
-	panic(e.fault(s.Body, "%s is %s, not a constraint", quote(s.Body), e.describe(v)).
-		WithHint("to see it, write `print %s`; to constrain it, compare it with something", brief(s.Body)))
+	fault := e.fault(s.Body, "%s is %s, not a constraint", quote(s.Body), e.describe(v))
+	if continued(s) {
+		panic(fault.WithHint("a line end closes a statement: to go on, put the operator at the end of the upper line"))
+	}
+	panic(fault.WithHint("to see it, write `print %s`; to constrain it, compare it with something", brief(s.Body)))
+}
+
+// continued reports whether a statement, or the line after it, starts with a sign.
+func continued(s *lang.Constraint) bool {
+	_, below, _ := strings.Cut(s.Source.Text[s.To:], "\n")
+	signed := func(text string) bool { return strings.IndexAny(strings.TrimLeft(text, " \t"), "+-") == 0 }
+	return signed(s.Text()) || signed(below)
 }
 
 func (e *Evaluator) consequence() string {

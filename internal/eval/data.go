@@ -87,6 +87,12 @@ func (e *Evaluator) present(at lang.Node, v Value) Value {
 	return v
 }
 
+// AsTable returns a table that was read from a file.
+func (v Value) AsTable() (*datafile.Table, bool) {
+	t, ok := v.ref.(*datafile.Table)
+	return t, ok
+}
+
 func (v Value) columns() []string { return v.ref.(*datafile.Table).Columns() }
 func (v Value) rowCount() int     { return v.ref.(*datafile.Table).Rows() }
 

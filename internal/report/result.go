@@ -54,7 +54,7 @@ func (p Page) Summary(m *model.Model, r *run.Result, relaxed bool) {
 	if r.Status == conic.Unbounded {
 		p.runaways(m, r.Ray)
 	}
-	how := slices.DeleteFunc([]string{r.Class, r.Method}, func(s string) bool { return s == "" })
+	how := slices.DeleteFunc([]string{r.Class, r.Method}, func(s string) bool { return s == "" || s == "convex" })
 	if r.Nodes > 1 {
 		how = append(how, Count(r.Nodes, "node"))
 	}

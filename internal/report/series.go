@@ -68,6 +68,9 @@ func (p Page) sideBySide(group []*Series) {
 			rows = append(rows, row)
 		}
 	}
+	if len(group) == 1 && lead.Name == "" {
+		header = nil
+	}
 	p.Table(header, rows, 1)
 	if len(rows) == 0 {
 		fmt.Fprintf(p, "  %s: all %d are zero\n", strings.Join(header[1:], ", "), zeros)

@@ -4,8 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/datafile"
 	"github.com/conic-gdp/gdp/internal/eval"
 	"github.com/conic-gdp/gdp/internal/lang"
 	"github.com/conic-gdp/gdp/internal/report"
@@ -59,10 +62,17 @@ func (s *Session) display(p report.Page, values []shown) {
 		}
 	}
 	for _, v := range values {
+		if t, isTable := v.AsTable(); isTable {
+			arrays = append(arrays, columns(t)...)
+			continue
+		}
 		a, isArray := v.AsArray()
 		if !isArray {
+			_, isText := v.AsString()
 			if len(arrays) > 0 {
-				flush()
+				if flush(); !isText { // below a table, a figure needs its name
+					words = append(words, v.source.Where().Text(), "=")
+				}
 			}
 			words = append(words, s.cell(v.Value, v.measured, p.Rows))
 			continue
@@ -89,6 +99,26 @@ func (s *Session) series(v shown, a *eval.Array, most int) *report.Series {
 		series.Indices[i], series.Cells[i] = a.Index(i), s.cell(a.At(i), v.measured, most)
 	}
 	return series
+}
+
+// columns returns the columns of a table, each with its rows counted from 1.
+func columns(t *datafile.Table) (all []*report.Series) {
+	rows := make([][]string, t.Rows())
+	for i := range rows {
+		rows[i] = []string{strconv.Itoa(i + 1)}
+	}
+	for _, name := range t.Columns() {
+		column, err := t.Column(name)
+		cells := column.Strings
+		for _, x := range column.Numbers {
+			cells = append(cells, report.Number(x))
+		}
+		if err != nil { // the column says why when it is asked for by name
+			cells = slices.Repeat([]string{"?"}, len(rows))
+		}
+		all = append(all, &report.Series{Name: name, Indices: rows, Cells: cells})
+	}
+	return all
 }
 
 // cell writes a value on one line, with at most so many members of a list if that is not zero.
