@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/conic-gdp/gdp/lib"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -11,8 +13,10 @@ import (
 )
 
 const (
-	// The search for pieces stops after this many solves, or when the pieces would take too long to outline.
-	mostProbes, mostWork = 1500, 2500
+	// Listing all pieces is given up after mostWork, where a solve counts as probeWork plus its constraints.
+	mostWork, probeWork = 5000, 5
+	// A sample of the pieces takes one short, rough search for each point of a square grid.
+	scatterGrid, scatterNodes, scatterGap = 5, 60, 1e-2
 	// widestRange is the most values of one integer that are drawn.
 	widestRange = 41
 )
@@ -25,31 +29,75 @@ type piece struct {
 	cases []string
 }
 
-// pieces splits a conic model into convex ones, and reports whether it found them all. It dives
-// from the oldest open choice each time, so that a search cut short still gives a fair sample.
+// pieces splits a conic model into convex ones, and reports whether it found them all.
 func (p plane) pieces(m *model.Model) (found []*piece, complete bool) {
 	root := &piece{Model: model.Model{Vars: m.Vars, Block: model.Block{Constraints: m.Constraints}}, open: slices.Clone(m.Disjunctions)}
 	slices.SortStableFunc(root.open, func(a, b *model.Disjunction) int { return p.relevance(b) - p.relevance(a) })
 	integers := p.shapingIntegers(m)
-	queue, work := []*piece{root}, 0
-	complete = true
-	for probes := 0; len(queue) > 0 && probes < mostProbes && work < mostWork && p.ctx.Err() == nil; {
-		next := queue[0]
-		for queue = queue[1:]; next != nil; probes++ {
-			if _, status := p.best(&next.Model, model.Objective{}); status == conic.Infeasible {
-				break
-			}
-			children, all := p.split(next, integers)
-			if complete = complete && all; children == nil && p.hasPoint(next) {
-				found, work = append(found, next), work+1+len(next.Constraints)
-			}
-			if next = nil; len(children) > 0 {
-				next, queue = children[0], append(queue, children[1:]...)
-			}
+	stack, work := []*piece{root}, 0
+	for complete = true; len(stack) > 0 && p.ctx.Err() == nil; {
+		next := stack[len(stack)-1]
+		if stack, work = stack[:len(stack)-1], work+probeWork+len(next.Constraints); work > mostWork {
+			return p.scatter(m, root, integers), false
+		}
+		if _, status := p.best(&next.Model, model.Objective{}); status == conic.Infeasible {
+			continue
+		}
+		children, all := p.split(next, integers)
+		if complete = complete && all; children == nil && p.hasPoint(next) {
+			found = append(found, next)
+		}
+		slices.Reverse(children)
+		stack = append(stack, children...)
+	}
+	return found, complete
+}
+
+// scatter samples a set that has too many pieces: those that reach furthest, and then those
+// nearest to the points of a grid over them.
+func (p plane) scatter(m *model.Model, root *piece, integers []model.Var) (found []*piece) {
+	var reached []r2.Vec
+	seek := func(objective model.Expr) {
+		aimed := *m
+		aimed.Objective = model.Objective{Expr: objective}
+		result, err := lib.Solve(p.ctx, &aimed, run.Options{Threads: 1, Gap: scatterGap, NodeLimit: scatterNodes})
+		if err != nil || result.X == nil {
+			return
+		}
+		c := root.holding(result.X, integers)
+		if reached = append(reached, p.at(result.X)); !slices.ContainsFunc(found, c.same) {
+			found = append(found, c)
 		}
 	}
-	return found, complete && len(queue) == 0
+	for _, direction := range compass {
+		seek(p.x.Scale(direction.X).Plus(p.y.Scale(direction.Y)))
+	}
+	if len(reached) == 0 {
+		return nil
+	}
+	box := padded(boundingBox(reached), snug)
+	for i := range scatterGrid * scatterGrid {
+		offset := func(axis model.Expr, from, length float64, step int) model.Expr {
+			return axis.Minus(model.Constant(from + length*(float64(step)+0.5)/scatterGrid)).Scale(1 / length).Power(2)
+		}
+		seek(offset(p.x, box.Min.X, box.Size().X, i%scatterGrid).Plus(offset(p.y, box.Min.Y, box.Size().Y, i/scatterGrid)))
+	}
+	return found
 }
+
+// holding makes every choice as it is at a point.
+func (c *piece) holding(point []float64, integers []model.Var) *piece {
+	for c = c.clone(); len(c.open) > 0; {
+		cases := c.open[0].Cases
+		c = c.choose(cases[slices.IndexFunc(cases, func(k *model.Case) bool { return k.Indicator.True(point) })])
+	}
+	for _, v := range integers {
+		c.Vars[v].Lower, c.Vars[v].Upper = point[v], point[v]
+	}
+	return c
+}
+
+func (c *piece) same(other *piece) bool { return slices.Equal(c.Vars, other.Vars) }
 
 func (p plane) hasPoint(c *piece) bool {
 	result, err := lib.Solve(p.ctx, &c.Model, run.Options{Threads: 1})

@@ -120,6 +120,15 @@ func TestAnUnboundedSetFillsItsSideOfTheWindow(t *testing.T) {
 	}
 }
 
+func TestASetOfTooManyPiecesIsSampledFromEndToEnd(t *testing.T) {
+	f := draw(t, `var x, y in [0, 9]; var z[1..12] in [0, 1]
+		x <= 1 or x >= 8
+		constraint bits[i in 1..12]: z[i] <= x / 20 or z[i] >= 1 - y / 20`)
+	if len(f.Notes) != 1 || len(f.Areas) != 2 || math.Abs(area(f.Areas[0])/float64(len(f.Areas[0].Parts))-9) > 0.1 {
+		t.Errorf("the figure has the notes %q and the areas %v", f.Notes, f.Areas)
+	}
+}
+
 func TestFormats(t *testing.T) {
 	f := draw(t, twoDiscs, "hull")
 	f.XLabel = `<b>&"x"`

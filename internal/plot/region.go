@@ -43,7 +43,7 @@ func (r Region) Draw(ctx context.Context) (*Figure, error) {
 	var sights []r2.Vec
 	if result, err := lib.Solve(ctx, r.Model, r.Options); err == nil && result.Gap <= max(r.Options.Gap, 1e-5) && !r.Model.Objective.Expr.IsConstant() {
 		optimum := p.at(result.X)
-		f.Optimum, f.Improving, sights = &optimum, r.improving(result.X), append(sights, optimum)
+		f.Optimum, f.Improving, sights = &optimum, r.improving(p, result.X), append(sights, optimum)
 	}
 	m := r.convexModel(ctx)
 	if m == nil {
@@ -98,11 +98,13 @@ func (r Region) relaxations(ctx context.Context, m *model.Model) (forms []*model
 }
 
 // improving returns the objective's best direction in the plane at a point, by central
-// differences, if each axis is one variable.
-func (r Region) improving(point []float64) *r2.Vec {
+// differences. Each axis must be one variable, and a curved objective must hold no others.
+func (r Region) improving(p plane, point []float64) *r2.Vec {
+	hidden := false
+	model.Expr{Calls: r.Model.Objective.Expr.Calls}.EachVar(func(v model.Var) { hidden = hidden || !p.onAxis(v) })
 	var slope [2]float64
 	for i, axis := range []model.Expr{r.X, r.Y} {
-		if len(axis.Linear) != 1 {
+		if hidden || len(axis.Linear) != 1 {
 			return nil
 		}
 		t := axis.Linear[0]
@@ -165,7 +167,7 @@ func (p plane) areas(pieces []*piece, window r2.Box) []Shape {
 		for _, c := range pieces {
 			labels[label(c, choices+1)] = true
 		}
-		if len(labels) > mostColours {
+		if len(labels) > mostColours || len(pieces) > crowd {
 			break
 		}
 	}

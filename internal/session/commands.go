@@ -48,6 +48,7 @@ func commands() []command {
 		on(shapes, (*Session).includeInBlock),
 		on(shapes, (*Session).load),
 		on(exports, (*Session).write),
+		on(exports, (*Session).plot),
 		on(tells, (*Session).save),
 		on(tells, (*Session).help),
 	}

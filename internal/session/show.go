@@ -36,6 +36,7 @@ func views() []view {
 		{"solution", (*Session).showSolution},
 		{"duals", (*Session).showDuals},
 		{"conflict", (*Session).showConflict},
+		{"tree", (*Session).showTree},
 		{"script", func(s *Session, _ context.Context, c showing) error { return s.showText(c.page, s.script(".")) }},
 	}
 }
