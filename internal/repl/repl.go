@@ -28,6 +28,7 @@ Type "help", or try these lines:
   maximize x + 2 * y
   x^2 + y^2 <= 4 or x + 3 * y <= 5
   solve
+  plot x, y using hull, bigm
 
 Tab completes, Ctrl-R searches, Ctrl-C stops a solve, Ctrl-D leaves.
 `
