@@ -6,12 +6,13 @@ import "math"
 // ηρ along u = (1, axis)/√2 and η/ρ along v = (1, −axis)/√2, and η on the rest.
 // T is the orthogonal matrix with rows u, v and a Householder basis of the rest.
 type SOC struct {
-	eta, rho  float64
-	axis      []float64
-	lambda    []float64 // W z
-	detLambda float64
-	detZ      float64
-	a, b      []float64 // scratch
+	eta, rho     float64
+	axis         []float64
+	sign, mirror float64   // of the reflection: the sign of axis[0], and 1/(1 + |axis[0]|)
+	lambda       []float64 // W z
+	detLambda    float64
+	detZ         float64
+	a, b         []float64 // scratch
 }
 
 // NewSOC returns the second-order cone of the given dimension, at least 2.
@@ -63,14 +64,14 @@ func (c *SOC) Scale(s, z []float64) bool {
 	length := math.Sqrt(dot(c.axis, c.axis))
 	if length < 1e-100 {
 		clear(c.axis)
-		c.axis[0], c.rho = 1, 1
-		return true
+		c.axis[0], length = 1e-100, 1e-100
 	}
 	for i := range c.axis {
 		c.axis[i] /= length
 	}
 	length /= 2 * gamma
 	c.rho = length + math.Sqrt(1+length*length)
+	c.sign, c.mirror = math.Copysign(1, c.axis[0]), 1/(1+math.Abs(c.axis[0]))
 	return true
 }
 
@@ -83,41 +84,32 @@ func (c *SOC) Diagonal(d []float64) {
 	d[0], d[1] = e*r, e/r
 }
 
-// reflect applies the Householder reflection that swaps axis with ∓e₁, and returns
-// the sign that axis gets.
-func (c *SOC) reflect(v []float64) float64 {
-	sign := math.Copysign(1, c.axis[0])
-	k := (dot(c.axis, v) + sign*v[0]) / (1 + sign*c.axis[0])
-	for i, a := range c.axis {
-		v[i] -= k * a
-	}
-	v[0] -= k * sign
-	return -sign
-}
-
-// Forward implements Cone.
+// Forward implements Cone. The reflection swaps axis with −sign·e₁.
 func (c *SOC) Forward(dst, v []float64) {
-	copy(dst, v)
-	sign := c.reflect(dst[1:])
-	head, along := dst[0], sign*dst[1]
-	dst[0], dst[1] = (head+along)/math.Sqrt2, (head-along)/math.Sqrt2
-}
-
-// unrotate replaces y with Tᵀy.
-func (c *SOC) unrotate(y []float64) {
-	y[0], y[1] = (y[0]+y[1])/math.Sqrt2, -math.Copysign(1, c.axis[0])*(y[0]-y[1])/math.Sqrt2
-	c.reflect(y[1:])
+	axis := c.axis
+	head, tail := v[0], v[1:][:len(axis)]
+	along := dot(axis, tail)
+	k := (along + c.sign*tail[0]) * c.mirror
+	for i := 1; i < len(axis); i++ {
+		dst[i+1] = tail[i] - k*axis[i]
+	}
+	dst[0], dst[1] = (head+along)*(1/math.Sqrt2), (head-along)*(1/math.Sqrt2)
 }
 
 // Backward implements Cone.
 func (c *SOC) Backward(dz, hdz, y []float64) {
-	c.Diagonal(hdz)
-	for i, v := range y {
-		dz[i] = v
-		hdz[i] *= v
+	axis, e, r := c.axis, c.eta*c.eta, c.rho*c.rho
+	up, down := y[0]*(1/math.Sqrt2), y[1]*(1/math.Sqrt2)
+	along, scaledAlong := up-down, e*(r*up-down/r)
+	dz[0], hdz[0] = up+down, e*(r*up+down/r)
+	k := dot(axis[1:], y[2:]) * c.mirror
+	for i, a := range axis {
+		rest := -k * (a + c.sign)
+		if i > 0 {
+			rest = y[i+1] - k*a
+		}
+		dz[i+1], hdz[i+1] = rest+along*a, e*rest+scaledAlong*a
 	}
-	c.unrotate(dz)
-	c.unrotate(hdz)
 }
 
 // stretch writes the multiple of v by the matrix with W's eigenvectors and the

@@ -31,10 +31,11 @@ func (a *sparse) endRow() { a.start = append(a.start, int32(len(a.index))) }
 // mulBoth adds A x to ax and Aᵀy to aty in one pass. For a strict triangle, with x as y
 // and ax as aty, that is the product by the symmetric matrix.
 func (a *sparse) mulBoth(ax, aty, x, y []float64) {
-	for i := range a.rows() {
-		index, value := a.row(i)
-		value = value[:len(index)]
+	allIndex, allValue, from := a.index, a.value, int32(0)
+	for i, to := range a.start[1:] {
+		index, value := allIndex[from:to], allValue[from:to]
 		sum, yi := 0.0, y[i]
+		from = to
 		for p, j := range index {
 			sum += value[p] * x[j]
 			aty[j] += value[p] * yi

@@ -4,9 +4,6 @@ package linalg
 
 import "golang.org/x/sys/cpu"
 
-// shortVector is the length below which a call into assembly costs more than it saves.
-const shortVector = 8
-
 func detect() kernels {
 	switch x := &cpu.X86; {
 	case !x.HasAVX2 || !x.HasFMA:
@@ -64,5 +61,27 @@ func (k kernels) scale(y []float64, alpha float64, x []float64) {
 		scaleAVX512(&y[0], &x[0], len(x), alpha)
 	default:
 		scaleAVX2(&y[0], &x[0], len(x), alpha)
+	}
+}
+
+func (k kernels) spread(x *[4]float64, a []float64, stride int, y []float64) {
+	switch k {
+	case avx512:
+		spreadAVX512(&x[0], &a[0], &y[0], stride, len(y))
+	case avx2:
+		spreadAVX2(&x[0], &a[0], &y[0], stride, len(y))
+	default:
+		spreadPlain(x, a, stride, y)
+	}
+}
+
+func (k kernels) collect(x *[4]float64, a []float64, stride int, y []float64) {
+	switch k {
+	case avx512:
+		collectAVX512(&x[0], &a[0], &y[0], stride, len(y))
+	case avx2:
+		collectAVX2(&x[0], &a[0], &y[0], stride, len(y))
+	default:
+		collectPlain(x, a, stride, y)
 	}
 }

@@ -23,7 +23,11 @@ func (k kernels) tileShape() (rows, cols int) {
 	return 4, widestTile
 }
 
-const widestTile = 24
+const (
+	widestTile = 24
+	// shortVector is the length below which a call into assembly costs more than it saves.
+	shortVector = 16
+)
 
 // tile is one call of the product kernel: c = alpha·a·b, or c += alpha·a·b. The rows of b
 // and c are contiguous, and no size is zero.
@@ -64,6 +68,24 @@ func scalePlain(y []float64, alpha float64, x []float64) {
 	for i, v := range x {
 		y[i] = alpha * v
 	}
+}
+
+// spreadPlain subtracts from y the multiples x of four rows of a.
+func spreadPlain(x *[4]float64, a []float64, stride int, y []float64) {
+	a0, a1, a2, a3 := a[:len(y)], a[stride:][:len(y)], a[2*stride:][:len(y)], a[3*stride:][:len(y)]
+	for i := range y {
+		y[i] -= x[0]*a0[i] + x[1]*a1[i] + x[2]*a2[i] + x[3]*a3[i]
+	}
+}
+
+// collectPlain subtracts from x the products of four rows of a with y.
+func collectPlain(x *[4]float64, a []float64, stride int, y []float64) {
+	a0, a1, a2, a3 := a[:len(y)], a[stride:][:len(y)], a[2*stride:][:len(y)], a[3*stride:][:len(y)]
+	s0, s1, s2, s3 := x[0], x[1], x[2], x[3]
+	for i, v := range y {
+		s0, s1, s2, s3 = s0-v*a0[i], s1-v*a1[i], s2-v*a2[i], s3-v*a3[i]
+	}
+	*x = [4]float64{s0, s1, s2, s3}
 }
 
 // tilePlain sums four rows by two columns at a time, which fits any register file. As in

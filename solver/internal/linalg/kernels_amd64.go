@@ -19,6 +19,16 @@ func tileAVX2x2(c *float64, a *float64, b *float64, cStride int, aRowStride int,
 //go:noescape
 func dotAVX2(x *float64, y *float64, n int) float64
 
+// spreadAVX2 subtracts from y the multiples x of 4 rows of a.
+//
+//go:noescape
+func spreadAVX2(x *float64, a *float64, y *float64, stride int, n int)
+
+// collectAVX2 subtracts from x the products of 4 rows of a with y.
+//
+//go:noescape
+func collectAVX2(x *float64, a *float64, y *float64, stride int, n int)
+
 // axpyAVX2 adds alpha·x to y.
 //
 //go:noescape
@@ -48,6 +58,16 @@ func tileAVX512x3(c *float64, a *float64, b *float64, cStride int, aRowStride in
 //
 //go:noescape
 func dotAVX512(x *float64, y *float64, n int) float64
+
+// spreadAVX512 subtracts from y the multiples x of 4 rows of a.
+//
+//go:noescape
+func spreadAVX512(x *float64, a *float64, y *float64, stride int, n int)
+
+// collectAVX512 subtracts from x the products of 4 rows of a with y.
+//
+//go:noescape
+func collectAVX512(x *float64, a *float64, y *float64, stride int, n int)
 
 // axpyAVX512 adds alpha·x to y.
 //

@@ -566,6 +566,120 @@ done:
 	MOVSD        X0, ret+24(FP)
 	RET
 
+// func spreadAVX2(x *float64, a *float64, y *float64, stride int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·spreadAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	MOVQ         a+8(FP), AX
+	MOVQ         y+16(FP), CX
+	MOVQ         n+32(FP), DX
+	MOVQ         stride+24(FP), BX
+	SHLQ         $0x03, BX
+	LEAQ         (BX)(BX*2), SI
+
+loop:
+	CMPQ         DX, $0x04
+	JL           tail
+	VMOVUPD      (CX), Y4
+	VMOVUPD      (AX), Y5
+	VFNMADD231PD Y5, Y0, Y4
+	VMOVUPD      (AX)(BX*1), Y5
+	VFNMADD231PD Y5, Y1, Y4
+	VMOVUPD      (AX)(BX*2), Y5
+	VFNMADD231PD Y5, Y2, Y4
+	VMOVUPD      (AX)(SI*1), Y5
+	VFNMADD231PD Y5, Y3, Y4
+	VMOVUPD      Y4, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	SUBQ         $0x04, DX
+	JMP          loop
+
+tail:
+	TESTQ        DX, DX
+	JZ           done
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	VPCMPGTQ     lanes<>+0(SB), Y4, Y4
+	VMASKMOVPD   (CX), Y4, Y5
+	VMASKMOVPD   (AX), Y4, Y6
+	VFNMADD231PD Y6, Y0, Y5
+	VMASKMOVPD   (AX)(BX*1), Y4, Y0
+	VFNMADD231PD Y0, Y1, Y5
+	VMASKMOVPD   (AX)(BX*2), Y4, Y0
+	VFNMADD231PD Y0, Y2, Y5
+	VMASKMOVPD   (AX)(SI*1), Y4, Y0
+	VFNMADD231PD Y0, Y3, Y5
+	VMASKMOVPD   Y5, Y4, (CX)
+
+done:
+	VZEROUPPER
+	RET
+
+// func collectAVX2(x *float64, a *float64, y *float64, stride int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·collectAVX2(SB), NOSPLIT, $0-40
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a+8(FP), AX
+	MOVQ   y+16(FP), CX
+	MOVQ   n+32(FP), DX
+	MOVQ   stride+24(FP), BX
+	SHLQ   $0x03, BX
+	LEAQ   (BX)(BX*2), SI
+
+loop:
+	CMPQ        DX, $0x04
+	JL          tail
+	VMOVUPD     (CX), Y4
+	VMOVUPD     (AX), Y5
+	VFMADD231PD Y4, Y5, Y0
+	VMOVUPD     (AX)(BX*1), Y5
+	VFMADD231PD Y4, Y5, Y1
+	VMOVUPD     (AX)(BX*2), Y5
+	VFMADD231PD Y4, Y5, Y2
+	VMOVUPD     (AX)(SI*1), Y5
+	VFMADD231PD Y4, Y5, Y3
+	ADDQ        $0x20, AX
+	ADDQ        $0x20, CX
+	SUBQ        $0x04, DX
+	JMP         loop
+
+tail:
+	TESTQ        DX, DX
+	JZ           done
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	VPCMPGTQ     lanes<>+0(SB), Y4, Y4
+	VMASKMOVPD   (CX), Y4, Y5
+	VMASKMOVPD   (AX), Y4, Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VMASKMOVPD   (AX)(BX*1), Y4, Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VMASKMOVPD   (AX)(BX*2), Y4, Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VMASKMOVPD   (AX)(SI*1), Y4, Y4
+	VFMADD231PD  Y5, Y4, Y3
+
+done:
+	MOVQ       x+0(FP), AX
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (AX), Y1
+	VSUBPD     Y0, Y1, Y1
+	VMOVUPD    Y1, (AX)
+	VZEROUPPER
+	RET
+
 // func axpyAVX2(y *float64, x *float64, n int, alpha float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
@@ -1836,6 +1950,128 @@ done:
 	VHADDPD       X0, X0, X0
 	VZEROUPPER
 	MOVSD         X0, ret+24(FP)
+	RET
+
+// func spreadAVX512(x *float64, a *float64, y *float64, stride int, n int)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·spreadAVX512(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	MOVQ         a+8(FP), AX
+	MOVQ         y+16(FP), CX
+	MOVQ         n+32(FP), DX
+	MOVQ         stride+24(FP), BX
+	SHLQ         $0x03, BX
+	LEAQ         (BX)(BX*2), SI
+
+loop:
+	CMPQ         DX, $0x08
+	JL           tail
+	VMOVUPD      (CX), Z4
+	VMOVUPD      (AX), Z5
+	VFNMADD231PD Z5, Z0, Z4
+	VMOVUPD      (AX)(BX*1), Z5
+	VFNMADD231PD Z5, Z1, Z4
+	VMOVUPD      (AX)(BX*2), Z5
+	VFNMADD231PD Z5, Z2, Z4
+	VMOVUPD      (AX)(SI*1), Z5
+	VFNMADD231PD Z5, Z3, Z4
+	VMOVUPD      Z4, (CX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	SUBQ         $0x08, DX
+	JMP          loop
+
+tail:
+	TESTQ        DX, DX
+	JZ           done
+	MOVQ         $0x000000ff, DI
+	BZHIQ        DX, DI, DI
+	KMOVW        DI, K1
+	VMOVUPD.Z    (CX), K1, Z4
+	VMOVUPD.Z    (AX), K1, Z5
+	VFNMADD231PD Z5, Z0, Z4
+	VMOVUPD.Z    (AX)(BX*1), K1, Z0
+	VFNMADD231PD Z0, Z1, Z4
+	VMOVUPD.Z    (AX)(BX*2), K1, Z0
+	VFNMADD231PD Z0, Z2, Z4
+	VMOVUPD.Z    (AX)(SI*1), K1, Z0
+	VFNMADD231PD Z0, Z3, Z4
+	VMOVUPD      Z4, K1, (CX)
+
+done:
+	VZEROUPPER
+	RET
+
+// func collectAVX512(x *float64, a *float64, y *float64, stride int, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·collectAVX512(SB), NOSPLIT, $0-40
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a+8(FP), AX
+	MOVQ   y+16(FP), CX
+	MOVQ   n+32(FP), DX
+	MOVQ   stride+24(FP), BX
+	SHLQ   $0x03, BX
+	LEAQ   (BX)(BX*2), SI
+
+loop:
+	CMPQ        DX, $0x08
+	JL          tail
+	VMOVUPD     (CX), Z4
+	VMOVUPD     (AX), Z5
+	VFMADD231PD Z4, Z5, Z0
+	VMOVUPD     (AX)(BX*1), Z5
+	VFMADD231PD Z4, Z5, Z1
+	VMOVUPD     (AX)(BX*2), Z5
+	VFMADD231PD Z4, Z5, Z2
+	VMOVUPD     (AX)(SI*1), Z5
+	VFMADD231PD Z4, Z5, Z3
+	ADDQ        $0x40, AX
+	ADDQ        $0x40, CX
+	SUBQ        $0x08, DX
+	JMP         loop
+
+tail:
+	TESTQ       DX, DX
+	JZ          done
+	MOVQ        $0x000000ff, DI
+	BZHIQ       DX, DI, DI
+	KMOVW       DI, K1
+	VMOVUPD.Z   (CX), K1, Z4
+	VMOVUPD.Z   (AX), K1, Z5
+	VFMADD231PD Z4, Z5, Z0
+	VMOVUPD.Z   (AX)(BX*1), K1, Z5
+	VFMADD231PD Z4, Z5, Z1
+	VMOVUPD.Z   (AX)(BX*2), K1, Z5
+	VFMADD231PD Z4, Z5, Z2
+	VMOVUPD.Z   (AX)(SI*1), K1, Z5
+	VFMADD231PD Z4, Z5, Z3
+
+done:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	MOVQ          x+0(FP), AX
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVUPD       (AX), Y1
+	VSUBPD        Y0, Y1, Y1
+	VMOVUPD       Y1, (AX)
+	VZEROUPPER
 	RET
 
 // func axpyAVX512(y *float64, x *float64, n int, alpha float64)

@@ -53,20 +53,68 @@ func LDL(a Matrix, d, least, work []float64) (repaired int) {
 }
 
 func leafLDL(a Matrix, d, least []float64) (repaired int) {
+	data, stride, n := a.Data, a.RowStride, a.Cols
 	for i := range a.Rows {
-		row, size := a.Row(i)[i:], d[i]
+		row, size := data[i*stride+i:i*stride+n], d[i]
 		for k := range i {
-			above := a.Row(k)[i:]
+			above := data[k*stride+i:][:len(row)]
 			if v := math.Abs(row[0]); v > size {
 				size = v
 			}
-			Axpy(row, -d[k]*above[0], above)
+			switch multiple := d[k] * above[0]; {
+			case multiple == 0:
+			case len(row) < shortVector:
+				axpyPlain(row, -multiple, above)
+			default:
+				best.axpy(row, -multiple, above)
+			}
 		}
 		var lost bool
 		if d[i], lost = Pivot(row[0], least[i], size); lost {
 			repaired++
 		}
-		Scale(row, 1/d[i], row)
+		if len(row) < shortVector {
+			scalePlain(row, 1/d[i], row)
+		} else {
+			best.scale(row, 1/d[i], row)
+		}
 	}
 	return repaired
+}
+
+// Eliminate applies a panel that LDL has left in u, of rows rows and len(y) columns: the
+// first rows entries of y become U⁻ᵀ times themselves, and the rest lose their multiples.
+func Eliminate(u []float64, rows int, y []float64) {
+	n, k := len(y), 0
+	u = u[:rows*n]
+	for ; k+4 <= rows; k += 4 {
+		x, a := (*[4]float64)(y[k:]), u[k*n+k:]
+		x[1] -= x[0] * a[1]
+		x[2] -= x[0]*a[2] + x[1]*a[n+2]
+		x[3] -= x[0]*a[3] + x[1]*a[n+3] + x[2]*a[2*n+3]
+		if k+4 < n {
+			best.spread(x, a[4:], n, y[k+4:])
+		}
+	}
+	for ; k < rows; k++ {
+		Axpy(y[k+1:], -y[k], u[k*n+k+1:(k+1)*n])
+	}
+}
+
+// Substitute is the transpose of Eliminate: it solves for the first rows entries of y, given the rest.
+func Substitute(u []float64, rows int, y []float64) {
+	n, k := len(y), rows
+	u = u[:rows*n]
+	for ; k%4 != 0; k-- {
+		y[k-1] -= Dot(y[k:], u[(k-1)*n+k:])
+	}
+	for k -= 4; k >= 0; k -= 4 {
+		x, a := (*[4]float64)(y[k:]), u[k*n+k:]
+		if k+4 < n {
+			best.collect(x, a[4:], n, y[k+4:])
+		}
+		x[2] -= x[3] * a[2*n+3]
+		x[1] -= x[3]*a[n+3] + x[2]*a[n+2]
+		x[0] -= x[3]*a[3] + x[2]*a[2] + x[1]*a[1]
+	}
 }

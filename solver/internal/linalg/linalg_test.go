@@ -89,6 +89,30 @@ func TestVectorsOfEveryKernelSet(t *testing.T) {
 	}
 }
 
+func TestPanelKernelsOfEverySet(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 1))
+	for set := range best + 1 {
+		for n := 1; n < 40; n++ {
+			a, _ := random(r, 4, n, false)
+			y, store := random(r, 1, n, false)
+			x, want := [4]float64{1, -2, 3, 5}, slices.Clone(store)
+			factors, collected := Over(x[:], 1, 4), x
+			set.collect(&collected, a.Data, a.RowStride, y.Row(0))
+			for k, got := range collected {
+				if !near(got, x[k]-entry(a, y.T(), k, 0)) {
+					t.Errorf("set %d: collect of %d is wrong", set, n)
+				}
+			}
+			for j := range n {
+				want[len(store)-len(y.Data)+j] -= entry(factors, a, 0, j)
+			}
+			if set.spread(&x, a.Data, a.RowStride, y.Row(0)); !slices.EqualFunc(store, want, near) {
+				t.Errorf("set %d: spread of %d is wrong", set, n)
+			}
+		}
+	}
+}
+
 // dominant returns a symmetric matrix whose diagonal has the given signs and outweighs the rest.
 func dominant(r *rand.Rand, signs []float64) (a, copied Matrix) {
 	n := len(signs)

@@ -17,6 +17,8 @@ func main() {
 			tile(set, vectors)
 		}
 		dot(set)
+		spread(set)
+		collect(set)
 		update(set, "axpy", "adds alpha·x to y", true)
 		update(set, "scale", "sets y to alpha·x", false)
 	}

@@ -46,10 +46,7 @@ func dot(set instructions) {
 	VADDPD(sums[1], sum, sum)
 	VADDPD(sums[3], sums[2], sums[2])
 	VADDPD(sums[2], sum, sum)
-	if set.lanes == 8 {
-		VEXTRACTF64X4(U8(1), sum, half.AsY())
-		VADDPD(half.AsY(), sum.AsY(), sum.AsY())
-	}
+	set.narrow(sum)
 	VEXTRACTF128(U8(1), sum.AsY(), half.AsX())
 	VADDPD(half.AsX(), sum.AsX(), sum.AsX())
 	VHADDPD(sum.AsX(), sum.AsX(), sum.AsX())

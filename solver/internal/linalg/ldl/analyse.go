@@ -83,7 +83,7 @@ func cycles(width int32, below int) float64 {
 	entries := w*b + w*(w-1)/2
 	factor := 60 + 20*w + b*b/2*(1.2+w/12) + w*w*(b+w/3)/24
 	if isDense(int(width), int(width)+below) {
-		return factor + 10*b + 100*w + 2.5*entries
+		return factor + 10*b + 50*w + 2.5*entries
 	}
 	return factor + 8*entries
 }

@@ -78,55 +78,49 @@ func (f *Factor) Solve(x []float64) {
 }
 
 // isDense reports whether a panel repays gathering its rows for the vector kernels.
-func isDense(width, height int) bool { return width > 2 && height > 16 }
+func isDense(width, height int) bool { return width >= 4 && height >= 12 }
 
 func (f *Factor) forward(s *supernode, y []float64) {
 	rows, panel, width := f.rows(s), f.panel(s), int(s.width)
-	height := len(rows)
-	if !isDense(width, height) {
-		for k := range width {
-			v, column := y[rows[k]], panel[k*height:][:height]
-			for p := k + 1; p < height; p++ {
-				y[rows[p]] -= column[p] * v
-			}
+	if isDense(width, len(rows)) {
+		dense := f.gather(rows, y)
+		linalg.Eliminate(panel, width, dense)
+		for p, r := range rows {
+			y[r] = dense[p]
 		}
 		return
 	}
-	dense := f.dense[:height]
-	for p, r := range rows {
-		dense[p] = y[r]
-	}
 	for k := range width {
-		linalg.Axpy(dense[k+1:], -dense[k], panel[k*height+k+1:(k+1)*height])
-	}
-	for p, r := range rows {
-		y[r] = dense[p]
+		v, below := y[rows[k]], rows[k+1:]
+		column := panel[k*len(rows)+k+1:][:len(below)]
+		for p, r := range below {
+			y[r] -= column[p] * v
+		}
 	}
 }
 
 func (f *Factor) backward(s *supernode, y []float64) {
 	rows, panel, width := f.rows(s), f.panel(s), int(s.width)
-	height := len(rows)
-	if !isDense(width, height) {
-		for k := width - 1; k >= 0; k-- {
-			sum, column := 0.0, panel[k*height:][:height]
-			for p := height - 1; p > k; p-- {
-				sum += column[p] * y[rows[p]]
-			}
-			y[rows[k]] -= sum
-		}
+	if isDense(width, len(rows)) {
+		dense := f.gather(rows, y)
+		linalg.Substitute(panel, width, dense)
+		copy(y[s.first:], dense[:width])
 		return
 	}
-	dense := f.dense[:height]
+	for k := width - 1; k >= 0; k-- {
+		sum, below := 0.0, rows[k+1:]
+		column := panel[k*len(rows)+k+1:][:len(below)]
+		for p, r := range below {
+			sum += column[p] * y[r]
+		}
+		y[rows[k]] -= sum
+	}
+}
+
+func (f *Factor) gather(rows []int32, y []float64) []float64 {
+	dense := f.dense[:len(rows)]
 	for p, r := range rows {
 		dense[p] = y[r]
 	}
-	// The rows below the panel's own come first: those products do not wait on each other.
-	for k := range width {
-		dense[k] -= linalg.Dot(dense[width:], panel[k*height+width:])
-	}
-	for k := width - 2; k >= 0; k-- {
-		dense[k] -= linalg.Dot(dense[k+1:width], panel[k*height+k+1:])
-	}
-	copy(y[s.first:], dense[:width])
+	return dense
 }

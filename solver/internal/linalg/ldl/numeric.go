@@ -116,27 +116,35 @@ func (w *worker) update(target *supernode, panel []float64, from source) {
 	for p, row := range rows {
 		place[p] = w.position[row]
 	}
-	l := linalg.Matrix{Data: w.panel(s)[from.from:], Rows: int(s.width), Cols: len(rows), RowStride: int(s.height), ColStride: 1}
+	values, stride := w.panel(s)[from.from:], int(s.height)
 	d, columns, height := w.d[s.first:s.first+s.width], int(from.to-from.from), int(target.height)
-	work := l.Rows * columns * len(rows)
+	work := len(d) * columns * len(rows)
 	w.work += work
-	if work <= scalarWork || l.Rows == 1 {
-		for k, pivot := range d {
-			values := l.Row(k)[:len(place)]
-			for j, c := range place[:columns] {
-				out, v := panel[int(c)*height:][:height], pivot*values[j]
-				for p := j; p < len(place); p++ {
-					out[place[p]] -= v * values[p]
-				}
-			}
-		}
+	if work <= scalarWork || len(d) == 1 && columns < 8 {
+		updateSparse(panel, height, values, stride, d, place, columns)
 	} else {
+		l := linalg.Matrix{Data: values, Rows: len(d), Cols: len(rows), RowStride: stride, ColStride: 1}
 		w.updateDense(linalg.Over(panel, int(target.width), height), l, d, place, columns)
 	}
 	size := w.d[target.first:]
 	for _, c := range place[:columns] {
 		if v := math.Abs(panel[int(c)*(height+1)]); v > size[c] {
 			size[c] = v
+		}
+	}
+}
+
+// updateSparse takes the source's columns one by one, and skips the zeros that pad them.
+func updateSparse(panel []float64, height int, l []float64, stride int, d []float64, place []int32, columns int) {
+	for k, pivot := range d {
+		values := l[k*stride:][:len(place)]
+		for j, c := range place[:columns] {
+			if v := pivot * values[j]; v != 0 {
+				out, rest := panel[int(c)*height:], values[j:]
+				for p, at := range place[j:][:len(rest)] {
+					out[at] -= v * rest[p]
+				}
+			}
 		}
 	}
 }
