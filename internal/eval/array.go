@@ -17,7 +17,10 @@ type Array struct {
 	numbers   []float64
 	variables []model.Var
 	values    []Value
-	room      int // how many elements are expected
+	room      int  // how many elements are expected
+	distinct  *Set // the set of the elements, once it has been asked for
+	// unfinished is set while its declaration runs, and growing if its axis may gain members.
+	unfinished, growing bool
 	// domain is the index list that declared the array, for messages. It may be nil.
 	domain *lang.Domain
 }
@@ -58,6 +61,7 @@ func extend[T any](s []T, v T) []T {
 }
 
 func (a *Array) push(v Value) {
+	a.distinct = nil
 	switch {
 	case a.values != nil:
 	case v.kind == number && a.variables == nil:

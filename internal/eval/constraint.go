@@ -159,10 +159,7 @@ var methods = []string{"auto", "bigm", "mbigm", "hull", "psplit", "branch"}
 func (e *Evaluator) disjunction(s *lang.Disjunction) {
 	declared := s.Declared
 	if declared.Name == nil {
-		if !slices.Contains(e.unnamed, s) {
-			e.unnamed = append(e.unnamed, s)
-		}
-		declared.Name = &lang.Name{Span: s.Span, Name: fmt.Sprint("disjunction", slices.Index(e.unnamed, s)+1)}
+		declared.Name = e.nameFor(s)
 	}
 	e.declare(declaration{Declared: declared, in: names}, func() Value {
 		using, failed := e.using(s.Using), e.failed
@@ -182,6 +179,20 @@ func (e *Evaluator) disjunction(s *lang.Disjunction) {
 			return Value{kind: disjunction, ref: cases}
 		})
 	})
+}
+
+// nameFor names a disjunction that has no name, the same in every round of a loop.
+func (e *Evaluator) nameFor(s *lang.Disjunction) *lang.Name {
+	if e.given == nil {
+		e.given = map[*lang.Disjunction]*lang.Name{}
+	}
+	for e.given[s] == nil {
+		e.unnamed++
+		if name := fmt.Sprint("disjunction", e.unnamed); !e.Known(name) {
+			e.given[s] = &lang.Name{Span: s.Span, Name: name}
+		}
+	}
+	return e.given[s]
 }
 
 func (e *Evaluator) using(m *lang.Method) string {

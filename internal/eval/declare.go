@@ -67,8 +67,13 @@ func (e *Evaluator) define(d lang.Declared, value, fallback lang.Expr, check fun
 			return e.tabulate(value, check(value, e.eval(value)))
 		}
 		f := e.start(d.Domain, MaxElements, "elements in an array")
-		// The array sees itself, so an element may be defined by earlier ones.
-		e.locals = append(e.locals, local{name: d.Name.Name, value: arrayValue(f.Array)})
+		// Unless its name already means something, the array sees itself, so that an
+		// element may be defined by earlier ones.
+		self := local{value: arrayValue(f.Array)}
+		if !e.visible(d.Name.Name) && d.Name.Name != "pi" {
+			self.name = d.Name.Name
+		}
+		e.locals = append(e.locals, self)
 		source := spread{x: value, fallback: fallback, f: f}
 		total := 0.0
 		v := e.fill(f, func() Value {
@@ -80,6 +85,12 @@ func (e *Evaluator) define(d lang.Declared, value, fallback lang.Expr, check fun
 		e.locals = e.locals[:len(e.locals)-1]
 		return v
 	})
+}
+
+// visible reports whether a name has a meaning other than what an earlier round of a loop gave it.
+func (e *Evaluator) visible(name string) bool {
+	en, _ := e.declared(names, name)
+	return en != nil && !en.family || e.local(name) != nil
 }
 
 func (e *Evaluator) declareCone(s *lang.ConeDecl) {

@@ -197,7 +197,7 @@ func (f *filling) size() float64 {
 
 // fill gives each element of an array the value that element returns.
 func (e *Evaluator) fill(f *filling, element func() Value) Value {
-	f.base = len(e.locals)
+	f.base, f.unfinished, f.growing = len(e.locals), true, !f.whole
 	var known []*Set
 	if f.whole {
 		known = f.axes
@@ -214,6 +214,7 @@ func (e *Evaluator) fill(f *filling, element func() Value) Value {
 			f.push(element())
 		}
 	})
+	f.unfinished, f.growing = false, false
 	return arrayValue(f.Array)
 }
 

@@ -48,7 +48,8 @@ type Evaluator struct {
 	pending []model.Term // the terms of the sums being gathered
 	spare   []*invocation
 	faults  lang.Errors
-	failed  int // counts statements that failed, with a message or without
+	failed  int                              // counts statements that failed, with a message or without
+	given   map[*lang.Disjunction]*lang.Name // the names of those that have none
 	warned  map[lang.Span]bool
 	steps   int
 	cursor  cursor
@@ -65,7 +66,7 @@ type state struct {
 	model       model.Model
 	objectiveBy lang.Stmt
 	edits       []edit
-	unnamed     []*lang.Disjunction
+	unnamed     int // how many disjunctions were given a name
 	random      rand.PCG
 	constraints int
 	terms       int
@@ -107,7 +108,7 @@ func (e *Evaluator) Seed(seed uint64) {
 func (e *Evaluator) Run(ctx context.Context, stmt lang.Stmt) (err error) {
 	if e.origin == nil {
 		e.origin = stmt
-		defer func() { e.origin, e.warned = nil, nil }()
+		defer func() { e.origin, e.warned, e.given = nil, nil, nil }()
 	}
 	outer, failed := e.faults, e.failed
 	e.ctx, e.faults = ctx, nil

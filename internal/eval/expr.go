@@ -107,6 +107,9 @@ func (e *Evaluator) reference(x lang.Expr, in space) Value {
 
 // read returns what a reference means in an expression.
 func (e *Evaluator) read(at lang.Expr, v Value) Value {
+	if v.kind == array {
+		e.checkFinished(at, v)
+	}
 	if e.valued {
 		return e.settle(at, v)
 	}
@@ -114,6 +117,13 @@ func (e *Evaluator) read(at lang.Expr, v Value) Value {
 		return e.mapEach(v, func(v Value) Value { return v.ref.(*labelled).value })
 	}
 	return v
+}
+
+// checkFinished refuses the use, as a whole, of an array within its own declaration.
+func (e *Evaluator) checkFinished(at lang.Node, v Value) {
+	if v.kind == array && v.array().unfinished {
+		panic(e.fault(at, "%s is used before its value is known", quote(at)).WithHint("a declaration may use only its own earlier elements"))
+	}
 }
 
 func holdsLabels(v Value) bool {

@@ -78,8 +78,6 @@ func (e *Evaluator) element(x *lang.Index, base Value, key []Value, sliced bool,
 	if isArray && !sliced {
 		if i := a.find(key); i >= 0 && i < a.Len() {
 			return a.At(i)
-		} else if i >= 0 {
-			e.fail(x, "%s is used before its value is known", quote(x))
 		}
 	}
 	if all := e.family(x.X, in); all != nil && len(key) == all.arity() && (!isArray || len(key) != a.arity()) {
@@ -111,6 +109,7 @@ func (e *Evaluator) pick(x *lang.Index, base Value, key []Value, sliced bool) Va
 	arity := a.arity()
 	switch {
 	case a.Len() == 0 && !sliced:
+		e.checkFinished(x, base)
 		e.fail(x, "%s has no elements", quote(x.X))
 	case a.Len() == 0 && len(key) != arity:
 		return vector(nil)
@@ -128,6 +127,8 @@ func (e *Evaluator) pick(x *lang.Index, base Value, key []Value, sliced bool) Va
 	i := a.find(key)
 	if i < 0 {
 		e.missing(x, a, key)
+	} else if i >= a.Len() {
+		e.checkFinished(x, base)
 	}
 	return a.At(i)
 }
@@ -189,7 +190,7 @@ func (e *Evaluator) slice(x *lang.Index, a *Array, key []Value) Value {
 		positions = next
 	}
 	if len(positions) > 0 && slices.Max(positions) >= a.Len() {
-		e.fail(x, "%s is used before its value is known", quote(x))
+		e.checkFinished(x, arrayValue(a))
 	}
 	e.work(len(positions))
 	return build(axes, len(positions), func(i int) Value { return a.At(positions[i]) })
@@ -228,6 +229,9 @@ func (e *Evaluator) sliceAxis(x *lang.Index, a *Array, k int, key []Value) (kept
 		for i := range positions {
 			positions[i] = i
 		}
+		if a.growing {
+			return &Set{n: axis.n, arity: axis.arity, parts: slices.Clip(axis.parts), slots: slices.Clone(axis.slots)}, positions
+		}
 		return axis, positions
 	}
 	for _, member := range flatten(nil, key[0]) {
@@ -262,7 +266,7 @@ func (e *Evaluator) memberOf(x *lang.Member, owner Value, in space) Value {
 		if i := a.find([]Value{textValue(name)}); i >= 0 && i < a.Len() {
 			return a.At(i)
 		}
-		if owner.kind == array && len(a.numbers)+len(a.variables) == 0 {
+		if e.checkFinished(x, owner); owner.kind == array && len(a.numbers)+len(a.variables) == 0 {
 			return e.stack(x, build(a.axes, a.Len(), func(i int) Value { return e.memberOf(x, a.At(i), in) }).array())
 		}
 	}

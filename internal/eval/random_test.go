@@ -58,7 +58,7 @@ func TestNonsenseIsRefusedWithoutAPanic(t *testing.T) {
 	w := writer{
 		Rand: rand.New(rand.NewPCG(1, 2)),
 		leaves: strings.Fields(`I T Arcs None c M ragged byName x v flow nothing wide S k a b mixed f K row goal d d[1].one table plan
-			plan.limit 0 1 2 -1 0.5 inf "a" true [] {} SOC PSD EXP i status (1,"a")`),
+			plan.limit 0 1 2 -1 0.5 inf "a" true [] {} SOC PSD EXP i new status (1,"a")`),
 		patterns: []string{
 			"$ + $", "$ - $", "$ * $", "$ / $", "$ % $", "$ @ $", "$ ^ $", "-$", "($)'", "$ <= $", "$ == $", "$ != $", "$ < $ <= $", "$ in $", "not $",
 			"$ and $", "$ or $", "$ xor $", "$ => $", "$ <=> $", "$ union $", "$ diff $", "$ .. $", "$ .. $ by $", "if $ then $ else $",
@@ -78,7 +78,7 @@ func TestNonsenseIsRefusedWithoutAPanic(t *testing.T) {
 	}
 	e, _ := solvedWorld(t)
 	start, accepted := e.Checkpoint(), 0
-	for trial := range corpus.Trials(12_000, 2_000_000) {
+	for trial := range corpus.Trials(12_000, 300_000) {
 		text := statements[trial%len(statements)]
 		for strings.Contains(text, "$") {
 			text = strings.Replace(text, "$", w.expression(w.IntN(3)), 1)

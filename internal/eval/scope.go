@@ -279,7 +279,7 @@ func (e *Evaluator) gather(d declaration, v Value) {
 		arity += elements.arity()
 	}
 	if en == nil || en.by != e.origin || d.temporary && en.name != d.Name && en.value.array().arity() != arity {
-		owned.add(entry{name: d.Name, value: arrayValue(&Array{axes: []*Set{{}}}), by: e.origin, family: true})
+		owned.add(entry{name: d.Name, value: arrayValue(&Array{axes: []*Set{{}}, growing: true}), by: e.origin, family: true})
 		en = owned.find(d.Name.Name)
 	}
 	all := en.value.array()

@@ -222,13 +222,17 @@ func (e *Evaluator) toSet(at lang.Node, v Value) *Set {
 	case mapping:
 		return v.array().axes[0]
 	case array:
-		s := &Set{}
-		for _, member := range v.array().rows() {
+		a, s := v.array(), &Set{}
+		if a.distinct != nil {
+			return a.distinct
+		}
+		for _, member := range a.rows() {
 			if member.kind == array {
 				member = Value{kind: tuple, ref: flatten(nil, member)}
 			}
 			e.insert(at, s, member)
 		}
+		a.distinct = s
 		return s
 	case number:
 		panic(e.fault(at, "expected a set, but %s is a number", quote(at)).WithHint("for the numbers up to it, write 1..%s", brief(at)))

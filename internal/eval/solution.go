@@ -165,6 +165,7 @@ const defaultNear = 1e-4
 
 // eachConstraint applies f to each constraint that the argument of a call names.
 func (e *Evaluator) eachConstraint(c *invocation, v Value, f func(*labelled) Value) Value {
+	e.checkFinished(c.Args[0], v)
 	return e.mapEach(v, func(v Value) Value {
 		if v.kind != label || v.ref.(*labelled).objective {
 			panic(e.fault(c.Args[0], "`%s` takes the name of a constraint, but %s is %s", c.Func.Name, quote(c.Args[0]), e.describe(v)).

@@ -9,6 +9,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/eval"
 	"github.com/conic-gdp/gdp/internal/lang"
+	"github.com/conic-gdp/gdp/internal/report"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -152,7 +153,11 @@ func (s *Session) span(pos model.Pos) lang.Span {
 
 // warnAll prints the warnings of a solve or a rewrite.
 func (s *Session) warnAll(warnings []*model.Error) {
-	for _, w := range warnings {
+	for i, w := range warnings {
+		if i == mostErrors {
+			s.warn(&lang.Error{Message: "... and " + report.Count(len(warnings)-i, "more warning")})
+			return
+		}
 		marked := *w
 		marked.Message = "warning: " + w.Message
 		s.warn(faultsOf(s.place(nil, &marked))[0])

@@ -273,27 +273,16 @@ func blameDependents(err error, causes []lang.Stmt, name string) error {
 		return err
 	}
 	note := lang.Errorf(causes[0], "%s is left as it was, because a statement that depends on it would fail", name)
-	faults[0].Hint = "to change both, declare them on one line with `;` between them"
+	faults[0].Hint = "to change both, declare them on one line with `;` between them; `reset` starts afresh"
 	return lang.Errors{note, faults[0]}
 }
 
 // repeats reports whether the model already holds this very statement, which has no name to replace it by.
 func (s *Session) repeats(stmt lang.Stmt) bool {
-	switch stmt.(type) {
-	case *lang.ExprStmt, *lang.When, *lang.For:
-	default:
-		return false
-	}
 	text := stmt.Where().Text()
-	if !onlyConstrains(stmt) || !slices.ContainsFunc(s.log, func(en *entry) bool {
-		return en.read == nil && en.stmt.Where().Text() == text && !strings.Contains(text, "uniform") && !strings.Contains(text, "normal")
-	}) {
-		return false
-	}
-	if s.interactive() {
-		s.page().Note("  already in the model")
-	}
-	return true
+	random := strings.Contains(text, "uniform") || strings.Contains(text, "normal")
+	return onlyConstrains(stmt) && !random &&
+		slices.ContainsFunc(s.log, func(en *entry) bool { return en.read == nil && en.stmt.Where().Text() == text })
 }
 
 func onlyConstrains(stmt lang.Stmt) bool {

@@ -220,7 +220,8 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 			}
 		}
 	}
-	if s.config.Prompt && s.repeats(list[0]) {
+	if s.interactive() && s.repeats(list[0]) {
+		s.page().Note("  already in the model")
 		return 1, nil
 	}
 	err = s.admit(ctx, &entry{stmt: list[0]})
