@@ -40,9 +40,13 @@ func (s *solver) certify(m *method) conic.Status {
 	return conic.NumericalError
 }
 
-// search runs the method quietly on a helping problem.
+// search runs the method quietly on a helping problem. The method is nil if it could not start.
 func (s *solver) search(ctx context.Context, p *conic.Problem) (conic.Status, *method, *record) {
-	helper, m := s.aside(p), newMethod(p, s.plan)
+	m, err := newMethod(ctx, p, s.plan)
+	if err != nil {
+		return conic.NumericalError, nil, nil
+	}
+	helper := s.aside(p)
 	helper.log, helper.raySought = logger{}, true
 	status := helper.run(ctx, m)
 	s.iterations += helper.iterations
@@ -57,7 +61,7 @@ func (s *solver) seekFarkas(ctx context.Context, m *method) bool {
 	p.Cones = slices.Clone(p.Cones)
 	kept := make([]int, len(p.Cones)) // the first entry that remains of each cone
 	for range narrowings {
-		if !m.nearFarkas() || !m.dropIdleCones(p, kept) {
+		if m == nil || !m.nearFarkas() || !m.dropIdleCones(p, kept) {
 			return false
 		}
 		status, next, found := s.search(ctx, p)
@@ -111,7 +115,7 @@ func (s *solver) seekRay(ctx context.Context, m *method) bool {
 			copy(s.trialX, found.trialX)
 			return true
 		}
-		if !m.nearRay() || !m.fixFading(p) {
+		if m == nil || !m.nearRay() || !m.fixFading(p) {
 			break
 		}
 	}

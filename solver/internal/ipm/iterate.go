@@ -1,6 +1,7 @@
 package ipm
 
 import (
+	"context"
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -48,10 +49,13 @@ type method struct {
 	trialS, trialZ  []float64
 }
 
-func newMethod(p *conic.Problem, s strategy) *method {
+func newMethod(ctx context.Context, p *conic.Problem, s strategy) (*method, error) {
 	f := newForm(p)
 	f.equilibrate(s)
-	k := newKKT(f)
+	k, err := newKKT(ctx, f)
+	if err != nil {
+		return nil, err
+	}
 	rows := func() []float64 { return make([]float64, len(f.b)) }
 	m := &method{
 		form: f, strategy: s, iterate: *newIterate(f), system: newBordered(k), degree: 1,
@@ -63,7 +67,7 @@ func newMethod(p *conic.Problem, s strategy) *method {
 	if nonzeros, flops := k.factor.Size(); flops > costlyFactor*float64(nonzeros+len(f.a.index)) && 2*float64(f.inequalities) > m.degree {
 		m.correctors = mostCorrectors
 	}
-	return m
+	return m, nil
 }
 
 // start takes the centre of each cone. An inequality with room at the origin starts with

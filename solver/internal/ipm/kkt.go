@@ -10,6 +10,8 @@ import (
 )
 
 const (
+	// mostEntries is a matrix of some 8 GB with its indices, which only a large semidefinite cone reaches.
+	mostEntries = 1.5e8
 	// loneTerm stands in for the largest term of an equation that has none.
 	loneTerm = 1e-3
 	// curvatureShift, as a share of P's diagonal, covers the rounding in a singular P.
@@ -51,7 +53,7 @@ type part struct {
 	slots   []int32
 }
 
-func newKKT(f *form) *kkt {
+func newKKT(ctx context.Context, f *form) (*kkt, error) {
 	k := &kkt{f: f, lower: newSparse(f.n+len(f.b), len(f.p.index)+2*len(f.a.index))}
 	k.copyRows(&f.p, 0, f.n)
 	k.copyRows(&f.a, f.bounds, len(f.sides))
@@ -68,6 +70,8 @@ func newKKT(f *form) *kkt {
 		p := part{block: b, at: k.lower.rows()}
 		if p.wide, _ = b.Cone.(cone.Wide); p.wide != nil {
 			k.layWide(&p, union, slot)
+		} else if float64(len(k.lower.index))+float64(b.to-b.from)*float64(len(union)) > mostEntries {
+			return nil, ldl.ErrTooLarge
 		} else {
 			k.layRotated(&p, union, slot)
 		}
@@ -78,8 +82,9 @@ func newKKT(f *form) *kkt {
 	k.diagonal = k.vector()
 	k.shifted, k.shift, k.term = make([]float64, k.size), make([]float64, k.size), make([]float64, k.size)
 	k.in, k.out = make([]float64, widest), make([]float64, widest)
-	k.factor = ldl.Analyse(k.matrix())
-	return k
+	var err error
+	k.factor, err = ldl.Analyse(ctx, k.matrix())
+	return k, err
 }
 
 func (k *kkt) matrix() *ldl.Matrix {

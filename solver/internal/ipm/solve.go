@@ -71,11 +71,12 @@ func contradictsItself(p *conic.Problem) bool {
 func (s *solver) solve(ctx context.Context) conic.Result {
 	s.offerBound(proof.Units{})
 	for attempt, plan := range strategies() {
-		if ctx.Err() != nil {
+		s.plan, s.raySought = plan, false
+		m, err := newMethod(ctx, s.problem, plan)
+		if err != nil {
+			s.log.note("Interior point stopped: " + err.Error() + ".")
 			break
 		}
-		s.plan, s.raySought = plan, false
-		m := newMethod(s.problem, plan)
 		s.log.begin(attempt, m)
 		switch s.settle(ctx, m) {
 		case conic.Optimal:
@@ -84,6 +85,9 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 			return infeasible(s.trialDuals)
 		case conic.Unbounded:
 			return s.unbounded(ctx, s.trialX)
+		}
+		if ctx.Err() != nil {
+			break
 		}
 	}
 	switch err := ctx.Err(); {

@@ -85,3 +85,14 @@ func (k kernels) collect(x *[4]float64, a []float64, stride int, y []float64) {
 		collectPlain(x, a, stride, y)
 	}
 }
+
+// packWhole copies rows as wide as the widest tile, and reports whether this set can.
+func (k kernels) packWhole(strip, b []float64, stride, rows int) bool {
+	switch k {
+	case avx512:
+		packAVX512(&strip[0], &b[0], stride, rows)
+	case avx2:
+		packAVX2(&strip[0], &b[0], stride, rows)
+	}
+	return k != plain
+}

@@ -19,3 +19,5 @@ func (kernels) spread(x *[4]float64, a []float64, stride int, y []float64) {
 func (kernels) collect(x *[4]float64, a []float64, stride int, y []float64) {
 	collectPlain(x, a, stride, y)
 }
+
+func (kernels) packWhole(_, _ []float64, _, _ int) bool { return false }

@@ -14,6 +14,11 @@ func tileAVX2x1(c *float64, a *float64, b *float64, cStride int, aRowStride int,
 //go:noescape
 func tileAVX2x2(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
 
+// packAVX2 copies rows of 8 numbers together.
+//
+//go:noescape
+func packAVX2(strip *float64, b *float64, stride int, rows int)
+
 // dotAVX2 returns the inner product of x and y.
 //
 //go:noescape
@@ -53,6 +58,11 @@ func tileAVX512x2(c *float64, a *float64, b *float64, cStride int, aRowStride in
 //
 //go:noescape
 func tileAVX512x3(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
+
+// packAVX512 copies rows of 24 numbers together.
+//
+//go:noescape
+func packAVX512(strip *float64, b *float64, stride int, rows int)
 
 // dotAVX512 returns the inner product of x and y.
 //

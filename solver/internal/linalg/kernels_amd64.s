@@ -11,8 +11,23 @@ DATA lanes<>+24(SB)/8, $0x0000000000000003
 GLOBL lanes<>(SB), RODATA|NOPTR, $32
 
 // func tileAVX2x1(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
-// Requires: AVX, AVX2, CMOV, FMA3
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·tileAVX2x1(SB), NOSPLIT, $0-89
+	MOVQ         c+0(FP), AX
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
 	MOVQ         cols+64(FP), AX
 	SUBQ         $0x00, AX
 	VMOVQ        AX, X0
@@ -221,8 +236,23 @@ done:
 	RET
 
 // func tileAVX2x2(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
-// Requires: AVX, AVX2, CMOV, FMA3
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·tileAVX2x2(SB), NOSPLIT, $0-89
+	MOVQ         c+0(FP), AX
+	MOVQ         cStride+24(FP), CX
+	SHLQ         $0x03, CX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
+	PREFETCHT0   56(AX)
+	ADDQ         CX, AX
 	MOVQ         cols+64(FP), AX
 	SUBQ         $0x04, AX
 	VMOVQ        AX, X0
@@ -500,6 +530,28 @@ partialSet:
 	VMASKMOVPD Y12, Y0, 32(AX)
 
 done:
+	VZEROUPPER
+	RET
+
+// func packAVX2(strip *float64, b *float64, stride int, rows int)
+// Requires: AVX, MMX+
+TEXT ·packAVX2(SB), NOSPLIT, $0-32
+	MOVQ strip+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ stride+16(FP), DX
+	SHLQ $0x03, DX
+	MOVQ rows+24(FP), BX
+
+loop:
+	VMOVUPD    (CX), Y0
+	VMOVUPD    Y0, (AX)
+	VMOVUPD    32(CX), Y0
+	VMOVUPD    Y0, 32(AX)
+	PREFETCHT1 120(CX)
+	ADDQ       DX, CX
+	ADDQ       $0x00000040, AX
+	DECQ       BX
+	JNZ        loop
 	VZEROUPPER
 	RET
 
@@ -793,59 +845,78 @@ done:
 	RET
 
 // func tileAVX512x1(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·tileAVX512x1(SB), NOSPLIT, $0-89
-	MOVQ    cols+64(FP), AX
-	SUBQ    $0x00, AX
-	MOVQ    $0x000000ff, CX
-	BZHIQ   AX, CX, CX
-	KMOVW   CX, K1
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	MOVQ    rows+56(FP), AX
-	MOVQ    aRowStride+32(FP), CX
-	SHLQ    $0x03, CX
-	XORQ    DX, DX
-	IMUL3Q  $0x01, CX, BX
-	CMPQ    AX, $0x01
-	CMOVQGT BX, DX
-	XORQ    BX, BX
-	IMUL3Q  $0x02, CX, SI
-	CMPQ    AX, $0x02
-	CMOVQGT SI, BX
-	XORQ    SI, SI
-	IMUL3Q  $0x03, CX, DI
-	CMPQ    AX, $0x03
-	CMOVQGT DI, SI
-	XORQ    DI, DI
-	IMUL3Q  $0x04, CX, R8
-	CMPQ    AX, $0x04
-	CMOVQGT R8, DI
-	XORQ    R8, R8
-	IMUL3Q  $0x05, CX, R9
-	CMPQ    AX, $0x05
-	CMOVQGT R9, R8
-	XORQ    R9, R9
-	IMUL3Q  $0x06, CX, R10
-	CMPQ    AX, $0x06
-	CMOVQGT R10, R9
-	XORQ    R10, R10
-	IMUL3Q  $0x07, CX, CX
-	CMPQ    AX, $0x07
-	CMOVQGT CX, R10
-	MOVQ    a+8(FP), AX
-	MOVQ    b+16(FP), CX
-	MOVQ    aColStride+40(FP), R11
-	SHLQ    $0x03, R11
-	MOVQ    bStride+48(FP), R12
-	SHLQ    $0x03, R12
-	MOVQ    depth+72(FP), R13
+	MOVQ       c+0(FP), AX
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	ADDQ       CX, AX
+	MOVQ       cols+64(FP), AX
+	SUBQ       $0x00, AX
+	MOVQ       $0x000000ff, CX
+	BZHIQ      AX, CX, CX
+	KMOVW      CX, K1
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	MOVQ       rows+56(FP), AX
+	MOVQ       aRowStride+32(FP), CX
+	SHLQ       $0x03, CX
+	XORQ       DX, DX
+	IMUL3Q     $0x01, CX, BX
+	CMPQ       AX, $0x01
+	CMOVQGT    BX, DX
+	XORQ       BX, BX
+	IMUL3Q     $0x02, CX, SI
+	CMPQ       AX, $0x02
+	CMOVQGT    SI, BX
+	XORQ       SI, SI
+	IMUL3Q     $0x03, CX, DI
+	CMPQ       AX, $0x03
+	CMOVQGT    DI, SI
+	XORQ       DI, DI
+	IMUL3Q     $0x04, CX, R8
+	CMPQ       AX, $0x04
+	CMOVQGT    R8, DI
+	XORQ       R8, R8
+	IMUL3Q     $0x05, CX, R9
+	CMPQ       AX, $0x05
+	CMOVQGT    R9, R8
+	XORQ       R9, R9
+	IMUL3Q     $0x06, CX, R10
+	CMPQ       AX, $0x06
+	CMOVQGT    R10, R9
+	XORQ       R10, R10
+	IMUL3Q     $0x07, CX, CX
+	CMPQ       AX, $0x07
+	CMOVQGT    CX, R10
+	MOVQ       a+8(FP), AX
+	MOVQ       b+16(FP), CX
+	MOVQ       aColStride+40(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       bStride+48(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       depth+72(FP), R13
 
 loop:
 	VMOVUPD.Z    (CX), K1, Z8
@@ -1061,67 +1132,94 @@ done:
 	RET
 
 // func tileAVX512x2(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·tileAVX512x2(SB), NOSPLIT, $0-89
-	MOVQ    cols+64(FP), AX
-	SUBQ    $0x08, AX
-	MOVQ    $0x000000ff, CX
-	BZHIQ   AX, CX, CX
-	KMOVW   CX, K1
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	VXORPD  Z8, Z8, Z8
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
-	VXORPD  Z11, Z11, Z11
-	VXORPD  Z12, Z12, Z12
-	VXORPD  Z13, Z13, Z13
-	VXORPD  Z14, Z14, Z14
-	VXORPD  Z15, Z15, Z15
-	MOVQ    rows+56(FP), AX
-	MOVQ    aRowStride+32(FP), CX
-	SHLQ    $0x03, CX
-	XORQ    DX, DX
-	IMUL3Q  $0x01, CX, BX
-	CMPQ    AX, $0x01
-	CMOVQGT BX, DX
-	XORQ    BX, BX
-	IMUL3Q  $0x02, CX, SI
-	CMPQ    AX, $0x02
-	CMOVQGT SI, BX
-	XORQ    SI, SI
-	IMUL3Q  $0x03, CX, DI
-	CMPQ    AX, $0x03
-	CMOVQGT DI, SI
-	XORQ    DI, DI
-	IMUL3Q  $0x04, CX, R8
-	CMPQ    AX, $0x04
-	CMOVQGT R8, DI
-	XORQ    R8, R8
-	IMUL3Q  $0x05, CX, R9
-	CMPQ    AX, $0x05
-	CMOVQGT R9, R8
-	XORQ    R9, R9
-	IMUL3Q  $0x06, CX, R10
-	CMPQ    AX, $0x06
-	CMOVQGT R10, R9
-	XORQ    R10, R10
-	IMUL3Q  $0x07, CX, CX
-	CMPQ    AX, $0x07
-	CMOVQGT CX, R10
-	MOVQ    a+8(FP), AX
-	MOVQ    b+16(FP), CX
-	MOVQ    aColStride+40(FP), R11
-	SHLQ    $0x03, R11
-	MOVQ    bStride+48(FP), R12
-	SHLQ    $0x03, R12
-	MOVQ    depth+72(FP), R13
+	MOVQ       c+0(FP), AX
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	ADDQ       CX, AX
+	MOVQ       cols+64(FP), AX
+	SUBQ       $0x08, AX
+	MOVQ       $0x000000ff, CX
+	BZHIQ      AX, CX, CX
+	KMOVW      CX, K1
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	MOVQ       rows+56(FP), AX
+	MOVQ       aRowStride+32(FP), CX
+	SHLQ       $0x03, CX
+	XORQ       DX, DX
+	IMUL3Q     $0x01, CX, BX
+	CMPQ       AX, $0x01
+	CMOVQGT    BX, DX
+	XORQ       BX, BX
+	IMUL3Q     $0x02, CX, SI
+	CMPQ       AX, $0x02
+	CMOVQGT    SI, BX
+	XORQ       SI, SI
+	IMUL3Q     $0x03, CX, DI
+	CMPQ       AX, $0x03
+	CMOVQGT    DI, SI
+	XORQ       DI, DI
+	IMUL3Q     $0x04, CX, R8
+	CMPQ       AX, $0x04
+	CMOVQGT    R8, DI
+	XORQ       R8, R8
+	IMUL3Q     $0x05, CX, R9
+	CMPQ       AX, $0x05
+	CMOVQGT    R9, R8
+	XORQ       R9, R9
+	IMUL3Q     $0x06, CX, R10
+	CMPQ       AX, $0x06
+	CMOVQGT    R10, R9
+	XORQ       R10, R10
+	IMUL3Q     $0x07, CX, CX
+	CMPQ       AX, $0x07
+	CMOVQGT    CX, R10
+	MOVQ       a+8(FP), AX
+	MOVQ       b+16(FP), CX
+	MOVQ       aColStride+40(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       bStride+48(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       depth+72(FP), R13
 
 loop:
 	VMOVUPD      (CX), Z16
@@ -1426,75 +1524,110 @@ done:
 	RET
 
 // func tileAVX512x3(c *float64, a *float64, b *float64, cStride int, aRowStride int, aColStride int, bStride int, rows int, cols int, depth int, alpha float64, add bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·tileAVX512x3(SB), NOSPLIT, $0-89
-	MOVQ    cols+64(FP), AX
-	SUBQ    $0x10, AX
-	MOVQ    $0x000000ff, CX
-	BZHIQ   AX, CX, CX
-	KMOVW   CX, K1
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	VXORPD  Z8, Z8, Z8
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
-	VXORPD  Z11, Z11, Z11
-	VXORPD  Z12, Z12, Z12
-	VXORPD  Z13, Z13, Z13
-	VXORPD  Z14, Z14, Z14
-	VXORPD  Z15, Z15, Z15
-	VXORPD  Z16, Z16, Z16
-	VXORPD  Z17, Z17, Z17
-	VXORPD  Z18, Z18, Z18
-	VXORPD  Z19, Z19, Z19
-	VXORPD  Z20, Z20, Z20
-	VXORPD  Z21, Z21, Z21
-	VXORPD  Z22, Z22, Z22
-	VXORPD  Z23, Z23, Z23
-	MOVQ    rows+56(FP), AX
-	MOVQ    aRowStride+32(FP), CX
-	SHLQ    $0x03, CX
-	XORQ    DX, DX
-	IMUL3Q  $0x01, CX, BX
-	CMPQ    AX, $0x01
-	CMOVQGT BX, DX
-	XORQ    BX, BX
-	IMUL3Q  $0x02, CX, SI
-	CMPQ    AX, $0x02
-	CMOVQGT SI, BX
-	XORQ    SI, SI
-	IMUL3Q  $0x03, CX, DI
-	CMPQ    AX, $0x03
-	CMOVQGT DI, SI
-	XORQ    DI, DI
-	IMUL3Q  $0x04, CX, R8
-	CMPQ    AX, $0x04
-	CMOVQGT R8, DI
-	XORQ    R8, R8
-	IMUL3Q  $0x05, CX, R9
-	CMPQ    AX, $0x05
-	CMOVQGT R9, R8
-	XORQ    R9, R9
-	IMUL3Q  $0x06, CX, R10
-	CMPQ    AX, $0x06
-	CMOVQGT R10, R9
-	XORQ    R10, R10
-	IMUL3Q  $0x07, CX, CX
-	CMPQ    AX, $0x07
-	CMOVQGT CX, R10
-	MOVQ    a+8(FP), AX
-	MOVQ    b+16(FP), CX
-	MOVQ    aColStride+40(FP), R11
-	SHLQ    $0x03, R11
-	MOVQ    bStride+48(FP), R12
-	SHLQ    $0x03, R12
-	MOVQ    depth+72(FP), R13
+	MOVQ       c+0(FP), AX
+	MOVQ       cStride+24(FP), CX
+	SHLQ       $0x03, CX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	PREFETCHT0 56(AX)
+	PREFETCHT0 120(AX)
+	PREFETCHT0 184(AX)
+	ADDQ       CX, AX
+	MOVQ       cols+64(FP), AX
+	SUBQ       $0x10, AX
+	MOVQ       $0x000000ff, CX
+	BZHIQ      AX, CX, CX
+	KMOVW      CX, K1
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	VXORPD     Z21, Z21, Z21
+	VXORPD     Z22, Z22, Z22
+	VXORPD     Z23, Z23, Z23
+	MOVQ       rows+56(FP), AX
+	MOVQ       aRowStride+32(FP), CX
+	SHLQ       $0x03, CX
+	XORQ       DX, DX
+	IMUL3Q     $0x01, CX, BX
+	CMPQ       AX, $0x01
+	CMOVQGT    BX, DX
+	XORQ       BX, BX
+	IMUL3Q     $0x02, CX, SI
+	CMPQ       AX, $0x02
+	CMOVQGT    SI, BX
+	XORQ       SI, SI
+	IMUL3Q     $0x03, CX, DI
+	CMPQ       AX, $0x03
+	CMOVQGT    DI, SI
+	XORQ       DI, DI
+	IMUL3Q     $0x04, CX, R8
+	CMPQ       AX, $0x04
+	CMOVQGT    R8, DI
+	XORQ       R8, R8
+	IMUL3Q     $0x05, CX, R9
+	CMPQ       AX, $0x05
+	CMOVQGT    R9, R8
+	XORQ       R9, R9
+	IMUL3Q     $0x06, CX, R10
+	CMPQ       AX, $0x06
+	CMOVQGT    R10, R9
+	XORQ       R10, R10
+	IMUL3Q     $0x07, CX, CX
+	CMPQ       AX, $0x07
+	CMOVQGT    CX, R10
+	MOVQ       a+8(FP), AX
+	MOVQ       b+16(FP), CX
+	MOVQ       aColStride+40(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       bStride+48(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       depth+72(FP), R13
 
 loop:
 	VMOVUPD      (CX), Z24
@@ -1884,6 +2017,32 @@ partialSet:
 	VMOVUPD Z23, K1, 128(AX)
 
 done:
+	VZEROUPPER
+	RET
+
+// func packAVX512(strip *float64, b *float64, stride int, rows int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·packAVX512(SB), NOSPLIT, $0-32
+	MOVQ strip+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ stride+16(FP), DX
+	SHLQ $0x03, DX
+	MOVQ rows+24(FP), BX
+
+loop:
+	VMOVUPD    (CX), Z0
+	VMOVUPD    Z0, (AX)
+	VMOVUPD    64(CX), Z0
+	VMOVUPD    Z0, 64(AX)
+	VMOVUPD    128(CX), Z0
+	VMOVUPD    Z0, 128(AX)
+	PREFETCHT1 248(CX)
+	PREFETCHT1 312(CX)
+	PREFETCHT1 376(CX)
+	ADDQ       DX, CX
+	ADDQ       $0x000000c0, AX
+	DECQ       BX
+	JNZ        loop
 	VZEROUPPER
 	RET
 

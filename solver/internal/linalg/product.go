@@ -106,6 +106,9 @@ func (p *product) blocks(strip []float64) {
 // pack copies a block of b into rows of the given stride.
 func (p *product) pack(strip, source []float64, rows, cols, stride int) {
 	rowStride, colStride := p.b.RowStride, p.b.ColStride
+	if colStride == 1 && cols == stride && p.packWhole(strip, source, rowStride, rows) {
+		return
+	}
 	for k := range rows {
 		row := strip[k*stride:][:cols]
 		if colStride == 1 {

@@ -83,8 +83,15 @@ func (c *Checker) price(d *conic.Duals) (value total) {
 	}
 	for k := range c.p.Cones {
 		member := &c.p.Cones[k]
+		diagonal, row := 0, 0 // the next entry on the diagonal of a matrix
 		for i, entry := range member.Entries {
-			z := d.Cones[k][i] * cone.Weight(member.Kind, i)
+			z := d.Cones[k][i]
+			if i == diagonal {
+				row++
+				diagonal += row + 1
+			} else if member.Kind == conic.PSD {
+				z *= 2
+			}
 			value.add(-z * entry.Const)
 			subtract(entry.Terms, z)
 		}

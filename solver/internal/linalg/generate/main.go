@@ -16,6 +16,7 @@ func main() {
 		for vectors := 1; vectors <= set.vectors; vectors++ {
 			tile(set, vectors)
 		}
+		pack(set)
 		dot(set)
 		spread(set)
 		collect(set)

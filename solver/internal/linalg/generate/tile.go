@@ -15,6 +15,7 @@ func tile(set instructions, vectors int) {
 		"func(c, a, b *float64, cStride, aRowStride, aColStride, bStride, rows, cols, depth int, alpha float64, add bool)",
 		fmt.Sprintf("is the product kernel for up to %d rows and %d to %d columns",
 			set.rows, set.lanes*(vectors-1)+1, set.lanes*vectors))
+	prefetch(set, vectors)
 	count := load("cols")
 	SUBQ(U8(set.lanes*(vectors-1)), count)
 	last := set.mask(count)
@@ -103,4 +104,39 @@ func accumulate(set instructions, vectors int, last mask, sums []reg.VecVirtual)
 	ADDQ(bStride, b)
 	DECQ(depth)
 	JNZ(LabelRef("loop"))
+}
+
+// pack writes the routine that copies a strip of the widest tile's width. It asks for the
+// next strip as it goes, since no processor foresees reads a whole row apart.
+func pack(set instructions) {
+	declare("pack"+set.name, "func(strip, b *float64, stride, rows int)",
+		fmt.Sprintf("copies rows of %d numbers together", set.lanes*set.vectors))
+	strip, b, step, rows := load("strip"), load("b"), stride("stride"), load("rows")
+	width := 8 * set.lanes * set.vectors
+	Label("loop")
+	for v := range set.vectors {
+		row := set.register()
+		VMOVUPD(set.at(b, v), row)
+		VMOVUPD(row, set.at(strip, v))
+	}
+	for line := 0; line < width; line += 64 {
+		PREFETCHT1(Mem{Base: b, Disp: width + line + 56})
+	}
+	ADDQ(step, b)
+	ADDQ(U32(uint32(width)), strip)
+	DECQ(rows)
+	JNZ(LabelRef("loop"))
+	VZEROUPPER()
+	RET()
+}
+
+// prefetch asks for the tile of c, which is not needed until the sums are done.
+func prefetch(set instructions, vectors int) {
+	c, step := load("c"), stride("cStride")
+	for range set.rows {
+		for line := 0; line < 8*set.lanes*vectors; line += 64 {
+			PREFETCHT0(Mem{Base: c, Disp: line + 56})
+		}
+		ADDQ(step, c)
+	}
 }

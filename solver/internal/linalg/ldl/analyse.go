@@ -1,22 +1,46 @@
 package ldl
 
 import (
+	"context"
+	"errors"
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/internal/linalg/order"
 )
 
-// widestPanel splits wider supernodes, which bounds scratch space and lets threads share them.
-const widestPanel = 160
+const (
+	// widestPanel splits wider supernodes, which bounds scratch space and lets threads share them.
+	widestPanel = 160
+	// dissectionPays is the operations of a factorisation, for each row and entry of the
+	// matrix, from which some twenty of them repay a try at nested dissection.
+	dissectionPays = 2e4
+	// mostNonzeros is a factor of 8 GB. Running out of memory would end the process.
+	mostNonzeros = 1e9
+)
 
-// Analyse orders the pattern of m and lays out its factor.
-func Analyse(m *Matrix) *Factor {
+// ErrTooLarge says that the factor would not fit in memory.
+var ErrTooLarge = errors.New("the factorisation needs too much memory")
+
+// Analyse orders the pattern of m and lays out its factor. The error is ErrTooLarge or
+// the context's.
+func Analyse(ctx context.Context, m *Matrix) (*Factor, error) {
 	g := order.FromTriangle(m.Start, m.Index)
-	t := newTree(g, order.MinDegree(g))
+	t := newTree(g, order.MinDegree(ctx, g))
+	if t.flops > dissectionPays*float64(len(m.Start)+len(m.Index)) {
+		if other := newTree(g, order.Dissect(ctx, g)); other.flops < t.flops {
+			t = other
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if t.nonzeros > mostNonzeros {
+		return nil, ErrTooLarge
+	}
 	t.postorder()
 	n := g.Len()
 	f := &Factor{perm: t.perm, d: make([]float64, n), least: make([]float64, n), x: make([]float64, n)}
-	f.nonzeros, f.flops = t.size()
+	f.nonzeros, f.flops = int(t.nonzeros), t.flops
 	f.layOut(amalgamate(t.runs(g)))
 	owner := make([]int32, n)
 	for i, s := range f.nodes {
@@ -26,7 +50,7 @@ func Analyse(m *Matrix) *Factor {
 	}
 	f.listSources(owner)
 	f.listEntries(m, t.place, owner)
-	return f
+	return f, nil
 }
 
 // run is a supernode in the making: some consecutive columns and the sorted rows below them.

@@ -51,6 +51,15 @@ func scattered(r *rand.Rand, n int) (*Matrix, []float64) {
 	})
 }
 
+func analyse(t testing.TB, m *Matrix) *Factor {
+	t.Helper()
+	f, err := Analyse(t.Context(), m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
 func least(diagonal []float64) []float64 {
 	signs := make([]float64, len(diagonal))
 	for i, d := range diagonal {
@@ -86,7 +95,7 @@ func TestSolvesRandomMatricesOnAnyNumberOfThreads(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 1))
 	for trial := range 150 {
 		m, diagonal := scattered(r, trial*trial/40)
-		f := Analyse(m)
+		f := analyse(t, m)
 		one := solveKnown(t, f, m, diagonal, 1)
 		f.flops = parallelFlops
 		if !slices.Equal(one, solveKnown(t, f, m, diagonal, 3)) {
@@ -97,7 +106,7 @@ func TestSolvesRandomMatricesOnAnyNumberOfThreads(t *testing.T) {
 
 func TestSolvesAGrid(t *testing.T) {
 	m, diagonal := grid(20)
-	f := Analyse(m)
+	f := analyse(t, m)
 	if !slices.Equal(solveKnown(t, f, m, diagonal, 1), solveKnown(t, f, m, diagonal, 2)) {
 		t.Error("threads change the result")
 	}
@@ -117,7 +126,7 @@ func TestCountsAgreeWithElimination(t *testing.T) {
 	for n := range 80 {
 		m, _ := scattered(r, n)
 		g := order.FromTriangle(m.Start, m.Index)
-		tree := newTree(g, order.MinDegree(g))
+		tree := newTree(g, order.MinDegree(t.Context(), g))
 		filled := make([]bool, n*n)
 		for k, i := range tree.perm {
 			var below []int
@@ -140,12 +149,13 @@ func TestCountsAgreeWithElimination(t *testing.T) {
 func BenchmarkGrid(b *testing.B) {
 	for _, side := range []int{30, 50} {
 		m, diagonal := grid(side)
-		f := Analyse(m)
+		f := analyse(b, m)
 		nonzeros, flops := f.Size()
 		for _, threads := range []int{1, 2} {
 			b.Run(fmt.Sprintf("side=%d/threads=%d", side, threads), func(b *testing.B) {
+				signs := least(diagonal)
 				factorise := func() {
-					if _, err := f.Factorise(b.Context(), m, diagonal, least(diagonal), threads); err != nil {
+					if _, err := f.Factorise(b.Context(), m, diagonal, signs, threads); err != nil {
 						b.Fatal(err)
 					}
 				}

@@ -12,6 +12,8 @@ const (
 	scalarWork = 100
 	// chunkRows is how many rows of an update are formed at once, to stay in the cache.
 	chunkRows = 384
+	// longRun is the mean length of consecutive rows from which an update is added run by run.
+	longRun = 12
 	// pollWork is about how many multiplications pass between looks at the context.
 	pollWork = 1 << 22
 )
@@ -49,6 +51,7 @@ type worker struct {
 	values          []float64
 	position, place []int32 // in the target's panel: of each row of the matrix, and of the source's rows
 	scaled, product []float64
+	ends            []int
 	repaired, work  int
 }
 
@@ -59,6 +62,7 @@ func newWorker(f *Factor) *worker {
 	}
 	return &worker{
 		Factor: f, position: make([]int32, len(f.perm)), place: make([]int32, len(f.dense)),
+		ends:   make([]int, min(chunkRows, len(f.dense))),
 		scaled: make([]float64, width*width), product: make([]float64, width*min(chunkRows, len(f.dense))),
 	}
 }
@@ -167,18 +171,33 @@ func (w *worker) updateDense(panel, l linalg.Matrix, d []float64, place []int32,
 		}
 		product := linalg.Over(w.product, columns, to-from)
 		multiply(product, 1, scaled.T(), part)
-		for j, c := range place[:columns] {
-			skip := max(0, j-from)
-			scatter(panel.Row(int(c)), place[from+skip:to], product.Row(j)[skip:])
-		}
+		w.scatter(panel, product, place[:columns], place[from:to], from)
 	}
 }
 
-// scatter subtracts values from the given places of out.
-func scatter(out []float64, place []int32, values []float64) {
-	values = values[:len(place)]
-	for p, at := range place {
-		out[at] -= values[p]
+// scatter subtracts product from the given columns and places of the panel. Row j of the
+// product meets the diagonal at its entry j − below, and what comes before that is not used.
+func (w *worker) scatter(panel, product linalg.Matrix, columns, place []int32, below int) {
+	ends := w.ends[:0] // of the runs of consecutive places
+	for p := 1; p <= len(place); p++ {
+		if p == len(place) || place[p] != place[p-1]+1 {
+			ends = append(ends, p)
+		}
+	}
+	for j, c := range columns {
+		out, values, from := panel.Row(int(c)), product.Row(j)[:len(place)], max(0, j-below)
+		if len(place) < longRun*len(ends) {
+			for p := from; p < len(place); p++ {
+				out[place[p]] -= values[p]
+			}
+			continue
+		}
+		for _, to := range ends {
+			if from < to {
+				linalg.Axpy(out[place[from]:], -1, values[from:to])
+				from = to
+			}
+		}
 	}
 }
 

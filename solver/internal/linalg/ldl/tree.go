@@ -13,6 +13,8 @@ type tree struct {
 	perm, place []int32 // pivot to original index, and back
 	parent      []int32
 	count       []int32 // the nonzeros of each column of L below the diagonal
+
+	nonzeros, flops float64
 }
 
 func newTree(g order.Graph, perm []int32) *tree {
@@ -23,15 +25,11 @@ func newTree(g order.Graph, perm []int32) *tree {
 	t.link(g)
 	t.postorder()
 	t.countColumns(g)
-	return t
-}
-
-func (t *tree) size() (nonzeros int, flops float64) {
 	for _, c := range t.count {
-		nonzeros += int(c)
-		flops += float64(c) * float64(c+2)
+		t.nonzeros += float64(c)
+		t.flops += float64(c) * float64(c+2)
 	}
-	return nonzeros, flops
+	return t
 }
 
 // link finds the parents by Liu's method.

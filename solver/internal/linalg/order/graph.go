@@ -39,3 +39,9 @@ func (g Graph) Len() int { return len(g.Start) - 1 }
 
 // Neighbours returns the nodes joined to i.
 func (g Graph) Neighbours(i int32) []int32 { return g.Adjacent[g.Start[i]:g.Start[i+1]] }
+
+// isDense reports whether node i has more than 10√n neighbours.
+func (g Graph) isDense(i int32) bool {
+	degree := float64(g.Start[i+1] - g.Start[i])
+	return degree*degree > 100*float64(g.Len())
+}

@@ -1,7 +1,7 @@
 package order
 
 import (
-	"math"
+	"context"
 	"slices"
 )
 
@@ -41,13 +41,13 @@ type eliminator struct {
 // MinDegree returns the nodes in an order of elimination, by the approximate minimum
 // degree method of Amestoy, Davis and Duff (SIAM J. Matrix Anal. Appl. 17, 1996). Nodes
 // of degree above 10√n go last, which keeps a dense row from making the method quadratic.
-func MinDegree(g Graph) []int32 {
+// If ctx ends, the nodes that are left follow in any order.
+func MinDegree(ctx context.Context, g Graph) []int32 {
 	n := g.Len()
 	e := newEliminator(g)
-	limit := int32(max(16, 10*math.Sqrt(float64(n))))
 	var dense []int32
 	for i := range int32(n) {
-		if e.nodes[i].length > limit {
+		if g.isDense(i) {
 			e.nodes[i].role = gone
 			dense = append(dense, i)
 		}
@@ -67,7 +67,15 @@ func MinDegree(g Graph) []int32 {
 		for e.head[e.least] == none {
 			e.least++
 		}
+		if e.round%1024 == 0 && ctx.Err() != nil {
+			break
+		}
 		e.eliminate(e.head[e.least])
+	}
+	for i := 0; e.left > 0; i++ {
+		if e.nodes[i].role == variable {
+			e.emit(int32(i))
+		}
 	}
 	slices.SortStableFunc(dense, func(a, b int32) int { return int(e.nodes[a].length - e.nodes[b].length) })
 	return append(e.order, dense...)
