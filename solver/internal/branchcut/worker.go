@@ -185,10 +185,10 @@ func (w *worker) syncBounds(j int32) {
 
 // relaxedBounds are a variable's bounds in the node's relaxation. What the rows imply for a
 // continuous one is left out, as it would add only degeneracy and rounding error, unless it
-// fixes the variable at zero or at one of its own bounds.
+// fixes the variable exactly.
 func (w *worker) relaxedBounds(j int32) (lower, upper float64) {
 	v, lower, upper := &w.model.Vars[j], w.box.Lower[j], w.box.Upper[j]
-	if v.Integer || lower == upper && (lower == 0 || lower == v.Lower || lower == v.Upper) {
+	if v.Integer || lower == upper && domain.Exact(v, lower) {
 		return lower, upper
 	}
 	return v.Lower, v.Upper

@@ -100,6 +100,12 @@ func (d *Domain) Clone() *Domain {
 // Fixed reports whether a variable has one value left.
 func (d *Domain) Fixed(j int32) bool { return d.Lower[j] == d.Upper[j] }
 
+// Exact reports whether a value of a variable is free of propagation's rounding error: whole,
+// if it is an integer, and otherwise zero or one of its own bounds.
+func Exact(v *conic.Variable, value float64) bool {
+	return v.Integer || value == 0 || value == v.Lower || value == v.Upper
+}
+
 // Binary reports whether a variable is an integer that may still be 0 or 1, and no more.
 func (d *Domain) Binary(j int32) bool { return d.Integer[j] && d.Lower[j] == 0 && d.Upper[j] == 1 }
 

@@ -32,7 +32,7 @@ type Outcome struct {
 // Strengthen fixes variables, ties them to binaries and tightens coefficients.
 func Strengthen(ctx context.Context, p *conic.Problem) Outcome {
 	s := prober{
-		box: domain.New(p.Vars, p.Rows), rows: slices.Clone(p.Rows), owned: make([]bool, len(p.Rows)),
+		vars: p.Vars, box: domain.New(p.Vars, p.Rows), rows: slices.Clone(p.Rows), owned: make([]bool, len(p.Rows)),
 		lower: make([]float64, len(p.Vars)), upper: make([]float64, len(p.Vars)),
 		seen: make([]int32, len(p.Vars)), tied: make([]bool, len(p.Vars)),
 	}
@@ -51,6 +51,7 @@ func Strengthen(ctx context.Context, p *conic.Problem) Outcome {
 }
 
 type prober struct {
+	vars  []conic.Variable
 	box   *domain.Domain // propagates the rows as they were given
 	rows  []conic.Row
 	owned []bool // the row's terms are a copy that may be changed
@@ -115,6 +116,9 @@ func (s *prober) compare(j, k int32) {
 	if s.lower[k] != s.upper[k] || !box.Fixed(k) || s.tied[k] || math.Abs(step) > steepestLink || math.Abs(step) < 1/steepestLink {
 		return
 	}
+	if !domain.Exact(&s.vars[k], s.lower[k]) || !domain.Exact(&s.vars[k], box.Lower[k]) {
+		return
+	}
 	terms := []conic.Term{{Var: j, Coef: -step}, {Var: k, Coef: 1}}
 	if k < j {
 		slices.Reverse(terms)
@@ -166,17 +170,18 @@ func (s *prober) own(i int32) {
 	}
 }
 
-// finish writes out the problem. A continuous variable keeps its bounds unless it is fixed:
+// finish writes out the problem. A continuous variable keeps its bounds unless it is fixed exactly:
 // the rows imply the rest, and a presolve can do more with a free variable.
 func (s *prober) finish(p *conic.Problem) Outcome {
 	q := &conic.Problem{Vars: slices.Clone(p.Vars), Cones: p.Cones, Offset: p.Offset}
 	removable := len(s.links)
 	for j := range q.Vars {
 		v := &q.Vars[j]
-		if s.box.Fixed(int32(j)) && v.Lower < v.Upper {
+		fixed := s.box.Fixed(int32(j)) && domain.Exact(v, s.box.Lower[j])
+		if fixed && v.Lower < v.Upper {
 			removable++
 		}
-		if v.Integer || s.box.Fixed(int32(j)) {
+		if v.Integer || fixed {
 			v.Lower, v.Upper = s.box.Lower[j], s.box.Upper[j]
 		}
 	}
