@@ -104,7 +104,8 @@ func (p *program) settle() {
 	for {
 		clear(p.step)
 		for i := range p.n {
-			w, move := p.direction(i), 0.0
+			var move float64
+			w := p.direction(i)
 			if i < p.q {
 				r := &p.rows[p.active[i]]
 				move = r.limit - sparseDot(r.terms, p.centre)

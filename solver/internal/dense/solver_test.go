@@ -31,9 +31,10 @@ func TestClaimsOnPlantedProblems(t *testing.T) {
 				x := make([]float64, len(posed.Vars))
 				out := new(Solver).Solve(posed, x, nil, math.Inf(1))
 				r := conic.Result{Objective: out.Objective, Bound: out.Bound}
-				if out.Status == Optimal {
+				switch out.Status {
+				case Optimal:
 					r.Status, r.X = conic.Optimal, x
-				} else if out.Status == Infeasible {
+				case Infeasible:
 					r.Status = conic.Infeasible
 				}
 				if solved, err := in.Judge(r); err != nil {

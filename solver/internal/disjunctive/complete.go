@@ -229,9 +229,12 @@ func (w *worker) solveLeaf(ctx context.Context) {
 			found.X[v] = w.point[v]
 		}
 	}
-	if relaxed.Status != conic.Unbounded {
+	switch {
+	case relaxed.Status != conic.Unbounded:
 		w.offer(found.X)
-	} else if satisfies(m.Problem, found.X) {
-		w.node.Unbounded(found.X, objective(m.Problem, found.X), relaxed.Ray)
+	case w.symmetry.Ordered():
+		w.abandon(errUnordered)
+	case satisfies(w.given, found.X):
+		w.node.Unbounded(found.X, objective(w.given, found.X), relaxed.Ray)
 	}
 }

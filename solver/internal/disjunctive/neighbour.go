@@ -18,6 +18,8 @@ const (
 	evenMisses = 3
 	// With fewer choices than this, dives alone find good points.
 	fewestChoices = 20
+	// A case with at most fewShared variables is set free with any of them, and another by itself.
+	fewShared = 4
 	// The share of the variables set free starts at firstFreedom. It grows by freedomStep after a
 	// search that finishes, and shrinks by as much after one that does not.
 	firstFreedom, freedomStep = 0.2, 1.15
@@ -81,8 +83,12 @@ func (w *worker) keep(kept []logic.Lit, x []float64) []logic.Lit {
 	}
 	for i := range m.Cases {
 		c := &m.Cases[i]
-		touched := slices.ContainsFunc(c.Shared, func(v int32) bool { return free[v] })
-		if indicator := m.Bools[c.Lit/2]; x[indicator] == value(c.Lit) && !touched && !(len(c.Shared) == 0 && free[indicator]) {
+		indicator := m.Bools[c.Lit/2]
+		freed := free[indicator]
+		if len(c.Shared) > 0 && len(c.Shared) <= fewShared {
+			freed = slices.ContainsFunc(c.Shared, func(v int32) bool { return free[v] })
+		}
+		if x[indicator] == value(c.Lit) && !freed {
 			kept = append(kept, c.Lit)
 		}
 	}

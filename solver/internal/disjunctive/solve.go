@@ -9,7 +9,9 @@ package disjunctive
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 
@@ -48,27 +50,45 @@ type plan struct {
 	costed []int32
 	dolls
 	workers []*worker
+	abandon context.CancelCauseFunc
 }
 
 // Solve minimises a problem with choices and integers.
 func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Result {
-	group := symmetry.Find(ctx, reduce.Merge(p))
-	pl := newPlan(ctx, p, group, opt)
-	result := pl.solve(ctx, opt)
+	merged := reduce.Merge(p)
+	hopeful, abandon := context.WithCancelCause(ctx)
+	defer abandon(nil)
+	pl := newPlan(ctx, p, symmetry.Find(ctx, merged), opt)
+	pl.abandon = abandon
+	result := pl.solve(hopeful, opt)
+	if errors.Is(context.Cause(hopeful), errUnordered) {
+		pl = newPlan(ctx, p, &symmetry.Group{Problem: merged}, opt)
+		result = pl.solve(ctx, opt)
+	}
+	result.Iterations = pl.report(opt.Log)
+	return result
+}
+
+// errUnordered ends a search that has found a ray while rows were set aside. A ray cannot be sorted
+// to meet them as a point can, so the search starts again with them.
+var errUnordered = errors.New("a ray may break the ordering rows")
+
+// report logs the work done, and returns the number of Newton steps.
+func (pl *plan) report(log io.Writer) (steps int64) {
 	var solves, fallbacks int64
 	for _, w := range pl.workers {
 		for ; w != nil; w = w.scout {
 			for i := range w.solvers {
-				result.Iterations += w.solvers[i].Steps
+				steps += w.solvers[i].Steps
 			}
 			solves, fallbacks = solves+w.solves, fallbacks+w.fallbacks
 		}
 	}
-	if opt.Log != nil {
-		fmt.Fprintf(opt.Log, "blocks %d, symmetries %d, convex solves %d (%d sparse), Newton steps %d\n",
-			len(pl.reduced.Blocks), len(group.Swaps), solves, fallbacks, result.Iterations)
+	if log != nil {
+		fmt.Fprintf(log, "Branch: blocks %d, symmetries %d, convex solves %d (%d sparse), Newton steps %d\n",
+			len(pl.reduced.Blocks), len(pl.symmetry.Swaps), solves, fallbacks, steps)
 	}
-	return result
+	return steps
 }
 
 func newPlan(ctx context.Context, p *conic.Problem, group *symmetry.Group, opt conic.Options) *plan {

@@ -61,6 +61,19 @@ func TestSymmetryIsFoundExactlyWhereItIs(t *testing.T) {
 	}
 }
 
+func TestARayKeepsToTheOrderingRows(t *testing.T) {
+	p := twins(1, ordered)
+	for v := range p.Vars {
+		if variable := &p.Vars[v]; variable.Upper == 4 && variable.Cost != 0 {
+			variable.Upper, variable.Cost = inf, -1
+		}
+	}
+	for seed := range uint64(4) {
+		q := shuffled(p, seed)
+		judge(t, fmt.Sprint("seed ", seed), q, disjunctive.Solve(t.Context(), q, conic.Options{}), -inf)
+	}
+}
+
 // cheapestPartition solves a problem made by clusters, whose centres and indicators may since have
 // been given costs, by dynamic programming over subsets. No cluster holds more than capacity.
 func cheapestPartition(p *conic.Problem, capacity int) float64 {

@@ -124,6 +124,9 @@ func cyclic(orderings []ordering) bool {
 	return false
 }
 
+// Ordered reports whether any rows were set aside.
+func (g *Group) Ordered() bool { return len(g.orderings) > 0 }
+
 // Order turns a point of Problem into one of the same cost that meets the rows set aside.
 func (g *Group) Order(x []float64) {
 	// A bubble sort needs no more passes than this, whatever rounding does to equal sums.
