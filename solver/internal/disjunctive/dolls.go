@@ -80,6 +80,21 @@ func (w *worker) followGuide() {
 	}
 }
 
+// suitsDolls reports whether the costed choices share their costs out among blocks. In one block a
+// fixed order loses more than the tails gain.
+func (pl *plan) suitsDolls() bool {
+	m := pl.reduced
+	return len(pl.costed) >= fewestDolls && len(pl.costed) <= mostDolls && slices.ContainsFunc(pl.costed, func(choice int32) bool {
+		blocks := map[int32]bool{}
+		for _, i := range m.Choices[choice].Cases {
+			if c := &m.Cases[i]; !c.Cost.Constant() {
+				blocks[c.Block] = true
+			}
+		}
+		return len(blocks) > 1
+	})
+}
+
 // buildDolls orders the costed choices and bounds the tails. It keeps them only if they close
 // a fair share of the gap.
 func (pl *plan) buildDolls(ctx context.Context, t *tally, gap float64) {

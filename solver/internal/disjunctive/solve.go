@@ -131,12 +131,15 @@ func (pl *plan) partBytes() int {
 
 // solve searches once, unless the choices suit dolls and a short search does not settle the problem.
 func (pl *plan) solve(ctx context.Context, opt conic.Options) conic.Result {
-	if len(pl.costed) < fewestDolls || len(pl.costed) > mostDolls || opt.NodeLimit > 0 && opt.NodeLimit <= trialNodes {
+	if !pl.suitsDolls() || opt.NodeLimit > 0 && opt.NodeLimit <= trialNodes {
 		return pl.run(ctx, opt, false)
 	}
 	t := &tally{options: opt}
 	if t.trial(func(opt conic.Options) conic.Result { return pl.run(ctx, opt, false) }) {
 		return t.best
+	}
+	if opt.Log != nil {
+		fmt.Fprintln(opt.Log, "Branch: that was a trial; bounding problems with fewer disjunctions, then starting again")
 	}
 	gap := t.best.Objective - t.best.Bound
 	if math.IsInf(gap, 0) {
