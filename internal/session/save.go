@@ -150,9 +150,10 @@ func declaredEnd(d lang.Declared) int32 {
 	}
 	text, end, open := d.Name.Source.Text, d.Name.To, 0
 	for ; int(end) < len(text) && (end < d.Domain.To || open > 0); end++ {
-		if text[end] == '[' {
+		switch text[end] {
+		case '[':
 			open++
-		} else if text[end] == ']' {
+		case ']':
 			open--
 		}
 	}

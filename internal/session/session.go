@@ -119,7 +119,7 @@ func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
 // ErrInterrupted reports that the user stopped a statement.
 var ErrInterrupted = fmt.Errorf("interrupted%.0w", context.Canceled)
 
-// Recover, when deferred, turns a panic into an error.
+// Recover turns a panic into an error. It must be deferred.
 func Recover(err *error) {
 	if r := recover(); r != nil {
 		*err = fmt.Errorf("internal error: %v\n  This is a fault in gdp, not in your model. Please report it with the input that caused it", r)

@@ -124,6 +124,25 @@ func TestSavedSessionReloadsToTheSameModel(t *testing.T) {
 	}
 }
 
+func TestWhatShowPrintsSolvesToTheSameOptimum(t *testing.T) {
+	const model = `
+		set Towns = {"Le Puy", "Oslo"}
+		var x[Towns] in [0, 6]; var k integer in [0, 3]; bool b
+		maximize log(1 + x["Oslo"]) + x["Le Puy"] / 2 - b - 0.3 * k
+		disjunction d[t in Towns] {
+			case near { x[t]^2 <= 1 + k }
+			case far { when b { x[t] <= 5 } else { exp(x[t]) <= 4 } }
+		}
+		d["Oslo"].far => k != 1`
+	p := newPrompt(t)
+	p.enter(model, "solve")
+	want := p.last.result.Objective
+	for _, form := range []string{"model", "script", "conic", "bigm", "hull"} {
+		again := newPrompt(t)
+		again.enter(p.enter("show "+form), "solve", fmt.Sprintf("assert near(objective, %v)", want))
+	}
+}
+
 func TestIncludingAgainReplacesTheFile(t *testing.T) {
 	p := newPrompt(t)
 	p.create("m.gdp", "var x\nx >= 5\nminimize x")
