@@ -165,7 +165,8 @@ func (e *Evaluator) disjunction(s *lang.Disjunction) {
 		using, failed := e.using(s.Using), e.failed
 		return e.over(s.Domain, MaxVariables, "disjunctions", func(key []Value) Value {
 			d := &model.Disjunction{Name: e.scope.fullName(declared.Name.Name, key), Using: using, Inclusive: s.Inclusive, Pos: e.pos(s)}
-			cases := &scope{path: d.Name}
+			cases := &scope{path: d.Name, names: table{entries: make([]entry, 0, len(s.Cases))}}
+			d.Cases = make([]*model.Case, 0, len(s.Cases))
 			for i, c := range s.Cases {
 				e.cases(d, cases, c, i)
 			}

@@ -164,10 +164,8 @@ func (e *Evaluator) outside(x *lang.Index, a *Array, k int, part []Value) {
 // strings lists the members that are strings.
 func (s *Set) strings() []string {
 	var all []string
-	for _, part := range s.parts {
-		if part.kind == text && s.arity == 1 {
-			all = append(all, part.text())
-		}
+	for i := 0; i < len(s.texts) && s.arity == 1; i++ {
+		all = append(all, s.texts[i].(string))
 	}
 	return all
 }
@@ -219,9 +217,11 @@ func (e *Evaluator) sliceAxis(x *lang.Index, a *Array, k int, key []Value) (kept
 		take(key)
 		return nil, positions
 	case given != 0:
-		kept, positions = &Set{}, axis.matching(given, masked(nil, key, given))
+		member := make([]Value, 0, len(key))
+		positions = axis.matching(given, masked(member, key, given))
+		kept = &Set{parts: make([]uint64, 0, len(positions))}
 		for _, i := range positions {
-			kept.add(masked(nil, axis.member(nil, i), ^given))
+			kept.add(masked(member, axis.member(member, i), ^given))
 		}
 		return kept, positions
 	case key[0].kind == broken:
@@ -230,7 +230,7 @@ func (e *Evaluator) sliceAxis(x *lang.Index, a *Array, k int, key []Value) (kept
 			positions[i] = i
 		}
 		if a.growing {
-			return &Set{n: axis.n, arity: axis.arity, parts: slices.Clip(axis.parts), slots: slices.Clone(axis.slots)}, positions
+			return &Set{n: axis.n, arity: axis.arity, parts: slices.Clip(axis.parts), texts: slices.Clip(axis.texts), slots: slices.Clone(axis.slots)}, positions
 		}
 		return axis, positions
 	}

@@ -3,7 +3,6 @@ package eval
 import (
 	"hash/maphash"
 	"math"
-	"slices"
 
 	"github.com/conic-gdp/gdp/internal/lang"
 )
@@ -16,8 +15,9 @@ type Set struct {
 	first, step float64 // a range, if step is not zero
 	left, right *Set    // a product, if these are set
 
-	parts  []Value // otherwise the components, member after member
-	slots  []int32 // an open hash table of positions, counted from 1
+	parts  []uint64 // otherwise the components, member after member: see part
+	texts  []any    // strings, ready to be put in a Value
+	slots  []int32  // an open hash table of positions, counted from 1
 	groups map[uint64]*grouping
 }
 
@@ -30,6 +30,19 @@ var hashSeed = maphash.MakeSeed()
 // upTo returns 1..n.
 func upTo(n int) *Set { return &Set{n: n, arity: 1, first: 1, step: 1} }
 
+// textTag marks a component that is a position in texts. As a number it would be a NaN
+// that no arithmetic gives.
+const textTag = 0x7ffc << 48
+
+// part returns a component of a listed set. Keeping them as bits spares the garbage collector.
+func (s *Set) part(i int) Value {
+	bits := s.parts[i]
+	if bits>>48 == textTag>>48 {
+		return Value{kind: text, ref: s.texts[bits-textTag]}
+	}
+	return numberValue(math.Float64frombits(bits))
+}
+
 // member appends the components of the member at position i.
 func (s *Set) member(dst []Value, i int) []Value {
 	switch {
@@ -38,7 +51,10 @@ func (s *Set) member(dst []Value, i int) []Value {
 	case s.left != nil:
 		return s.right.member(s.left.member(dst, i/s.right.n), i%s.right.n)
 	}
-	return append(dst, s.parts[i*s.arity:(i+1)*s.arity]...)
+	for k := range s.arity {
+		dst = append(dst, s.part(i*s.arity+k))
+	}
+	return dst
 }
 
 // at returns the member at position i as one value.
@@ -47,9 +63,9 @@ func (s *Set) at(i int) Value {
 	case s.step != 0:
 		return numberValue(s.first + s.step*float64(i))
 	case s.arity == 1:
-		return s.parts[i]
+		return s.part(i)
 	}
-	return Value{kind: tuple, ref: s.member(nil, i)}
+	return Value{kind: tuple, ref: s.member(make([]Value, 0, s.arity), i)}
 }
 
 // find returns the position of a member, or −1.
@@ -89,10 +105,19 @@ func (s *Set) slot(key []Value) int {
 	mask := len(s.slots) - 1
 	for i := int(hash>>16) & mask; ; i = (i + 1) & mask {
 		at := int(s.slots[i])
-		if at == 0 || slices.EqualFunc(key, s.parts[(at-1)*s.arity:at*s.arity], sameComponent) {
+		if at == 0 || s.holdsAt(at-1, key) {
 			return i
 		}
 	}
+}
+
+func (s *Set) holdsAt(position int, key []Value) bool {
+	for k := range key {
+		if !sameComponent(key[k], s.part(position*s.arity+k)) {
+			return false
+		}
+	}
+	return true
 }
 
 func sameComponent(a, b Value) bool {
@@ -104,8 +129,11 @@ func (s *Set) add(key []Value) (position int, added bool) {
 	s.arity = len(key)
 	if 2*(s.n+1) > len(s.slots) {
 		s.slots = make([]int32, max(8, 2*len(s.slots)))
+		var room [4]Value
+		member := room[:0]
 		for i := range s.n {
-			s.slots[s.slot(s.parts[i*s.arity:(i+1)*s.arity])] = int32(i + 1)
+			member = s.member(member[:0], i)
+			s.slots[s.slot(member)] = int32(i + 1)
 		}
 	}
 	slot := s.slot(key)
@@ -113,7 +141,11 @@ func (s *Set) add(key []Value) (position int, added bool) {
 		return int(at) - 1, false
 	}
 	for _, part := range key {
-		s.parts = extend(s.parts, part)
+		bits := math.Float64bits(part.num)
+		if part.kind == text {
+			bits, s.texts = textTag+uint64(len(s.texts)), extend(s.texts, part.ref)
+		}
+		s.parts = extend(s.parts, bits)
 	}
 	s.groups = nil
 	s.n++
