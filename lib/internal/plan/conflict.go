@@ -163,27 +163,11 @@ func (c *conflictSearch) restricted(members []suspect) *model.Model {
 			m.Vars[s.bounded].Lower = c.source.Vars[s.bounded].Lower
 		}
 	}
-	m.Block = filtered(&c.source.Block, kept)
+	m.Block = cloned(c.source.Block, func(c *model.Constraint) (model.Constraint, bool) { return *c, kept[c] })
+	m.Walk(func(b *model.Block) {
+		for _, d := range b.Disjunctions {
+			d.Using = "" // its own method may need the bounds that are gone
+		}
+	})
 	return m
-}
-
-func filtered(b *model.Block, kept map[*model.Constraint]bool) model.Block {
-	var out model.Block
-	for i := range b.Constraints {
-		if kept[&b.Constraints[i]] {
-			out.Constraints = append(out.Constraints, b.Constraints[i])
-		}
-	}
-	for _, d := range b.Disjunctions {
-		own := &model.Disjunction{Name: d.Name, Pos: d.Pos, Inclusive: d.Inclusive}
-		for _, c := range d.Cases {
-			own.Cases = append(own.Cases, &model.Case{Name: c.Name, Indicator: c.Indicator, Pos: c.Pos, Block: filtered(&c.Block, kept)})
-		}
-		out.Disjunctions = append(out.Disjunctions, own)
-	}
-	for _, c := range b.Conditionals {
-		out.Conditionals = append(out.Conditionals,
-			&model.Conditional{Condition: c.Condition, Pos: c.Pos, Then: filtered(&c.Then, kept), Else: filtered(&c.Else, kept)})
-	}
-	return out
 }

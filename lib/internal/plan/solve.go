@@ -106,7 +106,7 @@ func (j *job) value(cost float64) float64 {
 
 // Conic returns m with its cones found and its disjunctions whole.
 func Conic(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []*model.Error, error) {
-	ctx, j, stop, err := begin(ctx, m, o)
+	ctx, j, stop, err := begin(ctx, quoted(m), o)
 	defer stop()
 	if err == nil {
 		err = j.findCones(ctx, false)
@@ -119,7 +119,7 @@ func Conic(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []
 
 // Reformulate returns the conic model that the options' method makes of m.
 func Reformulate(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []*model.Error, error) {
-	ctx, j, stop, err := begin(ctx, m, o)
+	ctx, j, stop, err := begin(ctx, quoted(m), o)
 	defer stop()
 	if err == nil {
 		err = j.findCones(ctx, false)

@@ -99,13 +99,13 @@ func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals
 		return
 	}
 	over := e.Scale(direction)
-	most := denoised(max(0, rangeOf(over, f.whileOff(g, nil)).hi), span{e.Const, e.Const})
+	most := f.tidy(denoised(max(0, rangeOf(over, f.whileOff(g, nil)).hi), span{e.Const, e.Const}))
 	var slack model.Sum
 	slack.Add(most, g.in.scale.Minus(g.c.Indicator.Expr()))
 	var each []string
 	for i := range rivals {
 		if r := &rivals[i]; r.Case != g.c {
-			own := min(most, f.mostUnder(g, r, over))
+			own := min(most, f.rounded(f.mostUnder(g, r, over), 1))
 			slack.Add(denoised(own-most, span{most, most}), r.Indicator.Expr())
 			each = f.describeRival(each, g, r, own)
 		}
@@ -151,12 +151,17 @@ func (f *flattener) relaxCone(g guarded, m model.Member, rivals []rival) {
 		return
 	}
 	d := shift(m.Cone, ranges(m.Entries, f.whileOff(g, nil)))
+	for at := range d {
+		if raises(m.Cone.Kind, at) || d[at] < 0 {
+			d[at] = f.tidy(d[at])
+		}
+	}
 	var weight model.Sum
 	weight.Add(1, g.in.scale.Minus(g.c.Indicator.Expr()))
 	var each []string
 	for i := range rivals {
 		if r := &rivals[i]; r.Case != g.c {
-			share := leastShare(m.Cone, ranges(m.Entries, f.whileOff(g, r)), d)
+			share := f.tidy(leastShare(m.Cone, ranges(m.Entries, f.whileOff(g, r)), d))
 			weight.Add(share-1, r.Indicator.Expr())
 			each = f.describeRival(each, g, r, share)
 		}

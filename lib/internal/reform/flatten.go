@@ -173,29 +173,3 @@ func (f *flattener) addRow(e model.Expr, rel model.Relation, source model.Constr
 	}
 	f.add(row(e, rel), source, note)
 }
-
-// origin says which constraint of which case a row came from.
-func (f *flattener) origin(d *model.Disjunction, c *model.Case, source model.Constraint) string {
-	text := f.Printer().Prop(source.Prop)
-	if _, isCone := source.Prop.(model.Member); isCone || len(text) > 60 {
-		if text = source.Note; text == "" {
-			text = fmt.Sprintf("line %d", source.Pos.Line)
-		}
-	}
-	if source.Name != "" {
-		text = source.Name + ", " + text
-	}
-	return fmt.Sprintf("%s: %s", f.caseName(d, c), text)
-}
-
-// caseName is the indicator's name where the user can see it.
-func (f *flattener) caseName(d *model.Disjunction, c *model.Case) string {
-	switch v := &f.Vars[c.Indicator.Var]; {
-	case v.Helper:
-		return d.Name + "." + c.Name
-	case c.Indicator.Negated:
-		return "not " + v.Name
-	default:
-		return v.Name
-	}
-}

@@ -52,7 +52,7 @@ func (f *flattener) newHullCase(d *model.Disjunction, c *model.Case, used varSet
 	record := func() {
 		for _, v := range used {
 			f.needRange(d, v, c.Constraints, c.Pos, harmful)
-			h.spans[v] = f.spans[v]
+			h.spans[v] = f.tidySpan(v)
 		}
 	}
 	if !f.try(c, record) {
@@ -111,7 +111,7 @@ func (f *flattener) disaggregate(d *model.Disjunction, v model.Var, users []*hul
 		})
 	default:
 		f.needRange(d, v, nil, d.Pos, harmful)
-		f.confine(rest.Expr(), f.spans[v], restWeight.Expr(), d.Pos, v, func() string { return d.Name + ", the cases without it" })
+		f.confine(rest.Expr(), f.tidySpan(v), restWeight.Expr(), d.Pos, v, func() string { return d.Name + ", the cases without it" })
 	}
 }
 
