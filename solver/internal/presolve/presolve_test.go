@@ -238,6 +238,37 @@ func TestDependentEquationsGo(t *testing.T) {
 	}
 }
 
+func TestSpecksAndHugeCoefficients(t *testing.T) {
+	binary := func(cost float64) conic.Variable { return conic.Variable{Upper: 1, Cost: cost, Integer: true} }
+	row := func(lower, upper float64, coefs ...float64) conic.Row {
+		r := conic.Row{Lower: lower, Upper: upper}
+		for j, coef := range coefs {
+			r.Terms = append(r.Terms, conic.Term{Coef: coef, Var: int32(j)})
+		}
+		return r
+	}
+	for name, test := range map[string]struct {
+		problem conic.Problem
+		want    float64
+	}{
+		"a speck is not forced": {conic.Problem{
+			Vars: []conic.Variable{binary(-1), binary(-1), {Lower: 1, Upper: 1}},
+			Rows: []conic.Row{row(-inf, 1e4, 1e-16, 1e4, 1e4)},
+		}, -1},
+		"a small fraction of a huge coefficient counts": {conic.Problem{
+			Vars: []conic.Variable{binary(1)}, Rows: []conic.Row{row(3000, inf, 1e11)},
+		}, 1},
+		"a unit beside a huge coefficient counts": {conic.Problem{
+			Vars: []conic.Variable{{Upper: 1, Cost: -1}, {}}, Rows: []conic.Row{row(-inf, 0, 1, -1e14)},
+		}, 0},
+	} {
+		left := Reduce(context.Background(), &test.problem, Options{Integer: true}).Problem
+		if got := enumerate(left).Objective; got != test.want {
+			t.Errorf("%s: %v, want %v", name, got, test.want)
+		}
+	}
+}
+
 // enumerate solves a problem with integers by trying all their values.
 func enumerate(p *conic.Problem) conic.Result {
 	j := slices.IndexFunc(p.Vars, func(v conic.Variable) bool { return v.Integer })

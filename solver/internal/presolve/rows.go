@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -90,6 +91,7 @@ func (w *work) summarised(i int32) bool {
 
 func (w *work) visitRow(i int32) {
 	r := &w.rows[i]
+	w.dropSpecks(i)
 	w.summarise(i)
 	for _, t := range r.terms {
 		w.colQueue.add(t.Var)
@@ -126,13 +128,18 @@ func (w *work) pressed(i int32, end *reach, side, sign float64) bool {
 		return false
 	}
 	terms := w.terms(i)
+	forced := func(t conic.Term) float64 {
+		if t.Coef*sign > 0 {
+			return w.cols[t.Var].upper
+		}
+		return w.cols[t.Var].lower
+	}
+	if slices.ContainsFunc(terms, func(t conic.Term) bool { return !w.rows[i].resolves(t.Coef, forced(t), end.size) }) {
+		return false
+	}
 	w.record(step{kind: forcing, row: i, coef: sign}, terms, nil)
 	for _, t := range terms {
-		if c := &w.cols[t.Var]; t.Coef*sign > 0 {
-			w.fix(t.Var, c.upper)
-		} else {
-			w.fix(t.Var, c.lower)
-		}
+		w.fix(t.Var, forced(t))
 	}
 	return true
 }
@@ -176,6 +183,12 @@ func (w *work) implied(i int32, t conic.Term) (lower, upper float64) {
 	if others, ok := r.least.without(least); ok && !(finite(least) && math.Abs(least) > huge) {
 		upper = r.upper - others
 	}
+	if !r.resolves(t.Coef, lower/t.Coef, r.most.size) {
+		lower = -inf
+	}
+	if !r.resolves(t.Coef, upper/t.Coef, r.least.size) {
+		upper = inf
+	}
 	return divided(lower, upper, t.Coef)
 }
 
@@ -191,17 +204,22 @@ func (w *work) singletonRow(i int32) {
 	r := &w.rows[i]
 	t := r.terms[0]
 	lower, upper := divided(r.lower-r.shift, r.upper-r.shift, t.Coef)
-	w.tighten(i, t, lower, upper)
-	w.dropRow(i)
+	if r.resolves(t.Coef, lower, 0) && r.resolves(t.Coef, upper, 0) {
+		w.tighten(i, t, lower, upper)
+		w.dropRow(i)
+	} else {
+		w.dropIdleSides(i)
+	}
 }
 
 // tighten gives the column of a term of row i the bounds that the row implies, where they are tighter.
 func (w *work) tighten(i int32, t conic.Term, lower, upper float64) {
 	c := &w.cols[t.Var]
-	lower, upper = c.rounded(lower, upper)
-	if c.integer && max(lower, c.lower) > min(upper, c.upper) {
-		w.infeasible = true
-		return
+	if c.integer {
+		if lower, upper = w.rows[i].wholeBounds(t.Coef, lower, upper); max(lower, c.lower) > min(upper, c.upper) {
+			w.infeasible = true
+			return
+		}
 	}
 	var sides directions
 	if lower > c.lower {
@@ -230,7 +248,7 @@ func (w *work) tightenIntegers(i int32) {
 		}
 		lower, upper := w.implied(i, t)
 		// The row may be violated by its tolerance, which a small coefficient magnifies.
-		slack := feasibilityTolerance / math.Abs(t.Coef)
+		slack := (feasibilityTolerance + roundingShare*max(r.least.size, r.most.size)) / math.Abs(t.Coef)
 		if lower -= slack; math.Abs(lower) > largestBound {
 			lower = -inf
 		}

@@ -21,7 +21,8 @@ const (
 // soundPivot reports whether coef is not small among the coefficients of row i.
 func (w *work) soundPivot(i int32, coef, threshold float64) bool {
 	limit := math.Abs(coef) / threshold
-	return w.budget > 0 && !slices.ContainsFunc(w.terms(i), func(t conic.Term) bool { return math.Abs(t.Coef) > limit })
+	r := &w.rows[i]
+	return w.budget > 0 && r.resolves(coef, r.shift/coef, 0) && !slices.ContainsFunc(w.terms(i), func(t conic.Term) bool { return math.Abs(t.Coef) > limit })
 }
 
 func whole(x float64) bool { return x == math.Round(x) }
@@ -58,6 +59,9 @@ func (w *work) doubleton(i int32) bool {
 	}
 	least, most := w.cols[leaving.Var].ends(leaving.Coef)
 	lower, upper := divided(r.lower-r.shift-most, r.lower-r.shift-least, staying.Coef)
+	if size := math.Abs(r.lower); !r.resolves(staying.Coef, lower, size) || !r.resolves(staying.Coef, upper, size) {
+		return false
+	}
 	w.tighten(i, staying, lower, upper)
 	w.substitute(i, leaving.Var, leaving.Coef)
 	return true
@@ -89,8 +93,10 @@ func (w *work) substitute(i, j int32, coef float64) {
 	w.dropRow(i)
 	w.dropColumn(j)
 	for _, e := range w.cols[j].entries {
-		if !w.rows[e.Var].gone {
-			w.rows[e.Var].addConstant(e.Coef / coef * side)
+		if other := &w.rows[e.Var]; !other.gone {
+			other.addConstant(e.Coef / coef * side)
+			other.shiftSize = max(other.shiftSize, math.Abs(e.Coef/coef)*r.shiftSize)
+			other.coefSize = max(other.coefSize, math.Abs(e.Coef/coef)*r.coefSize)
 			w.subtract(e.Var, terms, e.Coef/coef)
 		}
 	}

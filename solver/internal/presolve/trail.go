@@ -107,7 +107,9 @@ func (r *Reduction) primal(reduced []float64, at func(side float64) float64) []f
 		case slack, absorbing:
 			others := dotWithout(terms, x, s.col)
 			lower, upper := divided(at(s.lower)-others, at(s.upper)-others, s.coef)
-			lower, upper = (&column{integer: s.integer}).rounded(lower, upper)
+			if s.integer {
+				lower, upper = math.Ceil(lower), math.Floor(upper)
+			}
 			x[s.col] = min(max(x[s.col], lower), upper)
 			if s.kind == slack {
 				x[s.col] = min(max(x[s.col], at(entries[0].Coef)), at(entries[1].Coef))

@@ -16,8 +16,8 @@ type row struct {
 	// terms is sorted, and may still hold columns that are gone; size counts the others.
 	terms               []conic.Term
 	lower, upper, shift float64
-	// shiftSize is the largest number that went into shift.
-	shiftSize float64
+	// shiftSize is the largest number that went into shift, and coefSize into the coefficients.
+	shiftSize, coefSize float64
 	summary
 	size int32
 	// cone is the index of the cone that this is an entry of, or −1.
@@ -145,6 +145,7 @@ func (w *work) loadMatrix() {
 				c := &w.cols[t.Var]
 				terms, c.entries = append(terms, t), append(c.entries, conic.Term{Coef: t.Coef, Var: int32(i)})
 				c.size++
+				r.coefSize = max(r.coefSize, math.Abs(t.Coef))
 			}
 		}
 		r.terms, r.size, r.stale = terms, int32(len(terms)), true
