@@ -171,6 +171,9 @@ func TestHardSmallCases(t *testing.T) {
 	}{
 		"nothing at all": {conic.Problem{Offset: 3}, 3},
 		"no whole value": {conic.Problem{Vars: []conic.Variable{{Lower: 0.2, Upper: 0.8, Integer: true}}}, inf},
+		"an odd difference of even numbers": {conic.Problem{
+			Vars: []conic.Variable{freeInteger(0), freeInteger(0)}, Rows: []conic.Row{{Terms: terms(2, -2), Lower: 1, Upper: 1}},
+		}, inf},
 		"free integers in a disc": {conic.Problem{
 			Vars:  []conic.Variable{freeInteger(-1), freeInteger(-4)},
 			Cones: []conic.Cone{{Kind: conic.SOC, Entries: []conic.Affine{entry(3), entry(-0.5, 1), entry(-0.5, 0, 1)}}},

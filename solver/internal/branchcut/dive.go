@@ -12,12 +12,16 @@ const diveAllowance, diveShare = 2000, 0.1
 // diveRule says which way to round a fractional integer, and how doubtful that is.
 type diveRule func(j int32, fraction float64) (direction int, doubt float64)
 
-// diveGuided rounds toward the best point. Without one it raises the largest fraction, which
-// chooses the likeliest case of a disjunction.
+// diveUp raises the largest fraction, which chooses the likeliest case of a disjunction.
+func (w *worker) diveUp() {
+	w.dive(func(_ int32, fraction float64) (int, float64) { return up, 1 - fraction })
+}
+
+// diveGuided rounds toward the best point.
 func (w *worker) diveGuided() {
 	guide := w.model.incumbent()
 	w.dive(func(j int32, fraction float64) (int, float64) {
-		if guide != nil && guide[j] < w.x[j] {
+		if guide[j] < w.x[j] {
 			return down, fraction
 		}
 		return up, 1 - fraction

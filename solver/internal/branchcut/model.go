@@ -70,17 +70,25 @@ func countLocks(p *conic.Problem) [][2]int32 {
 	return locks
 }
 
-// costStep returns the greatest common divisor of the costs if only integers have one and they
-// are short decimals, and otherwise 0.
+// costStep returns the step of the objective, or 0.
 func costStep(vars []conic.Variable) float64 {
+	var terms []conic.Term
+	for j, v := range vars {
+		if v.Cost != 0 {
+			terms = append(terms, conic.Term{Var: int32(j), Coef: v.Cost})
+		}
+	}
+	return commonStep(vars, terms)
+}
+
+// commonStep returns the greatest common divisor of the coefficients if the terms are all on
+// integers and have at most four decimals, and otherwise 0.
+func commonStep(vars []conic.Variable, terms []conic.Term) float64 {
 	const scale, largest = 1e4, 1e13
 	var divisor int64
-	for _, v := range vars {
-		if v.Cost == 0 {
-			continue
-		}
-		scaled := math.Abs(v.Cost) * scale
-		if !v.Integer || scaled > largest || math.Abs(scaled-math.Round(scaled)) > 1e-14*scaled {
+	for _, t := range terms {
+		scaled := math.Abs(t.Coef) * scale
+		if !vars[t.Var].Integer || scaled > largest || math.Abs(scaled-math.Round(scaled)) > 1e-14*scaled {
 			return 0
 		}
 		for rest := int64(math.Round(scaled)); rest != 0; {

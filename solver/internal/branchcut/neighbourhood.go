@@ -26,9 +26,6 @@ func (w *worker) searchRoundings() {
 // agree, and searches the rest (RINS, of Danna, Rothberg and Le Pape).
 func (w *worker) searchAgreement() {
 	best := w.model.incumbent()
-	if best == nil {
-		return
-	}
 	w.searchNeighbourhood(func(j int32) (lower, upper float64) {
 		if math.Abs(w.x[j]-best[j]) < wholeTolerance {
 			return best[j], best[j]

@@ -79,8 +79,8 @@ func (w *worker) prepare(f form) bool {
 	return true
 }
 
-// wholeBounds rounds the bounds of the integers inward and drops zero terms from the rows.
-// It returns nil if some variable has no value left.
+// wholeBounds rounds inward the bounds of the integers and the sides of the rows that hold only
+// integers, and drops zero terms. It returns nil if some variable or row has no value left.
 func wholeBounds(p *conic.Problem) *conic.Problem {
 	q := *p
 	q.Vars, q.Rows = slices.Clone(p.Vars), slices.Clone(p.Rows)
@@ -98,6 +98,26 @@ func wholeBounds(p *conic.Problem) *conic.Problem {
 		if slices.ContainsFunc(row.Terms, zero) {
 			q.Rows[i].Terms = slices.DeleteFunc(slices.Clone(row.Terms), zero)
 		}
+		if !roundSides(&q.Rows[i], commonStep(q.Vars, row.Terms)) {
+			return nil
+		}
 	}
 	return &q
+}
+
+// roundSides moves the sides of a row whose value is a multiple of step, if that is positive,
+// inward to such multiples. It reports whether any is left between them.
+func roundSides(row *conic.Row, step float64) bool {
+	if step == 0 {
+		return true
+	}
+	below := func(side float64) float64 {
+		slack := lastTolerance * max(1, math.Abs(side))
+		if rounded := step * math.Floor((side+slack)/step); rounded < side-slack {
+			return rounded
+		}
+		return side
+	}
+	row.Lower, row.Upper = -below(-row.Lower), below(row.Upper)
+	return row.Lower <= row.Upper
 }

@@ -30,7 +30,9 @@ const (
 	usualFeasibility, fineFeasibility = 1e-7, 1e-9
 
 	// rootRounds and nodeRounds limit the rounds of cone cuts at fractional optima.
-	rootRounds, nodeRounds = 40, 1
+	rootRounds, nodeRounds = 12, 1
+	// The rounds may take roundsWork iterations, about a conic solve, more than the first solve did.
+	roundsWork = 1000
 	// tailingGain is the relative rise of the objective below which the rounds end early.
 	tailingGain = 3e-4
 	// pointRounds limits them at integral optima, after which a conic solve is the quicker way.
@@ -54,6 +56,8 @@ func (w *worker) relax(rounds int) finding {
 // the cones. It returns a proved bound on the box.
 func (w *worker) approximate(rounds int) (found finding, bound float64) {
 	bound = math.Inf(-1)
+	w.lagging = false
+	start, limit := w.pivots, int64(math.MaxInt64)
 	defer w.lp.SetTolerance(usualFeasibility)
 	for fine, previous := 0, math.Inf(-1); ; previous = w.objective {
 		found = w.solveLinear(0)
@@ -71,9 +75,13 @@ func (w *worker) approximate(rounds int) (found finding, bound float64) {
 				return found, bound
 			}
 			w.lp.SetTolerance(fineFeasibility)
-		} else if rounds--; rounds < 0 || w.tailing(previous) {
+		} else if w.tailing(previous) {
+			return found, bound
+		} else if rounds--; rounds < 0 || w.pivots > limit {
+			w.lagging = true
 			return found, bound
 		}
+		limit = min(limit, 2*w.pivots-start+roundsWork)
 		w.cutter.Redivide(w.x, tolerance)
 		if w.rows = w.cutter.Separate(w.rows[:0], w.x, tolerance); len(w.rows) == 0 {
 			return found, bound

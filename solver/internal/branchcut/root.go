@@ -35,14 +35,8 @@ func (w *worker) expandRoot() {
 func (w *worker) solveRoot() finding {
 	w.lp.add(w.cutter.Seed(nil), true)
 	found := w.relax(rootRounds)
-	if found == doubtful || found == fractional && w.cutter.Violation(w.x) > poorApproximation {
-		if r := w.solveConic(); r.Status == conic.Infeasible {
-			w.node.Raise(math.Inf(1))
-			return empty
-		} else if r.Status == conic.Optimal {
-			w.node.Raise(w.model.boundFrom(r.Bound - w.model.Offset))
-		}
-		found = w.relax(nodeRounds)
+	if found == doubtful || found == fractional && w.lagging {
+		found = w.cutByCones()
 	}
 	w.logRoot("relaxation")
 	if found == fractional {
@@ -61,8 +55,19 @@ func (w *worker) solveRoot() finding {
 	return w.relax(nodeRounds)
 }
 
-// poorApproximation is the miss of a cone at which the root's cuts are had from a conic solve.
-const poorApproximation = 1e-2
+// cutByCones takes the root's bound and cuts from a conic solve, and rounds its optimum.
+func (w *worker) cutByCones() finding {
+	r := w.solveConic()
+	w.node.Raise(w.model.boundFrom(r.Bound - w.model.Offset))
+	if r.Status == conic.Optimal {
+		w.look(r.X)
+		w.roundByPropagation()
+	}
+	if w.node.Hopeless() {
+		return hopeless
+	}
+	return w.relax(nodeRounds)
+}
 
 func (w *worker) logRoot(stage string) {
 	if w.options.Log != nil {

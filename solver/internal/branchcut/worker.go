@@ -58,6 +58,8 @@ type worker struct {
 	x          []float64
 	objective  float64
 	fractional []int32
+	// lagging is set if the rounds of cone cuts ran out while they still paid.
+	lagging bool
 
 	rootCosts
 	effort

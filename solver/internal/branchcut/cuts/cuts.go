@@ -37,6 +37,9 @@ const (
 	safety = 1e-12
 	// mostParallel is the largest cosine between two cuts of one round.
 	mostParallel = 0.7
+	// A cut may have extraTerms more than the model's longest row, and a round roundTerms more
+	// than a tenth of the model.
+	extraTerms, roundTerms = 100, 2000
 )
 
 // Finder separates the optima of one linear relaxation, round after round.
@@ -44,10 +47,11 @@ type Finder struct {
 	// Work counts the terms that have been rounded.
 	Work int64
 
-	ctx       context.Context
-	lp        *simplex.LP
-	box       *domain.Domain
-	modelRows int
+	ctx context.Context
+	lp  *simplex.LP
+	box *domain.Domain
+	// The model has modelRows rows with modelTerms terms, at most longestRow in one.
+	modelRows, modelTerms, longestRow int
 	// x is the point: the columns, then the activity of each row.
 	x          []float64
 	fractional []int32
@@ -84,7 +88,12 @@ type candidate struct {
 // NewFinder returns a finder for a relaxation whose first modelRows rows never leave.
 // The box holds the global bounds; the finder tries values in it and puts it back.
 func NewFinder(lp *simplex.LP, box *domain.Domain, modelRows int) *Finder {
-	return &Finder{lp: lp, box: box, modelRows: modelRows, columns: domain.NewSum(lp.NumCols()), rests: make([]backoff, modelRows)}
+	f := &Finder{lp: lp, box: box, modelRows: modelRows, columns: domain.NewSum(lp.NumCols()), rests: make([]backoff, modelRows)}
+	for i := range modelRows {
+		terms := len(lp.Row(i).Terms)
+		f.modelTerms, f.longestRow = f.modelTerms+terms, max(f.longestRow, terms)
+	}
+	return f
 }
 
 // Find returns up to limit cuts for the relaxation's optimum, each with only an upper side.
@@ -96,7 +105,7 @@ func (f *Finder) Find(ctx context.Context, limit, longest int, offered []conic.R
 		f.consider(row.Terms, row.Upper)
 	}
 	for _, s := range separators {
-		if f.longest = math.MaxInt; s.costly {
+		if f.longest = f.longestRow + extraTerms; s.costly {
 			f.longest = longest
 		}
 		if f.longest > 0 && ctx.Err() == nil {
@@ -171,7 +180,7 @@ func (f *Finder) choose(limit int) []conic.Row {
 	}
 	var chosen []conic.Row
 	uses, cosines := make([][]use, f.lp.NumCols()), make([]float64, limit)
-	room := 2000 + 10*f.lp.NumCols()
+	room := roundTerms + f.modelTerms/10
 	for _, c := range f.found {
 		if len(chosen) == limit || room < 0 {
 			break

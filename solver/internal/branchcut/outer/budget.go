@@ -18,6 +18,7 @@ type budget struct {
 // share is a costless variable that stands only in one budget and in the first entry of one cone.
 type share struct {
 	cone     *conic.Cone
+	index    int // the cone's
 	variable int32
 	// inCone and inRow are its coefficients there, both positive.
 	inCone, inRow float64
@@ -43,7 +44,7 @@ func findBudgets(p *conic.Problem) []budget {
 		cone := &p.Cones[k]
 		for _, t := range cone.Entries[0].Terms {
 			if v := p.Vars[t.Var]; cone.Kind != conic.PSD && uses[t.Var] == 2 && t.Coef > 0 && !v.Integer && v.Cost == 0 {
-				owner[t.Var] = share{cone: cone, variable: t.Var, inCone: t.Coef, lower: v.Lower, upper: v.Upper}
+				owner[t.Var] = share{cone: cone, index: k, variable: t.Var, inCone: t.Coef, lower: v.Lower, upper: v.Upper}
 				break
 			}
 		}

@@ -13,14 +13,18 @@ const (
 	negligibleCoef = 1e-13
 	// negligibleDual, relative to the largest of a solve, marks a cone that played no part.
 	negligibleDual = 1e-7
+	// finestMiss is the least that a cone's part of a shared tolerance becomes.
+	finestMiss = 1e-8
 	// eigenCuts is the most cuts that one matrix gives for one point.
 	eigenCuts = 4
 )
 
 // Cutter makes cuts for the cones of a lifted problem. Each is a row with only an upper side.
 type Cutter struct {
-	cones    []conic.Cone
-	budgets  []budget
+	cones   []conic.Cone
+	budgets []budget
+	// sharers counts, for each cone, those whose misses add up with its own in one budget.
+	sharers  []float64
 	box      *domain.Domain
 	sum      *domain.Sum
 	entries  []float64
@@ -29,7 +33,14 @@ type Cutter struct {
 
 // NewCutter returns a cutter whose cuts hold at every integer point of the cones within box.
 func NewCutter(p *conic.Problem, box *domain.Domain) *Cutter {
-	return &Cutter{cones: p.Cones, budgets: findBudgets(p), box: box, sum: domain.NewSum(len(box.Lower))}
+	c := &Cutter{cones: p.Cones, budgets: findBudgets(p), box: box, sum: domain.NewSum(len(box.Lower))}
+	c.sharers = slices.Repeat([]float64{1}, len(p.Cones))
+	for _, b := range c.budgets {
+		for _, s := range b.shares {
+			c.sharers[s.index] = float64(len(b.shares))
+		}
+	}
+	return c
 }
 
 // Seed appends a few cuts for each small cone, as a first approximation.
@@ -46,9 +57,9 @@ func (c *Cutter) Seed(dst []conic.Row) []conic.Row {
 
 // Separate appends cuts for the cones that x misses by more than tolerance.
 func (c *Cutter) Separate(dst []conic.Row, x []float64, tolerance float64) []conic.Row {
-	c.inspect(x, func(cone *conic.Cone, z []float64, miss float64) {
-		if miss > tolerance {
-			dst = c.cut(dst, cone, z)
+	c.inspect(x, func(k int, z []float64, miss float64) {
+		if miss > max(tolerance/c.sharers[k], min(tolerance, finestMiss)) {
+			dst = c.cut(dst, &c.cones[k], z)
 		}
 	})
 	return dst
@@ -58,11 +69,11 @@ func (c *Cutter) Separate(dst []conic.Row, x []float64, tolerance float64) []con
 // relative to the cut's largest term, where entries below 1 count as 1.
 func (c *Cutter) Violation(x []float64) float64 {
 	worst := 0.0
-	c.inspect(x, func(_ *conic.Cone, _ []float64, miss float64) { worst = max(worst, miss) })
+	c.inspect(x, func(_ int, _ []float64, miss float64) { worst = max(worst, miss) })
 	return worst
 }
 
-func (c *Cutter) inspect(x []float64, visit func(cone *conic.Cone, z []float64, miss float64)) {
+func (c *Cutter) inspect(x []float64, visit func(k int, z []float64, miss float64)) {
 	var z triple
 	for k := range c.cones {
 		cone := &c.cones[k]
@@ -74,17 +85,17 @@ func (c *Cutter) inspect(x []float64, visit func(cone *conic.Cone, z []float64, 
 		if cone.Kind != conic.PSD {
 			var outside bool
 			if z, outside = tangentAt(cone, triple(s)); outside {
-				visit(cone, z[:], miss(cone, z[:], s))
+				visit(k, z[:], miss(cone, z[:], s))
 			}
 			continue
 		}
 		values := c.spectrum.decompose(s)
 		if values == nil {
-			visit(cone, nil, math.Inf(1))
+			visit(k, nil, math.Inf(1))
 		}
 		for i := 0; i < min(len(values), eigenCuts) && values[i] < 0; i++ {
 			weights := c.spectrum.weights(i)
-			visit(cone, weights, miss(cone, weights, s))
+			visit(k, weights, miss(cone, weights, s))
 		}
 	}
 }
