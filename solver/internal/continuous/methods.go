@@ -2,9 +2,11 @@ package continuous
 
 import (
 	"context"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/ipm"
+	"github.com/conic-gdp/gdp/solver/internal/sdp"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
 
@@ -14,12 +16,32 @@ type method func(context.Context, *conic.Problem, conic.Options) conic.Result
 // methods returns the methods that can solve p, the likeliest to be fastest first.
 func methods(p *conic.Problem) []method {
 	switch {
+	case slices.ContainsFunc(p.Cones, func(c conic.Cone) bool { return c.Kind == conic.PSD }):
+		return semidefiniteMethods(p)
 	case !linear(p):
 		return []method{ipm.Solve}
 	case suitsSimplex(p):
 		return []method{briefSimplex, ipm.Solve, simplex.Solve}
 	}
 	return []method{ipm.Solve, simplex.Solve}
+}
+
+// semidefiniteMethods orders the two interior-point methods by the work of an iteration. The
+// sparse one is surer of its certificates, so it takes the problems that are small either way.
+func semidefiniteMethods(p *conic.Problem) []method {
+	const (
+		smallFlops = 2e5
+		// The dense method is no fallback once an iteration takes about a second.
+		hugeFlops = 5e10
+	)
+	sparse, dense := ipm.SemidefiniteFlops(p), sdp.Estimate(p)
+	switch {
+	case dense.Bytes > sdp.MostBytes || dense.Flops > max(hugeFlops, sparse):
+		return []method{ipm.Solve}
+	case sparse < max(smallFlops, dense.Flops):
+		return []method{ipm.Solve, sdp.Solve}
+	}
+	return []method{sdp.Solve, ipm.Solve}
 }
 
 func linear(p *conic.Problem) bool { return len(p.Cones) == 0 && len(p.Quadratic) == 0 }

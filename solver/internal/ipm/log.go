@@ -38,8 +38,8 @@ func (l logger) iteration(i int, m *method) {
 	}
 	primal, dual := m.objectives()
 	constant := m.constant()
-	fmt.Fprintf(l.out, "%4d %16.8e %16.8e %9.1e %9.1e %9.1e %9.1e %6.3f%s\n",
-		i, constant+m.costScale*primal, constant+m.costScale*dual, m.primal, m.dual, m.gap, m.kappa/m.tau, m.length, debug(m))
+	fmt.Fprintf(l.out, "%4d %16.8e %16.8e %9.1e %9.1e %9.1e %9.1e %6.3f\n",
+		i, constant+m.costScale*primal, constant+m.costScale*dual, m.primal, m.dual, m.gap, m.kappa/m.tau, m.length)
 }
 
 func (l logger) result(r conic.Result) {

@@ -1,0 +1,31 @@
+package ipm
+
+import (
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/cone"
+)
+
+// SemidefiniteFlops estimates the work that p's semidefinite cones bring to one iteration, in
+// operations of the product kernel. Each makes a dense block of its entries by its variables.
+func SemidefiniteFlops(p *conic.Problem) (flops float64) {
+	// What the two singular value decompositions cost for each n³, and the sweeps over the
+	// block for each of its entries.
+	const decompositions, sweeps = 600, 400
+	lastCone := make([]int, len(p.Vars))
+	for k, c := range p.Cones {
+		if c.Kind != conic.PSD {
+			continue
+		}
+		n, entries, variables := float64(cone.Order(len(c.Entries))), float64(len(c.Entries)), 0.0
+		for _, e := range c.Entries {
+			for _, t := range e.Terms {
+				if lastCone[t.Var] != k+1 {
+					lastCone[t.Var] = k + 1
+					variables++
+				}
+			}
+		}
+		flops += (decompositions+4*variables)*n*n*n + entries*variables*(sweeps+min(entries, variables))
+	}
+	return flops
+}
