@@ -20,7 +20,7 @@ var layers = []string{
 	"internal/eval", "internal/srcfmt", "internal/lang", "internal/datafile", "examples",
 	"lib", "lib/format", "lib/internal/plan", "lib/internal", "lib/internal/detect", "lib/internal/lower", "lib/run", "lib/model",
 	"lib/internal/atom", "lib/internal/tower",
-	"solver", "solver/internal", "internal/search", "solver/conic", "internal/textfile",
+	"solver", "solver/internal", "internal/search", "internal/nonlinear", "solver/conic", "internal/textfile",
 }
 
 func layerOf(path string) int {

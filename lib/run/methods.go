@@ -19,6 +19,12 @@ var methods = []method{
 	{"loa", "disjunctions", "logic-based outer approximation: a linear master problem and conic solves of its choices"},
 	{"basic", "steps", "basic steps: merges disjunctions that share variables before the hull is taken"},
 	{"cuts", "cuts", "adds cuts from the hull to big-M"},
+	{"factorable", "nonconvex models", "bounds each product and function by itself, and branches on the ranges of variables"},
+	{"local", "nonconvex models", "finds a local optimum from the start values, and proves nothing"},
+	{"rpt", "nonconvex models", "reformulation-perspectification: multiplies constraints in pairs and convexifies the products"},
+	{"ecp", "nonconvex models", "the exponential-cone relaxation of a signomial program; needs no bounds"},
+	{"secp", "nonconvex models", "ecp strengthened by the bounds of the variables and the monomials"},
+	{"sequential", "nonconvex models", "a local optimum of a signomial program, by a sequence of exponential-cone programs"},
 }
 
 // Methods lists the words that Options.Using may hold.

@@ -26,6 +26,10 @@ type Options struct {
 	SOCPowers bool
 	// Parts is the number of groups into which "psplit" splits the variables. Zero means 2.
 	Parts int
+	// Products says which constraints "rpt" multiplies: "linear", "convex" or "all". Empty lets gdp choose.
+	Products string
+	// SDP says whether "rpt" adds the semidefinite constraint. Nil lets gdp choose.
+	SDP *bool
 
 	// Verbose sends the solver's log to Log.
 	Verbose bool
@@ -79,6 +83,17 @@ var settings = []setting{
 		}},
 	{Topic{"parts", "the groups into which psplit splits a disjunction's variables; 2 unless set", []string{"3"}},
 		func(o *Options, value string) (err error) { o.Parts, err = count[int](value, 1<<30); return err }},
+	{Topic{"products", "the constraints that rpt multiplies: linear by linear, also linear by convex, or all pairs", []string{"linear", "convex", "all"}},
+		func(o *Options, value string) error {
+			o.Products = value
+			return oneOf(value, "linear", "convex", "all")
+		}},
+	{Topic{"sdp", "add the semidefinite constraint to rpt", []string{"true", "false"}},
+		func(o *Options, value string) error {
+			wanted, err := truth(value)
+			o.SDP = &wanted
+			return err
+		}},
 }
 
 // Settings lists the options that Set knows.

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"context"
-	"errors"
 
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -14,21 +13,20 @@ func Classify(ctx context.Context, m *model.Model, o run.Options) (*run.Summary,
 	ctx, j, stop, err := begin(ctx, m, o)
 	defer stop()
 	if err == nil {
-		err = j.findCones(ctx, true)
+		_, err = j.analyse(ctx, true)
 	}
-	return j.summary(err)
-}
-
-// summary describes the job's model, given how the search for its cones ended.
-func (j *job) summary(err error) (*run.Summary, error) {
-	var blame *detect.NotConvexError
-	switch {
-	case errors.As(err, &blame):
-		return &run.Summary{Class: discreteness(j.logical) + "nonconvex program", Size: size(j.logical), Nonconvex: blame.Cause}, nil
-	case err != nil:
+	if err != nil {
 		return nil, err
 	}
-	return &run.Summary{Class: class(j.found), Size: size(j.found.Model), Warnings: j.found.Warnings}, nil
+	return j.summary(), nil
+}
+
+// summary describes a job's model once it has been analysed.
+func (j *job) summary() *run.Summary {
+	if j.cause != nil {
+		return &run.Summary{Class: discreteness(j.logical) + "nonconvex program", Size: size(j.logical), Nonconvex: j.cause}
+	}
+	return &run.Summary{Class: class(j.found), Size: size(j.found.Model), Warnings: j.found.Warnings}
 }
 
 func discreteness(m *model.Model) string {

@@ -13,13 +13,14 @@ import (
 func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error) {
 	ctx, j, stop, err := begin(ctx, m, o)
 	defer stop()
+	nonconvex := false
 	if err == nil {
-		err = j.findCones(ctx, true)
+		nonconvex, err = j.analyse(ctx, true)
 	}
-	summary, err := j.summary(err)
 	if err != nil {
 		return "", err
 	}
+	summary := j.summary()
 	var text strings.Builder
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(&text, "%-7s%s\n", label, fmt.Sprintf(format, args...))
@@ -28,6 +29,15 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 	if fault := summary.Nonconvex; fault != nil {
 		if line("cause", "%s", fault.Error()); fault.Hint != "" {
 			line("hint", "%s", fault.Hint)
+		}
+	}
+	if nonconvex {
+		kind, lines := j.describeNonconvex(ctx)
+		if kind != "" {
+			line("kind", "%s", kind)
+		}
+		for _, more := range lines {
+			line("", "%s", more)
 		}
 		return text.String(), nil
 	}

@@ -19,7 +19,7 @@ const overshoot = 1e-4
 
 // sourcePoint maps a point of any reformulation back to the user's variables.
 func (j *job) sourcePoint(x []float64) []float64 {
-	return slices.Clone(j.found.Point(x[:len(j.found.Model.Vars)])[:len(j.source.Vars)])
+	return slices.Clone(j.found.Point(x)[:len(j.source.Vars)])
 }
 
 // gate maps a point back, makes its integers whole, puts it within its bounds, and measures

@@ -30,6 +30,10 @@ type job struct {
 	found   *detect.Result
 	// forms holds the reformulations of found that have been made.
 	forms map[reform.Options]*model.Model
+	// cause is what keeps the model from being convex, or nil.
+	cause *model.Error
+	// relaxedBy names the method that made the source, if that is a relaxation of another model.
+	relaxedBy string
 }
 
 // begin starts the clock of a job. The caller must call stop.

@@ -18,8 +18,9 @@ import (
 func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
 	ctx, j, stop, err := begin(ctx, m, o)
 	defer stop()
+	nonconvex := false
 	if err == nil {
-		err = j.findCones(ctx, true)
+		nonconvex, err = j.analyse(ctx, true)
 	}
 	if err != nil {
 		return j.failed(err)
@@ -28,6 +29,8 @@ func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, err
 	var result *run.Result
 	switch {
 	case err != nil:
+	case nonconvex:
+		result, err = j.solveNonconvex(ctx)
 	case asked || len(j.found.Model.Disjunctions) == 0:
 		result, err = j.follow(ctx, r, j.solverOptions())
 	default:
@@ -70,15 +73,29 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 func Relax(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
 	ctx, j, stop, err := begin(ctx, m, o)
 	defer stop()
+	nonconvex := false
 	if err == nil {
-		err = j.findCones(ctx, true)
+		nonconvex, err = j.analyse(ctx, true)
+	}
+	var result *run.Result
+	switch {
+	case err != nil:
+	case nonconvex:
+		result, err = j.relaxNonconvex(ctx)
+	default:
+		result, err = j.relax(ctx)
 	}
 	if err != nil {
 		return j.failed(err)
 	}
+	return result, nil
+}
+
+// relax solves the continuous relaxation of a job whose cones have been found.
+func (j *job) relax(ctx context.Context) (*run.Result, error) {
 	r, form, err := j.flatForm(ctx, false, false)
 	if err != nil {
-		return j.failed(err)
+		return nil, err
 	}
 	answer, err := solver.Solve(ctx, lower.Relaxed(reform.Unchosen(form)), conic.Options{Threads: j.Threads, Log: j.Log})
 	if err != nil {
@@ -121,11 +138,15 @@ func Conic(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []
 func Reformulate(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []*model.Error, error) {
 	ctx, j, stop, err := begin(ctx, quoted(m), o)
 	defer stop()
+	nonconvex := false
 	if err == nil {
-		err = j.findCones(ctx, false)
+		nonconvex, err = j.analyse(ctx, false)
 	}
 	if err != nil {
 		return nil, nil, err
+	}
+	if nonconvex {
+		return j.reformulateNonconvex(ctx)
 	}
 	_, form, err := j.flatForm(ctx, true, true)
 	return form, j.formWarnings(), err

@@ -1,0 +1,201 @@
+// Package nonlinear defines a problem in factorable form, in numbers: every nonlinear term is
+// a variable of its own, defined by one elementary operation on earlier variables, and every
+// constraint is a linear row over them all. It evaluates the definitions and encloses their values.
+package nonlinear
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// Problem is to minimise Cost over the first Decisions variables, subject to their bounds and to
+// the Exact rows, with the defined variables at the values that Defs give them.
+//
+// The Outer rows, the Cones and OuterCost describe the same problem for its relaxations, with
+// its convex parts in conic form. They may use variables that are neither decisions nor defined.
+type Problem struct {
+	Vars      []Variable
+	Decisions int
+	// Defs come in an order in which they can be evaluated.
+	Defs            []Def
+	Rows            []Row
+	Cones           []Cone
+	Cost, OuterCost conic.Affine
+	// Cases holds the indicator of each Case. Its first entry is unused.
+	Cases []conic.Literal
+}
+
+// Case numbers a case of a disjunction. What belongs to one binds only while it is chosen.
+type Case int32
+
+// Always is the Case of what binds unconditionally.
+const Always Case = 0
+
+// Variable is one column. The range of one that has an Owner holds only while that case is chosen.
+type Variable struct {
+	Interval
+	Owner   Case
+	Integer bool
+}
+
+// Row is a linear constraint.
+type Row struct {
+	conic.Row
+	When         Case
+	Exact, Outer bool
+}
+
+// Cone is a conic constraint that the Exact rows imply.
+type Cone struct {
+	conic.Cone
+	When Case
+}
+
+// Op is an elementary operation.
+type Op uint8
+
+// The operations. Those from Pow on are functions of A alone.
+const (
+	Linear    Op = iota // Sum
+	Mul                 // A·B
+	Max                 // the largest of Args
+	LogSumExp           // of Args; B is the variable Σ exp(arg − result), which is fixed at 1
+	Opaque              // Function of Args; it has no relaxation
+	Pow                 // A^P
+	Exp
+	Log
+	Abs
+	Entropy  // −A·log A
+	Softplus // log(1 + exp A)
+	Huber    // A² up to |A| = P, and straight from there
+)
+
+// Def defines the variable Var. It belongs to that variable's Owner.
+type Def struct {
+	Sum      conic.Affine
+	Args     []int32
+	Function Function
+	P        float64
+	Var      int32
+	A, B     int32
+	Op       Op
+	// Second marks another definition of a variable that has one. It serves relaxations only.
+	Second bool
+	// Limit says that a product around the function may have a limit where the function has a pole.
+	Limit bool
+}
+
+// Function returns a value at x, and writes the gradient there unless that slice is nil.
+type Function func(x, gradient []float64) float64
+
+// Unary reports whether d is a function of A alone.
+func (d *Def) Unary() bool { return d.Op >= Pow }
+
+// EachArg calls visit for each argument.
+func (d *Def) EachArg(visit func(v int32)) {
+	switch {
+	case d.Unary():
+		visit(d.A)
+	case d.Op == Mul:
+		visit(d.A)
+		visit(d.B)
+	}
+	for _, t := range d.Sum.Terms {
+		visit(t.Var)
+	}
+	for _, v := range d.Args {
+		visit(v)
+	}
+}
+
+// Value evaluates the definition at x. It is NaN or infinite outside the domain.
+func (d *Def) Value(x []float64) float64 {
+	switch d.Op {
+	case Linear:
+		return d.Sum.Value(x)
+	case Mul:
+		return times(x[d.A], x[d.B])
+	case Max, LogSumExp:
+		return d.peak(func(v int32) float64 { return x[v] })
+	case Opaque:
+		return d.Function(d.Gather(x), nil)
+	}
+	return d.At(x[d.A])
+}
+
+// Gather returns the values of Args.
+func (d *Def) Gather(x []float64) []float64 {
+	args := make([]float64, len(d.Args))
+	for i, v := range d.Args {
+		args[i] = x[v]
+	}
+	return args
+}
+
+// peak evaluates Max or LogSumExp.
+func (d *Def) peak(value func(v int32) float64) float64 {
+	top := math.Inf(-1)
+	for _, v := range d.Args {
+		top = max(top, value(v))
+	}
+	if d.Op == Max || math.IsInf(top, 0) {
+		return top
+	}
+	sum := 0.0
+	for _, v := range d.Args {
+		sum += math.Exp(value(v) - top)
+	}
+	return top + math.Log(sum)
+}
+
+// Complete sets the defined variables of x from its decisions.
+func (p *Problem) Complete(x []float64) {
+	for i := range p.Defs {
+		if d := &p.Defs[i]; !d.Second {
+			x[d.Var] = d.Value(x)
+		}
+	}
+}
+
+// Chosen reports whether a case is in force at x.
+func (p *Problem) Chosen(c Case, x []float64) bool {
+	return c == Always || (x[p.Cases[c].Var] > 0.5) != p.Cases[c].Negated
+}
+
+// Violation is the most by which a completed point misses an Exact row in force, relative to
+// the row's largest term and absolute below 1.
+func (p *Problem) Violation(x []float64) float64 {
+	worst := 0.0
+	for i := range p.Rows {
+		if r := &p.Rows[i]; r.Exact && p.Chosen(r.When, x) {
+			worst = max(worst, Miss(r.Row, x))
+		}
+	}
+	return worst
+}
+
+// Miss is the violation of one row, measured as in Violation.
+func Miss(r conic.Row, x []float64) float64 {
+	sum, size := 0.0, 1.0
+	for _, t := range r.Terms {
+		part := t.Coef * x[t.Var]
+		sum, size = sum+part, max(size, math.Abs(part))
+	}
+	if !Finite(sum) {
+		return math.Inf(1)
+	}
+	return max(r.Lower-sum, sum-r.Upper, 0) / size
+}
+
+// Box returns the ranges of the variables.
+func (p *Problem) Box() []Interval {
+	box := make([]Interval, len(p.Vars))
+	for j, v := range p.Vars {
+		box[j] = v.Interval
+	}
+	return box
+}
+
+// Finite reports whether v is a number and not infinite.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
