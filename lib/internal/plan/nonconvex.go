@@ -69,7 +69,7 @@ func (j *job) analyse(ctx context.Context, nativeQuadratic bool) (nonconvex bool
 	switch err = j.findCones(ctx, nativeQuadratic); {
 	case errors.As(err, &blame):
 		j.cause = blame.Cause
-	case err != nil || j.askedNonconvex() == nil:
+	case err != nil || j.askedNonconvex() == nil || j.askedNonconvex().word == wordLocal || j.askedNonconvex().word == wordFactorable:
 		return false, err
 	}
 	j.found, err = detect.Conic(ctx, j.logical, detect.Options{SOCPowers: j.SOCPowers, Partial: true})
