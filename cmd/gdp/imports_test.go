@@ -18,7 +18,8 @@ const modulePath = "github.com/conic-gdp/gdp/"
 var layers = []string{
 	"cmd", "internal/cmd", "internal/repl", "interp", "internal/session", "internal/plot", "internal/report",
 	"internal/eval", "internal/srcfmt", "internal/lang", "internal/datafile", "examples",
-	"lib", "lib/format", "lib/internal/plan", "lib/internal", "lib/internal/detect", "lib/internal/lower", "lib/run", "lib/model",
+	"lib", "lib/format", "lib/internal/plan", "lib/internal", "lib/internal/detect", "lib/internal/lower", "lib/run",
+	"internal/disguise", "internal/rewrite", "lib/model",
 	"lib/internal/atom", "lib/internal/tower",
 	"solver", "solver/internal", "internal/search", "internal/nonlinear", "solver/conic", "internal/textfile",
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/conic-gdp/gdp/internal/disguise"
 	"github.com/conic-gdp/gdp/lib"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -28,7 +29,7 @@ func TestDisguisesKeepTheOptimumOfEachFamily(t *testing.T) {
 			if err != nil || plain.Status != conic.Optimal {
 				t.Fatalf("%s: %+v, %v", instance.name, plain, err)
 			}
-			other, err := lib.Solve(t.Context(), disguised(m, 1, true, true), run.Options{Threads: 1})
+			other, err := lib.Solve(t.Context(), disguise.Ways{Shuffle: true, Expand: true}.Apply(m, 1), run.Options{Threads: 1})
 			if err != nil || other.Status != conic.Optimal || conic.RelativeGap(plain.Objective, other.Objective) > 2e-5 {
 				t.Errorf("%s has the optimum %g, but in disguise %+v, %v", instance.name, plain.Objective, other, err)
 			}

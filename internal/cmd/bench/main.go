@@ -20,7 +20,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/conic-gdp/gdp/internal/disguise"
 	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -28,12 +30,12 @@ import (
 const meanShift = 0.1
 
 type bench struct {
-	options         run.Options
-	seeds           int
-	sizes           map[string]string
-	shuffle, expand bool
-	quiet           bool
-	out             io.Writer
+	options run.Options
+	seeds   int
+	sizes   map[string]string
+	ways    disguise.Ways
+	quiet   bool
+	out     io.Writer
 }
 
 func main() {
@@ -50,8 +52,10 @@ func benchmark(ctx context.Context, args []string, out io.Writer) error {
 	flags.IntVar(&b.options.Threads, "threads", 1, "the most cores to use")
 	flags.DurationVar(&b.options.TimeLimit, "time-limit", time.Minute, "the limit for each model")
 	flags.IntVar(&b.seeds, "seeds", 5, "the instances to draw from each family")
-	flags.BoolVar(&b.shuffle, "shuffle", false, "rename and reorder variables, constraints, disjunctions and cases")
-	flags.BoolVar(&b.expand, "expand", false, "multiply out the squares of affine expressions")
+	flags.BoolVar(&b.ways.Shuffle, "shuffle", false, "rename and reorder variables, constraints, disjunctions and cases")
+	flags.BoolVar(&b.ways.Expand, "expand", false, "multiply out the squares of affine expressions")
+	flags.Float64Var(&b.ways.VarDecades, "scale-variables", 0, "scale each variable by up to this many powers of ten")
+	flags.Float64Var(&b.ways.RowDecades, "scale-rows", 0, "scale each row by up to this many powers of ten")
 	flags.BoolVar(&b.quiet, "quiet", false, "report only the means")
 	flags.Func("set", "a family's size, as `name=value`", func(text string) error {
 		name, value, found := strings.Cut(text, "=")
@@ -86,7 +90,7 @@ func (b *bench) group(ctx context.Context, name string) error {
 		if err != nil {
 			return err
 		}
-		result, err := lib.Solve(ctx, disguised(m, uint64(i), b.shuffle, b.expand), b.options)
+		result, err := lib.Solve(ctx, b.disguised(m, uint64(i)), b.options)
 		if err != nil {
 			return fmt.Errorf("%s: %w", instance.name, err)
 		}
@@ -102,4 +106,11 @@ func (b *bench) group(ctx context.Context, name string) error {
 	mean := math.Exp(logSum/float64(len(instances))) - meanShift
 	fmt.Fprintf(b.out, "%s: %d of %d solved, mean %.3f s\n", name, solved, len(instances), mean)
 	return nil
+}
+
+func (b *bench) disguised(m *model.Model, seed uint64) *model.Model {
+	if b.ways == (disguise.Ways{}) {
+		return m
+	}
+	return b.ways.Apply(m, seed)
 }
