@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/branchcut"
 	"github.com/conic-gdp/gdp/solver/internal/continuous"
@@ -28,6 +29,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 			err = fmt.Errorf("internal fault in the solver: %v", fault)
 		}
 	}()
+	ctx = poll.Renew(ctx)
 	switch {
 	case len(p.Choices) > 0:
 		return disjunctive.Solve(ctx, p, o), nil

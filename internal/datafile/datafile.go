@@ -83,6 +83,11 @@ func Read(path string, options Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	return Parse(path, data, options)
+}
+
+// Parse is Read for contents that are at hand.
+func Parse(path string, data []byte, options Options) (*File, error) {
 	r := &reading{Options: options, path: path}
 	value, err := r.parse(data)
 	if err != nil {

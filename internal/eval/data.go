@@ -23,7 +23,7 @@ func (e *Evaluator) readFile(c *invocation) Value {
 		e.expected(c.Args[0], "the name of a file, in quotes", c.values[0])
 	}
 	path := Beside(c, name)
-	file, err := datafile.Read(path, e.readOptions(c))
+	file, err := e.readData(path, e.readOptions(c))
 	if err != nil {
 		e.fail(c.Args[0], "%v", err)
 	}
@@ -34,6 +34,17 @@ func (e *Evaluator) readFile(c *invocation) Value {
 		e.host.Read(c.Args[0], path)
 	}
 	return e.present(c, e.fromData(c, file.Value))
+}
+
+func (e *Evaluator) readData(path string, options datafile.Options) (*datafile.File, error) {
+	if e.host.ReadBytes == nil {
+		return datafile.Read(path, options)
+	}
+	data, err := e.host.ReadBytes(path)
+	if err != nil {
+		return nil, err
+	}
+	return datafile.Parse(path, data, options)
 }
 
 func (e *Evaluator) readOptions(c *invocation) (options datafile.Options) {

@@ -25,6 +25,8 @@ type Host struct {
 	Warn func(*lang.Error)
 	// Override returns what replaces the value of a top-level param or set, or nil.
 	Override func(name string) lang.Expr
+	// ReadBytes returns the contents of a data file, in place of the file system.
+	ReadBytes func(path string) ([]byte, error)
 	// Read is told of each data file read, and of the expression that named it.
 	Read func(argument lang.Expr, path string)
 	// Reading is told of each use that a declaration makes of the solution.

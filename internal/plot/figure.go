@@ -32,8 +32,11 @@ type Shape struct {
 	Parts [][]r2.Vec
 }
 
-// aspect is the height of the drawing over its width.
-func (f *Figure) aspect() float64 {
+// Endings are those of the files that Write can make.
+func Endings() []string { return []string{".svg", ".png", ".pdf"} }
+
+// Aspect is the height of the drawing over its width.
+func (f *Figure) Aspect() float64 {
 	const flattest, tallest, usual = 0.3, 1.3, 0.6
 	size := f.Window.Size()
 	if ratio := size.Y / size.X; f.SameUnits && flattest <= ratio && ratio <= tallest {

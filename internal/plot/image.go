@@ -1,3 +1,5 @@
+//go:build !js
+
 package plot
 
 import (
@@ -18,9 +20,6 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/report"
 )
-
-// Endings are those of the files that Write can make.
-func Endings() []string { return []string{".svg", ".png", ".pdf"} }
 
 const (
 	dataWidth, axisRoom, margin, legendRow vg.Length = 380, 44, 10, 18
@@ -43,7 +42,7 @@ func (f *Figure) Write(w io.Writer, ending string) error {
 	p, legend := f.chart()
 	legendWidth := legend.Rectangle(draw.Canvas{}).Size().X
 	width := axisRoom + dataWidth + legendWidth + 4*margin
-	height := max(axisRoom+dataWidth*vg.Length(f.aspect()), legendRow*vg.Length(len(f.Areas)+len(f.Lines)+2)) + 2*margin
+	height := max(axisRoom+dataWidth*vg.Length(f.Aspect()), legendRow*vg.Length(len(f.Areas)+len(f.Lines)+2)) + 2*margin
 	var sheet vg.CanvasWriterTo
 	switch ending {
 	case ".svg":
@@ -60,8 +59,8 @@ func (f *Figure) Write(w io.Writer, ending string) error {
 	frame := draw.Crop(whole, margin, -legendWidth-3*margin, margin, -margin)
 	// The axes' labels take what room they need; the rest is trimmed to the wanted shape.
 	size := p.DataCanvas(frame).Size()
-	fitted := min(size.X, size.Y/vg.Length(f.aspect()))
-	p.Draw(draw.Crop(frame, 0, fitted-size.X, size.Y-fitted*vg.Length(f.aspect()), 0))
+	fitted := min(size.X, size.Y/vg.Length(f.Aspect()))
+	p.Draw(draw.Crop(frame, 0, fitted-size.X, size.Y-fitted*vg.Length(f.Aspect()), 0))
 	legend.Draw(draw.Crop(whole, width-legendWidth-margin, 0, 0, -margin))
 	_, err := sheet.WriteTo(w)
 	return err

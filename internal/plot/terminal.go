@@ -101,8 +101,8 @@ func (f *Figure) Print(page report.Page) {
 	if page.Width > 0 {
 		columns = min(max(page.Width-gutter-3, 20), widest)
 	}
-	rows := min(int(f.aspect()*float64(columns)*dotsAcross/dotsDown+0.5), tallest)
-	columns = min(columns, int(float64(rows)*dotsDown/dotsAcross/f.aspect()+0.5))
+	rows := min(int(f.Aspect()*float64(columns)*dotsAcross/dotsDown+0.5), tallest)
+	columns = min(columns, int(float64(rows)*dotsDown/dotsAcross/f.Aspect()+0.5))
 	c := &canvas{window: f.Window, columns: columns, rows: rows, cells: make([]cell, columns*rows)}
 	legend := f.paint(c, page)
 
@@ -158,7 +158,7 @@ func (f *Figure) paint(c *canvas, page report.Page) (legend []string) {
 	}
 	if f.Improving != nil {
 		size := f.Window.Size()
-		turn := math.Atan2(f.Improving.Y*size.Y/f.aspect(), f.Improving.X*size.X) / (2 * math.Pi)
+		turn := math.Atan2(f.Improving.Y*size.Y/f.Aspect(), f.Improving.X*size.X) / (2 * math.Pi)
 		legend = append(legend, fmt.Sprintf(" %c  the objective improves this way", cycled([]rune("→↗↑↖←↙↓↘"), int(math.Round(8*turn))+8)))
 	}
 	return legend

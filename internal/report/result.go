@@ -153,6 +153,10 @@ func (p Page) scalars(rows [][]string) {
 func (p Page) sections(parts ...func(Page)) {
 	separator := ""
 	for _, part := range parts {
+		if _, spaced := p.Writer.(TableWriter); spaced {
+			part(p)
+			continue
+		}
 		var text strings.Builder
 		inner := p
 		inner.Writer = &text

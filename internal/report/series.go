@@ -108,12 +108,13 @@ func (p Page) matrix(s *Series) bool {
 	var grid strings.Builder
 	trial := p
 	trial.Writer = &grid
-	trial.Table(append([]string{s.Name}, labels[1]...), rows, 1)
+	header := append([]string{s.Name}, labels[1]...)
+	trial.Table(header, rows, 1)
 	for line := range strings.Lines(grid.String()) {
 		if !strings.Contains(line, "\x1b") && columns(line) > p.Width {
 			return false
 		}
 	}
-	fmt.Fprint(p, grid.String())
+	p.Table(header, rows, 1)
 	return true
 }

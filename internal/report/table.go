@@ -72,6 +72,11 @@ func columns(text string) int {
 	return n
 }
 
+// TableWriter is a writer that lays out tables itself, as a web page does.
+type TableWriter interface {
+	WriteTable(header []string, rows [][]string, firstFigure int)
+}
+
 // Table writes rows in aligned columns under a header, which may be nil. Columns from
 // firstFigure on hold figures, and line up on the right or on their decimal points.
 func (p Page) Table(header []string, rows [][]string, firstFigure int) {
@@ -85,6 +90,17 @@ func (p Page) Table(header []string, rows [][]string, firstFigure int) {
 	for j := firstFigure; j < len(rows[0]); j++ {
 		alignPoints(rows, j)
 	}
+	if own, ok := p.Writer.(TableWriter); ok {
+		own.WriteTable(header, rows, firstFigure)
+	} else {
+		p.alignedTable(header, rows, firstFigure)
+	}
+	if hidden > 0 {
+		p.Note("  ... %d more rows; %s shows them all", hidden, p.More)
+	}
+}
+
+func (p Page) alignedTable(header []string, rows [][]string, firstFigure int) {
 	if header != nil {
 		rows = slices.Insert(slices.Clip(rows), 0, header)
 	}
@@ -110,9 +126,6 @@ func (p Page) Table(header []string, rows [][]string, firstFigure int) {
 		out.WriteString(line + "\n")
 	}
 	fmt.Fprint(p, out.String())
-	if hidden > 0 {
-		p.Note("  ... %d more rows; %s shows them all", hidden, p.More)
-	}
 }
 
 // alignPoints pads the plain numbers of a column so that their decimal points line up.

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -92,6 +93,7 @@ type tree[S any] struct {
 // Run searches until the gap is closed or a limit is met. The error reports a panic in a
 // worker or an observer; the result is still true then.
 func Run[S any](ctx context.Context, task Task[S]) (conic.Result, error) {
+	ctx = poll.Renew(ctx)
 	t := newTree(task)
 	first := t.enlist()
 	first.stack = append(first.stack, entry[S]{Child: Child[S]{State: task.Root, Bound: math.Inf(-1), Var: -1}})

@@ -48,7 +48,7 @@ func (s *Session) open(ctx context.Context, stmt *lang.Include) (*lang.File, err
 	case !IsScript(path):
 		return nil, lang.Errorf(stmt.Path, "`include` takes a .gdp script").WithHint("for a model in another format, write `load`")
 	}
-	source, err := ReadSource(path)
+	source, err := s.readSource(path)
 	if err != nil {
 		return nil, s.place(stmt.Path, err)
 	}
@@ -124,6 +124,9 @@ func (s *Session) loadAtTop(ctx context.Context, stmt *lang.Load) error {
 	path, err := s.path(ctx, stmt.Path)
 	if err != nil {
 		return abandoned{err}
+	}
+	if s.config.Files != nil {
+		return abandoned{s.place(stmt, errConfined)}
 	}
 	en := &entry{stmt: stmt, loadedFrom: path}
 	if IsScript(path) {

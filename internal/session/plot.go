@@ -15,7 +15,7 @@ import (
 
 func (s *Session) plot(ctx context.Context, stmt *lang.Plot) (err error) {
 	var path, ending string
-	if stmt.To != nil {
+	if stmt.To != nil && s.config.Draw == nil {
 		if path, err = s.target(ctx, stmt.To); err != nil {
 			return err
 		}
@@ -28,7 +28,9 @@ func (s *Session) plot(ctx context.Context, stmt *lang.Plot) (err error) {
 	if err != nil {
 		return err
 	}
-	if path == "" {
+	if s.config.Draw != nil {
+		s.config.Draw(figure)
+	} else if path == "" {
 		figure.Print(s.page())
 	} else if err := textfile.Write(path, func(w io.Writer) error { return figure.Write(w, ending) }); err != nil {
 		return err

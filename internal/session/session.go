@@ -9,10 +9,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/eval"
 	"github.com/conic-gdp/gdp/internal/lang"
+	"github.com/conic-gdp/gdp/internal/plot"
 	"github.com/conic-gdp/gdp/internal/report"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -33,6 +35,10 @@ type Config struct {
 	Set, Options []Setting
 	// Using, if not empty, replaces the method of every solve.
 	Using string
+	// Files, if set, holds all that the session may read, and it then writes no file.
+	Files fs.FS
+	// Draw, if set, takes each picture in place of the terminal or a file.
+	Draw func(*plot.Figure)
 }
 
 // Setting is a name and the text of its value.
@@ -93,7 +99,9 @@ func New(config Config) *Session {
 
 // clear starts an empty model.
 func (s *Session) clear() {
-	s.state = state{ev: eval.New(eval.Host{Command: s.command, Warn: s.warn, Override: s.override, Read: s.noteRead, Reading: s.noteReading})}
+	s.state = state{ev: eval.New(eval.Host{
+		Command: s.command, Warn: s.warn, Override: s.override, ReadBytes: s.readBytes, Read: s.noteRead, Reading: s.noteReading,
+	})}
 	s.seed(s.config.Options)
 }
 

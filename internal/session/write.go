@@ -18,6 +18,9 @@ import (
 
 // target returns the file that a command writes: relative to the script that names it.
 func (s *Session) target(ctx context.Context, x lang.Expr) (string, error) {
+	if s.config.Files != nil {
+		return "", errConfined
+	}
 	name, err := s.text(ctx, x)
 	if err != nil {
 		return "", err

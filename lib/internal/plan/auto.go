@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -38,7 +39,7 @@ func (j *job) auto(ctx context.Context) (*run.Result, error) {
 			abandon()
 		}
 	}
-	result, err := j.follow(firstCtx, route{Options: reform.Options{Method: method}}, options)
+	result, err := j.follow(poll.Renew(firstCtx), route{Options: reform.Options{Method: method}}, options)
 	if err != nil {
 		return nil, err
 	}

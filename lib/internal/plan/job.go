@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -52,7 +53,7 @@ func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Contex
 		j.Log = nil
 	}
 	j.words, err = o.Words()
-	return ctx, j, stop, err
+	return poll.Renew(ctx), j, stop, err
 }
 
 // findCones puts the model in conic form. A quadratic objective is kept as it is if

@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/disjunctive/box"
@@ -60,7 +61,7 @@ func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Resul
 	defer abandon(nil)
 	pl := newPlan(ctx, p, symmetry.Find(ctx, merged), opt)
 	pl.abandon = abandon
-	result := pl.solve(hopeful, opt)
+	result := pl.solve(poll.Renew(hopeful), opt)
 	if errors.Is(context.Cause(hopeful), errUnordered) {
 		pl = newPlan(ctx, p, &symmetry.Group{Problem: merged}, opt)
 		result = pl.solve(ctx, opt)
