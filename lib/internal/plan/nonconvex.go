@@ -32,6 +32,9 @@ func nonconvexMethods() []nonconvexMethod {
 	return []nonconvexMethod{
 		{word: wordFactorable, solve: (*job).solveFactorable, relaxation: (*job).factorableRelaxation},
 		{word: wordLocal, solve: (*job).solveLocal},
+		{word: wordECP, solve: solveInSequence(wordECP), relaxation: signomialRelaxation(wordECP), describe: (*job).describeSignomial},
+		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), describe: (*job).describeSignomial},
+		{word: wordSequential, solve: solveInSequence(wordSequential), relaxation: signomialRelaxation(wordSequential), describe: (*job).describeSignomial},
 	}
 }
 

@@ -1,0 +1,66 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/conic-gdp/gdp/lib/internal/signomial"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+const wordECP, wordSECP, wordSequential = "ecp", "secp", "sequential"
+
+// signomials reads the model as the method named needs it. The strong methods read it with its
+// bounds tightened, and so does ecp if that is what it takes to prove the variables positive.
+func (j *job) signomials(ctx context.Context, word string) (*signomial.Program, error) {
+	program, err := signomial.Read(ctx, j.logical)
+	if err != nil || word != wordECP {
+		tight, failure := j.tightened(ctx, math.Inf(1))
+		if failure != nil {
+			return nil, failure
+		}
+		if tight != nil {
+			if better, failure := signomial.Read(ctx, tight); failure == nil {
+				return better, nil
+			}
+		}
+	}
+	var fault *model.Error
+	if errors.As(err, &fault) {
+		return nil, &model.Error{Pos: fault.Pos, Message: word + " needs a signomial program: " + fault.Message, Hint: fault.Hint}
+	}
+	return program, err
+}
+
+// signomialRelaxation returns the relaxation of a method for signomials.
+func signomialRelaxation(word string) func(*job, context.Context) (restated, error) {
+	return func(j *job, ctx context.Context) (restated, error) {
+		program, err := j.signomials(ctx, word)
+		if err != nil {
+			return restated{}, err
+		}
+		relaxed, err := program.Relaxation(ctx, word != wordECP)
+		return restated{Model: relaxed, back: program.Point}, err
+	}
+}
+
+// describeSignomial says what the methods for signomials would find in the model.
+func (j *job) describeSignomial(ctx context.Context) (class string, lines []string) {
+	program, err := signomial.Read(ctx, j.logical)
+	if err != nil {
+		if asked := j.askedNonconvex(); asked != nil {
+			return "", []string{asked.word + " does not apply: " + err.Error()}
+		}
+		return "", nil
+	}
+	c := program.Census()
+	if c.Logged == 0 {
+		return "", nil
+	}
+	return "signomial", []string{
+		fmt.Sprintf("signomials %d (with the objective), terms %d, positive variables %d", c.Rows, c.Terms, c.Logged),
+		fmt.Sprintf("in the logarithms %d of them are convex, and secants bound the other %d", c.Rows-c.Nonconvex, c.Nonconvex),
+	}
+}

@@ -1,0 +1,116 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/internal/signomial"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+const (
+	// A sequence ends after mostIterations, or when its cost moves by less than settledShare of the gap.
+	mostIterations, settledShare = 200, 0.02
+	// relaxationNodes limits the search of a relaxation that has choices, unless the user sets a limit.
+	relaxationNodes = 5000
+)
+
+// solveInSequence returns the method that takes its bound from a relaxation, and its point from the
+// sequence of exponential-cone programs that starts at the optimum of that.
+func solveInSequence(word string) func(*job, context.Context) (*run.Result, error) {
+	return func(j *job, ctx context.Context) (*run.Result, error) {
+		program, err := j.signomials(ctx, word)
+		if err != nil {
+			return nil, err
+		}
+		answer, relaxedSize, err := j.signomialBound(ctx, program, word != wordECP)
+		if err == nil && answer.Status != conic.Infeasible {
+			answer, err = j.descend(ctx, program, answer)
+		}
+		if err != nil {
+			return nil, err
+		}
+		result := j.judge(answer)
+		result.Method, result.Size = word, relaxedSize
+		switch result.Status {
+		case conic.Feasible:
+			result.Reason = word + " does not branch, so a better point may exist; `using secp` closes the gap"
+		case conic.NumericalError:
+			result.Reason = cmp.Or(result.Reason, "the sequence found no feasible point; `using secp` searches everywhere")
+		}
+		return result, nil
+	}
+}
+
+// signomialBound solves a relaxation with its choices. The answer speaks of j.logical and its costs.
+func (j *job) signomialBound(ctx context.Context, program *signomial.Program, strong bool) (conic.Result, run.Size, error) {
+	relaxed, err := program.Relaxation(ctx, strong)
+	inner := j.on(relaxed)
+	if err == nil {
+		err = inner.findCones(ctx, true)
+	}
+	if err != nil {
+		return conic.Result{}, run.Size{}, err
+	}
+	options := conic.Options{Gap: inner.solverGap(), Threads: j.Threads, NodeLimit: cmp.Or(j.NodeLimit, relaxationNodes)}
+	answer, err := solver.Solve(ctx, lower.Problem(inner.found.Model), options)
+	j.logf("Relaxation: %s, with a bound of %.9g", answer.Status, inner.value(answer.Bound))
+	if answer.Bound = lower.Sign(j.source) * inner.value(answer.Bound); answer.X != nil {
+		answer.X = program.Point(inner.sourcePoint(answer.X))
+	}
+	return answer, size(inner.found.Model), err
+}
+
+// descend looks for a point to go with the bound of a relaxation. It starts from the optimum of
+// that, and then from the user's start values, or the middle of the box, if it has some or needs them.
+func (j *job) descend(ctx context.Context, program *signomial.Program, relaxed conic.Result) (conic.Result, error) {
+	answer := conic.Result{Objective: math.Inf(1), Bound: relaxed.Bound, Nodes: relaxed.Nodes}
+	offer := func(x []float64) {
+		if x == nil || j.logical.Check(x).Amount > model.Tolerance {
+			return
+		}
+		if cost := lower.Sign(j.logical) * j.logical.Objective.Expr.Value(x); cost < answer.Objective {
+			answer.Status, answer.X, answer.Objective = conic.Feasible, x, cost
+		}
+	}
+	guess, guessed := startValues(j.logical, relaxed.X)
+	limits := signomial.Limits{Iterations: mostIterations, Tolerance: settledShare * min(j.Gap, conic.DefaultGap), Threads: j.Threads, Log: j.Log}
+	offer(relaxed.X)
+	for i, start := range [][]float64{relaxed.X, guess} {
+		if start == nil || ctx.Err() != nil || conic.RelativeGap(answer.Objective, answer.Bound) <= j.solverGap() ||
+			i > 0 && relaxed.X != nil && answer.X != nil && !guessed {
+			continue
+		}
+		j.logf("Sequence from %s:", [...]string{"the optimum of the relaxation", "the start values"}[i])
+		descent, err := program.Sequential(ctx, start, limits)
+		if err != nil {
+			return answer, err
+		}
+		offer(descent.Best)
+		j.logf("Sequence: ended after %d iterations", descent.Iterations)
+	}
+	if stopped, _ := j.failed(ctx.Err()); stopped != nil {
+		answer.Status = stopped.Status
+	}
+	return answer, nil
+}
+
+// startValues returns the user's guesses, with NaN where there is none, and reports whether there are any.
+// Discrete variables without one take their values from the relaxation, if that has a point.
+func startValues(m *model.Model, relaxed []float64) (x []float64, given bool) {
+	x = slices.Repeat([]float64{math.NaN()}, len(m.Vars))
+	for i := range x {
+		if v := &m.Vars[i]; v.HasStart {
+			x[i], given = v.Start, true
+		} else if v.Discrete() && relaxed != nil {
+			x[i] = relaxed[i]
+		}
+	}
+	return x, given
+}
