@@ -27,7 +27,7 @@ type topic struct {
 }
 
 // methodExample is a small model that every method can solve.
-var methodExample = []string{"var x in [0, 10]", "x <= 1 or x >= 4", "minimize (x - 3)^2"}
+var methodExample = []string{"var x in [0.5, 10]", "x <= 1 or x >= 4", "minimize (x - 3)^2"}
 
 func topics() []topic {
 	var all []topic
