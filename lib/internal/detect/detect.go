@@ -47,6 +47,9 @@ type converter struct {
 	builder
 	result Result
 	faults []fault
+	ties   *ties
+	// logged is set if the source is already in logarithms.
+	logged bool
 }
 
 func newConverter(ctx context.Context, m *model.Model, options Options) *converter {
@@ -101,7 +104,7 @@ func (c *converter) constraint(origin *model.Constraint, index int) error {
 	default:
 		return &model.Error{Pos: origin.Pos, Message: "a proposition must become rows before its cones are sought"}
 	}
-	if c.convert(origin, index) {
+	if c.isMoot(origin.Prop) || c.convert(origin, index) {
 		return nil
 	}
 	if s := c.fixing(sidesOf(origin.Prop)); s != nil {
@@ -170,7 +173,7 @@ func (c *converter) compare(prop model.Compare) bool {
 	g = c.prepared(g)
 	var proved restated
 	facts, ok := c.withImplied([]model.Expr{prop.Left, prop.Right}, func() (ok bool) {
-		proved, ok = c.proveRelation(g, prop.Rel == model.Equal, 0)
+		proved, ok = c.proveRelation(g, prop.Rel == model.Equal, c.restatementsSpared())
 		return ok
 	})
 	if !ok {
@@ -192,6 +195,16 @@ func (c *converter) compare(prop model.Compare) bool {
 		put(&c.result.rates, c.index, proved.rate)
 	}
 	return true
+}
+
+// restatementsSpared shortens the chains of restatements once many constraints have failed.
+// The longest are the dearest, and in such a model they would only tighten a relaxation.
+func (c *converter) restatementsSpared() int {
+	const manyFaults = 32
+	if c.options.Partial && len(c.faults) >= manyFaults {
+		return maxRestatements - 1
+	}
+	return 0
 }
 
 func (c *converter) membership(prop model.Member) bool {

@@ -16,6 +16,7 @@ func (c *converter) inLogarithms() (*Result, error) {
 		return nil, c.ctx.Err()
 	}
 	inner := newConverter(c.ctx, withLogarithms(c.source, logged), c.options)
+	inner.logged = true
 	result, err := inner.model()
 	if err != nil || len(inner.faults) > 0 {
 		return nil, err
@@ -24,43 +25,76 @@ func (c *converter) inLogarithms() (*Result, error) {
 	return result, nil
 }
 
-// variablesToLog lists the positive continuous variables that share constraints, at any
-// remove, with those of the statements that are not convex.
-func (c *converter) variablesToLog() []model.Var {
-	positive := c.positiveVariables()
-	if !slices.Contains(positive, true) {
-		return nil
-	}
-	sets := make(partition, len(positive)+1)
-	for i := range sets {
-		sets[i] = i
-	}
-	tie := func(to int, sides []model.Expr) {
-		for _, v := range variablesOf(sides...) {
-			if positive[v] {
-				if to < 0 {
-					to = int(v)
-				}
-				sets.join(to, int(v))
+// ties groups the positive continuous variables that share constraints, at any remove. The last
+// member of its partition stands for the statements that are not convex.
+type ties struct {
+	positive []bool
+	sets     partition
+	// faults is how many of those statements have been tied in. One with no positive
+	// variable is stranded: no logarithm can mend it.
+	faults   int
+	stranded bool
+}
+
+// tie joins the positive variables of some sides with each other and with to, unless that is −1.
+// It reports whether there are any.
+func (t *ties) tie(to int, sides []model.Expr) (some bool) {
+	for _, v := range variablesOf(sides...) {
+		if t.positive[v] {
+			if some = true; to < 0 {
+				to = int(v)
 			}
+			t.sets.join(to, int(v))
 		}
 	}
-	guilty := len(positive)
-	for _, f := range c.faults {
-		tie(guilty, c.sidesOfFault(f))
-	}
-	c.source.Walk(func(b *model.Block) {
-		for _, constraint := range b.Constraints {
-			tie(-1, sidesOf(constraint.Prop))
+	return some
+}
+
+func (t *ties) isGuilty(v model.Var) bool { return t.sets.find(int(v)) == t.sets.find(len(t.positive)) }
+
+// tied returns the ties, with every fault so far among them.
+func (c *converter) tied() *ties {
+	if c.ties == nil {
+		outermost := c.scope
+		for outermost.parent != nil {
+			outermost = outermost.parent
 		}
-	})
-	for _, t := range c.source.Objective.Expr.Calls {
-		tie(-1, t.Call.Args)
+		defer c.enter(outermost)()
+		c.ties = &ties{positive: c.positiveVariables(), sets: make(partition, len(c.source.Vars)+1)}
+		for i := range c.ties.sets {
+			c.ties.sets[i] = i
+		}
+		c.source.Walk(func(b *model.Block) {
+			for _, constraint := range b.Constraints {
+				c.ties.tie(-1, sidesOf(constraint.Prop))
+			}
+		})
+		for _, t := range c.source.Objective.Expr.Calls {
+			c.ties.tie(-1, t.Call.Args)
+		}
 	}
-	var logged []model.Var
-	for v := range positive {
-		if sets.find(v) == sets.find(guilty) {
-			logged = append(logged, model.Var(v))
+	t := c.ties
+	for ; t.faults < len(c.faults); t.faults++ {
+		t.stranded = !t.tie(len(t.positive), c.sidesOfFault(c.faults[t.faults])) || t.stranded
+	}
+	return t
+}
+
+// isMoot reports whether, after the faults so far, a constraint has no say in which variables are
+// logged. That spares the attempt to prove it, which takes longest where it fails.
+func (c *converter) isMoot(prop model.Prop) bool {
+	if len(c.faults) == 0 || c.options.Partial {
+		return false
+	}
+	return c.logged || c.tied().stranded || slices.ContainsFunc(variablesOf(sidesOf(prop)...), c.ties.isGuilty)
+}
+
+// variablesToLog lists the positive continuous variables that are tied to the statements that are not convex.
+func (c *converter) variablesToLog() (logged []model.Var) {
+	t := c.tied()
+	for v := range model.Var(len(t.positive)) {
+		if t.isGuilty(v) && !t.stranded {
+			logged = append(logged, v)
 		}
 	}
 	return logged
