@@ -223,7 +223,7 @@ func withLogarithms(m *model.Model, logged []model.Var) *model.Model {
 		variable.HasStart = variable.HasStart && isFinite(variable.Start)
 		exps[v] = model.Exp.Of(v.Expr())
 	}
-	s := &substitution{variable: func(v model.Var) model.Expr {
+	s := &substitution{rebuild: joinExponentials, variable: func(v model.Var) model.Expr {
 		if e, ok := exps[v]; ok {
 			return e
 		}
@@ -231,4 +231,26 @@ func withLogarithms(m *model.Model, logged []model.Var) *model.Model {
 	}}
 	out.Objective.Expr, out.Block = s.apply(m.Objective.Expr), s.block(m.Block)
 	return out
+}
+
+// joinExponentials writes a product or a power of exponentials as one, so that a monomial needs no proof.
+func joinExponentials(c model.Call) model.Expr {
+	if c.Func != model.Mul && c.Func != model.Pow {
+		return c.Expr()
+	}
+	coef, exponent := 1.0, model.Expr{}
+	for _, arg := range c.Args {
+		t, ok := lone(arg)
+		if !ok || t.Call.Func != model.Exp || t.Coef < 0 || !t.Call.Args[0].IsAffine() {
+			return c.Expr()
+		}
+		coef, exponent = coef*t.Coef, exponent.Plus(t.Call.Args[0])
+	}
+	if c.Func == model.Pow {
+		coef, exponent = math.Pow(coef, c.Params[0]), exponent.Scale(c.Params[0])
+	}
+	if coef == 0 || !isFinite(coef) {
+		return c.Expr()
+	}
+	return model.Call{Func: model.Exp, Args: []model.Expr{exponent}, Pos: c.Pos}.Expr().Scale(coef)
 }

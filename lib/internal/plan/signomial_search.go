@@ -8,6 +8,9 @@ import (
 
 // solveInLogarithms proves the optimum of a signomial program by branching on logarithms.
 func (j *job) solveInLogarithms(ctx context.Context) (*run.Result, error) {
+	if j.cause == nil {
+		return solveInSequence(wordSECP)(j, ctx)
+	}
 	program, err := j.signomials(ctx, wordECP)
 	if err != nil {
 		return nil, err
