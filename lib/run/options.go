@@ -18,6 +18,8 @@ type Options struct {
 	// TimeLimit and NodeLimit, if positive, end the solve with the best point and bound so far.
 	TimeLimit time.Duration
 	NodeLimit int64
+	// MemoryLimit, if positive, does so once the whole process keeps that many bytes on its heap.
+	MemoryLimit int64
 	// Gap is the largest |objective − bound| / max(1, |objective|) that counts as optimal. Zero means 1e-5.
 	Gap float64
 	// Threads is the most cores to use. Zero means all; with one, every run is the same.
@@ -72,6 +74,12 @@ var settings = []setting{
 		}},
 	{Topic{"node_limit", "nodes after which a search stops; 0 for no limit", []string{"1000"}},
 		func(o *Options, value string) (err error) { o.NodeLimit, err = count[int64](value, 1<<53); return err }},
+	{Topic{"memory_limit", "megabytes in use at which the solve stops with its best point and bound; 0 for no limit", []string{"4000"}},
+		func(o *Options, value string) error {
+			megabytes, err := count[int64](value, 1<<40)
+			o.MemoryLimit = megabytes << 20
+			return err
+		}},
 	{Topic{"threads", "the most cores to use; 0 for all. With 1, every run is the same", []string{"1"}},
 		func(o *Options, value string) (err error) { o.Threads, err = count[int](value, 1024); return err }},
 	{Topic{"verbose", "print the solver's log", []string{"true", "false"}},

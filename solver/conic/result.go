@@ -86,11 +86,13 @@ const (
 	TimeLimit                    // the context's deadline passed
 	NodeLimit                    // Options.NodeLimit was reached
 	Interrupted                  // the context was cancelled
+	MemoryLimit                  // the caller ran out of memory and cancelled; package solver itself never says so
 )
 
 func (s Status) String() string {
 	return [...]string{
 		"numerical_error", "optimal", "infeasible", "unbounded", "feasible", "time_limit", "node_limit", "interrupted",
+		"memory_limit",
 	}[s]
 }
 

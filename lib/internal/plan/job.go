@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/conic-gdp/gdp/internal/poll"
+	"github.com/conic-gdp/gdp/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -35,6 +36,8 @@ type job struct {
 	cause *model.Error
 	// relaxedBy names the method that made the source, if that is a relaxation of another model.
 	relaxedBy string
+	// images, if the source is the user's model in other units, give the user's variables.
+	images []rewrite.Image
 }
 
 // begin starts the clock of a job. The caller must call stop.
@@ -42,6 +45,11 @@ func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Contex
 	j, stop = &job{Options: o, source: m, began: time.Now(), forms: map[reform.Options]*model.Model{}}, func() {}
 	if o.TimeLimit > 0 {
 		ctx, stop = context.WithTimeout(ctx, o.TimeLimit)
+	}
+	if o.MemoryLimit > 0 {
+		watched, stopWatch := withMemoryLimit(ctx, o.MemoryLimit)
+		stopClock := stop
+		ctx, stop = watched, func() { stopWatch(); stopClock() }
 	}
 	if j.Threads <= 0 {
 		j.Threads = runtime.GOMAXPROCS(0)

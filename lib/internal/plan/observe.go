@@ -39,12 +39,16 @@ func (j *job) solverOptions() conic.Options {
 // tracer reports the nodes of a search of form in the user's terms.
 func (j *job) tracer(form *model.Model) func(conic.Node) {
 	return func(n conic.Node) {
-		j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n), Bound: j.value(n.Bound), Fate: n.Fate})
+		scale := 1.0
+		if 0 <= n.Var && int(n.Var) < len(j.images) {
+			scale = j.images[n.Var].Scale
+		}
+		j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n, scale), Bound: j.value(n.Bound), Fate: n.Fate})
 	}
 }
 
-// decision states what was assumed to make a node.
-func decision(form *model.Model, n conic.Node) string {
+// decision states what was assumed to make a node, in units that are scale times smaller than form's.
+func decision(form *model.Model, n conic.Node, scale float64) string {
 	if n.Var < 0 || int(n.Var) >= len(form.Vars) {
 		return ""
 	}
@@ -54,12 +58,12 @@ func decision(form *model.Model, n conic.Node) string {
 	case v.Kind == model.Boolean:
 		return "not " + v.Name
 	case n.Lower == n.Upper:
-		return fmt.Sprintf("%s == %g", v.Name, n.Lower)
+		return fmt.Sprintf("%s == %g", v.Name, scale*n.Lower)
 	case n.Lower <= v.Lower || math.IsInf(n.Lower, 0):
-		return fmt.Sprintf("%s <= %g", v.Name, n.Upper)
+		return fmt.Sprintf("%s <= %g", v.Name, scale*n.Upper)
 	case n.Upper >= v.Upper:
-		return fmt.Sprintf("%s >= %g", v.Name, n.Lower)
+		return fmt.Sprintf("%s >= %g", v.Name, scale*n.Lower)
 	default:
-		return fmt.Sprintf("%g <= %s <= %g", n.Lower, v.Name, n.Upper)
+		return fmt.Sprintf("%g <= %s <= %g", scale*n.Lower, v.Name, scale*n.Upper)
 	}
 }

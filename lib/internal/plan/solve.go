@@ -2,6 +2,7 @@ package plan
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -18,28 +19,34 @@ import (
 func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
 	ctx, j, stop, err := begin(ctx, m, o)
 	defer stop()
-	nonconvex := false
-	if err == nil {
-		nonconvex, err = j.analyse(ctx, true)
-	}
-	if err != nil {
-		return j.failed(err)
-	}
-	r, asked, err := j.askedRoute()
 	var result *run.Result
-	switch {
-	case err != nil:
-	case nonconvex:
-		result, err = j.solveNonconvex(ctx)
-	case asked || len(j.found.Model.Disjunctions) == 0:
-		result, err = j.follow(ctx, r, j.solverOptions())
-	default:
-		result, err = j.auto(ctx)
+	if err == nil {
+		result, err = j.solveInNaturalUnits(ctx)
 	}
 	if err != nil {
-		return j.failed(err)
+		result, err = j.failed(err)
 	}
-	return result, nil
+	if err == nil && result.Status == conic.Interrupted && errors.Is(context.Cause(ctx), errMemory) {
+		result.Status = conic.MemoryLimit
+	}
+	return result, err
+}
+
+// solve takes the route that the options and the model's class call for.
+func (j *job) solve(ctx context.Context) (*run.Result, error) {
+	nonconvex, err := j.analyse(ctx, true)
+	if err != nil {
+		return nil, err
+	}
+	switch r, asked, err := j.askedRoute(); {
+	case err != nil:
+		return nil, err
+	case nonconvex:
+		return j.solveNonconvex(ctx)
+	case asked || len(j.found.Model.Disjunctions) == 0:
+		return j.follow(ctx, r, j.solverOptions())
+	}
+	return j.auto(ctx)
 }
 
 // follow solves the model on one route.
