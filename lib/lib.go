@@ -16,7 +16,8 @@ import (
 )
 
 // Solve finds and proves the optimum of m. Any point in the result has been checked against m.
-// When ctx ends, the result holds the best point and the bound so far.
+// When ctx ends, the result holds the best point and the bound so far. It comes within a second,
+// even if a step on a huge model must then finish in the background.
 func Solve(ctx context.Context, m *model.Model, o run.Options) (result *run.Result, err error) {
 	defer contain(&err)
 	return plan.Solve(ctx, m, o)

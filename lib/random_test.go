@@ -23,12 +23,19 @@ type sketch struct {
 	exclusive bool
 }
 
-func randomModel(seed int, exclusive bool) *model.Model {
-	s := sketch{Rand: rand.New(rand.NewPCG(uint64(seed), 1)), Model: new(model.Model), exclusive: exclusive}
+// newSketch starts a model with a few continuous variables.
+func newSketch(seed int) *sketch {
+	s := &sketch{Rand: rand.New(rand.NewPCG(uint64(seed), 1)), Model: new(model.Model)}
 	for i := range 2 + s.IntN(3) {
 		lower := float64(s.IntN(7) - 5)
 		s.numbers = append(s.numbers, s.AddVar(model.Variable{Name: fmt.Sprintf("x%d", i), Lower: lower, Upper: lower + float64(3+s.IntN(6))}))
 	}
+	return s
+}
+
+func randomModel(seed int, exclusive bool) *model.Model {
+	s := newSketch(seed)
+	s.exclusive = exclusive
 	if s.IntN(3) == 0 {
 		s.numbers = append(s.numbers, s.AddVar(model.Variable{Name: "k", Lower: -1, Upper: 1, Kind: model.Integer}))
 	}
@@ -45,6 +52,11 @@ func randomModel(seed int, exclusive bool) *model.Model {
 	if s.IntN(4) == 0 {
 		s.Require("", model.Or{s.algebra(), s.algebra(), s.literal()}[:2+s.IntN(2)])
 	}
+	s.objective()
+	return s.Model
+}
+
+func (s *sketch) objective() {
 	var cost model.Sum
 	for _, v := range slices.Concat(s.numbers, s.flags) {
 		cost.AddTerm(s.coefficient(), v)
@@ -55,7 +67,6 @@ func randomModel(seed int, exclusive bool) *model.Model {
 	if s.Objective.Expr = cost.Expr(); s.IntN(2) == 0 {
 		s.Objective = model.Objective{Expr: s.Objective.Expr.Scale(-1), Maximize: true}
 	}
-	return s.Model
 }
 
 func (s *sketch) coefficient() float64 { return math.Round(s.NormFloat64()*1000)/1000 + 0.0005 }
@@ -66,7 +77,7 @@ func (s *sketch) affine() model.Expr {
 	for range 1 + s.IntN(2) {
 		sum.AddTerm(s.coefficient(), s.numbers[s.IntN(len(s.numbers))])
 	}
-	if s.IntN(8) == 0 {
+	if s.IntN(8) == 0 && len(s.flags) > 0 {
 		sum.Add(s.coefficient(), s.literal().Expr())
 	}
 	return sum.Expr()

@@ -137,7 +137,7 @@ func (t *tree[S]) progress() conic.Progress {
 // result gives the verdict once every thread has stopped.
 func (t *tree[S]) result(ctx context.Context) conic.Result {
 	p := t.progress()
-	r := conic.Result{X: t.point, Objective: p.Best, Bound: p.Bound, Nodes: p.Nodes}
+	r := conic.Result{X: t.point, Objective: p.Best, Bound: p.Bound, Nodes: p.Nodes, Fault: t.failure}
 	switch {
 	case t.ray != nil:
 		r.Status, r.Ray, r.Bound = conic.Unbounded, t.ray, math.Inf(-1)

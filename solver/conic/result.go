@@ -110,6 +110,8 @@ type Result struct {
 	// Ray is an improving direction when the problem is Unbounded.
 	Ray               []float64
 	Nodes, Iterations int64
+	// Fault is the internal fault that stopped a search, if one did. X and Bound are still true.
+	Fault error
 }
 
 // Duals are multipliers with ∇cost = Vars + Σ Rows[i]·row i + Σ ⟨Cones[k], entries of cone k⟩.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
@@ -35,7 +36,10 @@ func (j *job) gate(x []float64) ([]float64, model.Violation) {
 	}
 	violation := j.source.Check(point)
 	if math.IsInf(violation.Amount, 1) {
-		return j.offTheEdge(point, violation)
+		point, violation = j.offTheEdge(point, violation)
+	}
+	if violation.Amount <= model.Tolerance {
+		j.record(point)
 	}
 	return point, violation
 }
@@ -65,6 +69,10 @@ func (j *job) judge(answer conic.Result) *run.Result {
 	}
 	result := j.blank(answer.Status)
 	result.Nodes, result.Bound = answer.Nodes, j.value(answer.Bound)
+	if answer.Fault != nil {
+		cause, _, _ := strings.Cut(answer.Fault.Error(), "\n")
+		result.Reason = "internal fault in the " + cause
+	}
 	claimsPoint := answer.Status == conic.Optimal || answer.Status == conic.Feasible || answer.Status == conic.Unbounded
 	if answer.X == nil || answer.Status == conic.Infeasible {
 		if claimsPoint {

@@ -38,6 +38,8 @@ type job struct {
 	relaxedBy string
 	// images, if the source is the user's model in other units, give the user's variables.
 	images []rewrite.Image
+	// ledger, if set, keeps the best point that has passed the gate.
+	ledger *ledger
 }
 
 // begin starts the clock of a job. The caller must call stop.

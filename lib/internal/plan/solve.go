@@ -17,15 +17,17 @@ import (
 
 // Solve finds and proves the optimum of m.
 func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
+	return respond(ctx, m, o, (*job).solveInNaturalUnits)
+}
+
+// respond runs a job to its result, which is a status too when a limit ends it.
+func respond(ctx context.Context, m *model.Model, o run.Options, work work) (*run.Result, error) {
 	ctx, j, stop, err := begin(ctx, m, o)
 	defer stop()
-	var result *run.Result
-	if err == nil {
-		result, err = j.solveInNaturalUnits(ctx)
-	}
 	if err != nil {
-		result, err = j.failed(err)
+		return nil, err
 	}
+	result, err := j.promptly(ctx, work)
 	if err == nil && result.Status == conic.Interrupted && errors.Is(context.Cause(ctx), errMemory) {
 		result.Status = conic.MemoryLimit
 	}
@@ -78,24 +80,15 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 
 // Relax solves the continuous relaxation of m's reformulation.
 func Relax(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
-	ctx, j, stop, err := begin(ctx, m, o)
-	defer stop()
-	nonconvex := false
-	if err == nil {
-		nonconvex, err = j.analyse(ctx, true)
-	}
-	var result *run.Result
-	switch {
-	case err != nil:
-	case nonconvex:
-		result, err = j.relaxNonconvex(ctx)
-	default:
-		result, err = j.relax(ctx)
-	}
-	if err != nil {
-		return j.failed(err)
-	}
-	return result, nil
+	return respond(ctx, m, o, func(j *job, ctx context.Context) (*run.Result, error) {
+		switch nonconvex, err := j.analyse(ctx, true); {
+		case err != nil:
+			return nil, err
+		case nonconvex:
+			return j.relaxNonconvex(ctx)
+		}
+		return j.relax(ctx)
+	})
 }
 
 // relax solves the continuous relaxation of a job whose cones have been found.

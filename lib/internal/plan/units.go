@@ -20,7 +20,7 @@ func (j *job) solveInNaturalUnits(ctx context.Context) (*run.Result, error) {
 	}
 	j.logf("Scaling: the model is restated in units that make its variables and rows alike in size")
 	inner := j.on(change.Model)
-	inner.images = change.Images
+	inner.images, inner.ledger = change.Images, j.ledger
 	result, err := inner.solve(ctx)
 	if _, faulty := errors.AsType[*model.Error](err); faulty {
 		return j.solve(ctx)

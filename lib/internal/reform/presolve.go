@@ -30,7 +30,7 @@ func (d *draft) addVar(v model.Variable) model.Var {
 func (d *draft) prune(ctx context.Context) {
 	d.grow(d.Vars)
 	d.settle(&d.Block, func() bool { return ctx.Err() != nil })
-	if !d.empty {
+	if !d.empty && ctx.Err() == nil {
 		d.dropImpossible(&d.Block)
 	}
 	if d.empty {

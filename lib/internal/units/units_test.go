@@ -21,7 +21,7 @@ func load(t *testing.T, text string) *model.Model {
 
 func TestSizesAreReadThroughNonlinearTerms(t *testing.T) {
 	m := load(t, `var pressure, bore, flow; bool on
-		minimize flow + on
+		minimize 1000 * flow + on
 		exp(pressure / 1e5) <= 2
 		bore^2 <= 1e-8
 		when on { pressure * bore <= 1e4 * flow }`)
