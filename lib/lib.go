@@ -54,7 +54,10 @@ func Classify(ctx context.Context, m *model.Model, o run.Options) (summary *run.
 // the choices and the integers fixed as they are there. It costs one convex solve.
 func Duals(ctx context.Context, m *model.Model, x []float64, o run.Options) (duals []run.Dual, err error) {
 	defer contain(&err)
-	return plan.Duals(ctx, m, x, o)
+	if duals, err = plan.Duals(ctx, m, x, o); err == nil {
+		plan.AddPercents(ctx, m, x, duals)
+	}
+	return duals, err
 }
 
 // Conflict returns constraints and bounds of an infeasible model that cannot hold together,

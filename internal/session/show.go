@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -145,6 +146,11 @@ func (s *Session) showDuals(ctx context.Context, c showing) error {
 		return err
 	}
 	const room = 60
+	header := []string{"constraint", "dual", "slack"}
+	percents := slices.ContainsFunc(duals, func(d run.Dual) bool { return d.HasPercent })
+	if percents {
+		header = append(header, "% for 1%")
+	}
 	var rows [][]string
 	for i, d := range duals {
 		name := d.Constraint.Name
@@ -164,10 +170,15 @@ func (s *Session) showDuals(ctx context.Context, c showing) error {
 		} else {
 			row[1] = shorten("("+row[1]+")", room)
 		}
+		if percents {
+			row = append(row, report.Value(math.Round(d.Percent*1e4)/1e4))
+		}
 		rows = append(rows, row)
 	}
-	if c.page.Table([]string{"constraint", "dual", "slack"}, rows, 1); len(rows) == 0 {
+	if c.page.Table(header, rows, 1); len(rows) == 0 {
 		c.page.Note("  no constraint is in force")
+	} else if percents {
+		c.page.Note("  the last column is the per cent by which the optimum rises as a right side grows by 1%%")
 	}
 	s.markStale()
 	return nil

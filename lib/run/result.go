@@ -79,6 +79,10 @@ type Dual struct {
 	// Rates has one entry for a comparison and one for each entry of a cone: the rate at
 	// which the optimum moves as a constant is added to the right side.
 	Rates []float64
+	// Percent is the rise of the optimum, in per cent of its magnitude, for each per cent by which
+	// the right side grows. HasPercent is set for the comparisons of a geometric or signomial program.
+	Percent    float64
+	HasPercent bool
 }
 
 // Culprit is one member of a conflict.
