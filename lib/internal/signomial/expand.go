@@ -49,6 +49,15 @@ func (r *reader) inPowers(c *model.Call) (_ model.Expr, ok bool) {
 	switch c.Func {
 	case model.Abs:
 		return c.Args[0], nonnegative(c.Args[0])
+	case model.Exp:
+		product := model.Constant(math.Exp(c.Args[0].Const))
+		for _, t := range c.Args[0].Calls {
+			if t.Call.Func != model.Log || !(r.signs.Range(t.Call.Args[0]).Lo > 0) {
+				return product, false
+			}
+			product = times(product, power(t.Call.Args[0], t.Coef))
+		}
+		return product, len(c.Args[0].Linear) == 0
 	case model.GeoMean:
 		product := model.Constant(1)
 		for i, arg := range c.Args {

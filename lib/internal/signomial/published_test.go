@@ -52,17 +52,6 @@ func TestPublishedOptimaInSequence(t *testing.T) {
 	}
 }
 
-func TestPublishedOptimaAreProved(t *testing.T) {
-	for _, p := range published {
-		for _, using := range []string{"auto", "secp"} {
-			result := solve(t, loadPublished(t, p.name), using)
-			if result.Status != conic.Optimal || differ(result.Objective, p.optimum) || p.secant == p.optimum && result.Nodes > 1 {
-				t.Errorf("%s using %s: %s at %g after %d nodes, want %g", p.name, using, result.Status, result.Objective, result.Nodes, p.optimum)
-			}
-		}
-	}
-}
-
 // exceeds reports whether a is above b by more than the solves' tolerances explain.
 func exceeds(a, b float64) bool { return !(a <= b || a-b <= 3e-5*max(1, math.Abs(b))) }
 

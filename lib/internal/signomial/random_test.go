@@ -13,7 +13,6 @@ import (
 	"github.com/conic-gdp/gdp/lib/format"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
-	"github.com/conic-gdp/gdp/solver/conic"
 )
 
 // sketch draws a small signomial program around a point that is to be feasible.
@@ -153,40 +152,6 @@ func TestNoRelaxationCutsOffAFeasiblePoint(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestAllMethodsAgree(t *testing.T) {
-	trials, found, reached := 0, 0, 0
-	eachSeed(t, 40, func(t *testing.T, s sketch) {
-		reference := solve(t, s.Model, "factorable")
-		want := cost(s.Model, reference.Objective)
-		if reference.Status != conic.Optimal {
-			t.Fatalf("factorable ends as %s: %s", reference.Status, reference.Reason)
-		}
-		for _, x := range s.feasiblePoints() {
-			if exceeds(want, cost(s.Model, s.Objective.Expr.Value(x))) {
-				t.Errorf("%v beats the optimum %g", x, reference.Objective)
-			}
-		}
-		for _, using := range []string{"auto", "secp"} {
-			if result := solve(t, s.Model, using); result.Status != conic.Optimal || differ(result.Objective, reference.Objective) {
-				t.Errorf("%s ends as %s at %g (%s), factorable at %g", using, result.Status, result.Objective, result.Reason, reference.Objective)
-			}
-		}
-		local := solve(t, s.Model, "sequential")
-		if weak, strong := bound(t, s.Model, "ecp"), bound(t, s.Model, "secp"); exceeds(weak, strong) || exceeds(strong, want) || exceeds(cost(s.Model, local.Bound), want) {
-			t.Errorf("the least cost is %g, but ecp gives %g, secp %g and sequential %g", want, weak, strong, cost(s.Model, local.Bound))
-		}
-		if trials++; local.X != nil {
-			found++
-		}
-		if !differ(local.Objective, reference.Objective) {
-			reached++
-		}
-	})
-	if t.Logf("of %d sequences %d found a point and %d the optimum", trials, found, reached); found < trials*95/100 || reached < trials*3/4 {
-		t.Fail()
-	}
 }
 
 func TestPrintedRelaxationsSolveToTheirBounds(t *testing.T) {

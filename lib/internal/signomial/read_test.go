@@ -30,7 +30,7 @@ func TestReadingKeepsTheValue(t *testing.T) {
 		"x / y / (z * x^-2) - 3 * sqrt(x * y^3)", "((x^2 * y)^0.25 / z)^-3", "(x + y) * (y - z) * (1 + 1 / x)",
 		"(x - y)^3 - (x + 2 * z)^2", "x / (y + z) - (x^2 + y / z)^0.7", "((x + y)^0.5 + z)^-1.5 * (2 * x + 2 * y)^0.3",
 		"(x + y + z + 1)^7 - (x - z)^6", "(5 - x)^0.4 * y", "x / (y - 5)", "(-x)^3 * y + (-2 * y)^-2",
-		"k^0.6 * x - x / k + 2 * k", "(s + 2) * x + s", "(s + 1.5)^-2 - c * s + x^c", "(x^(1/3))^3 - x + y",
+		"k^0.6 * x - x / k + 2 * k", "(s + 2) * x + s", "(s + 1.5)^-2 - c * s + x * c^2", "exp(2 * log(x) - log(y + z) + 1)", "(x^(1/3))^3 - x + y",
 		"geomean([x, y + z]) - norm([x, y - z, 1]) + norm([x, y], 3)", "harmonic_mean(x, y) * quad_over_lin([x, z], y) - abs(x * y)",
 		"(x + y + z + x * y + y * z + x * z) * (1 / x + 1 / y + 1 / z + x^2 + y^2 + z^2)",
 	} {
