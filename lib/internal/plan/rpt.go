@@ -1,0 +1,150 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/conic-gdp/gdp/lib/internal/reform"
+	"github.com/conic-gdp/gdp/lib/internal/rpt"
+	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+const wordRPT, wordSDP, wordHyperplanes = "rpt", "sdp", "hyperplanes"
+
+// rptOptions reads the options, and the words of `using` that stand for them.
+func (j *job) rptOptions() (o rpt.Options, err error) {
+	products := j.Products
+	o.SDP, o.Hyperplanes = j.SDP, slices.Contains(j.words, wordHyperplanes)
+	for _, word := range j.words {
+		if _, err := product.ParseSet(word); err == nil {
+			products = word
+			o.SDP = cmp.Or(o.SDP, new(bool))
+		}
+	}
+	if wanted := slices.Contains(j.words, wordSDP); wanted {
+		o.SDP = &wanted
+	}
+	o.Exhaustive = products != ""
+	o.Pairs, err = product.ParseSet(cmp.Or(products, "all"))
+	return o, err
+}
+
+// rptProblem rewrites a model for RPT, with its disjunctions flattened as asked, or else by big-M.
+func (j *job) rptProblem(ctx context.Context, m *model.Model) (*rpt.Problem, rpt.Options, error) {
+	o, err := j.rptOptions()
+	if err != nil {
+		return nil, o, err
+	}
+	r, _, err := j.askedRoute()
+	if err != nil {
+		return nil, o, err
+	}
+	if r.Method == "" || r.Method == reform.Whole {
+		r.Method = reform.BigM
+	}
+	r.Annotate = true
+	p, err := rpt.Rewrite(ctx, m, o)
+	if err == nil {
+		p.Flat, err = reform.Apply(ctx, p.Model, r.Options)
+	}
+	return p, o, err
+}
+
+func (j *job) rptRelaxation(ctx context.Context) (restated, error) {
+	p, o, err := j.rptProblem(ctx, j.logical)
+	if err != nil {
+		return restated{}, err
+	}
+	relaxed, err := p.Relax(ctx, o, true)
+	if err != nil {
+		return restated{}, err
+	}
+	if relaxed.Thinned {
+		j.logf("rpt: all products would be too many, so the relaxation holds a choice: %s", relaxed.Products())
+	}
+	return restated{Model: relaxed.Model}, nil
+}
+
+func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
+	m, err := j.tightened(ctx, math.Inf(1))
+	if err != nil {
+		return nil, err
+	}
+	p, o, err := j.rptProblem(ctx, cmp.Or(m, j.logical))
+	if err != nil {
+		return nil, err
+	}
+	return j.searchRPT(ctx, p, rpt.Task{Options: o})
+}
+
+// searchRPT runs a search, of whose task it fills in the limits, the observers and the local solver.
+func (j *job) searchRPT(ctx context.Context, p *rpt.Problem, task rpt.Task) (*run.Result, error) {
+	known := task.Solver.Known
+	task.Solver = j.solverOptions()
+	task.Solver.Known = known
+	task.Solver.Accept = func(x []float64) bool {
+		_, violation := j.gate(x)
+		return violation.Amount <= model.Tolerance
+	}
+	if j.Trace != nil {
+		task.Solver.Trace = j.tracer(p.Flat)
+	}
+	var turn sync.Mutex
+	task.Polish = func(ctx context.Context, start []float64) []float64 {
+		turn.Lock()
+		defer turn.Unlock()
+		return j.polish(ctx, start)
+	}
+	answer, err := p.Search(ctx, task)
+	if err != nil {
+		return nil, err
+	}
+	gaveUp := answer.Status == conic.NumericalError
+	if gaveUp && answer.X != nil {
+		answer.Status = conic.Feasible
+	}
+	result := j.judge(answer.Result)
+	result.Method, result.Size = wordRPT, size(cmp.Or(answer.Root, p.Flat))
+	if gaveUp && answer.Unbounded != "" {
+		result.Reason = fmt.Sprintf("no bound on %s follows from the model, so the gap could not be closed", answer.Unbounded)
+	}
+	return result, nil
+}
+
+// describeRPT names the classes of the model's terms with their rewritings, and counts the products.
+func (j *job) describeRPT(ctx context.Context) (class string, lines []string) {
+	p, o, err := j.rptProblem(ctx, j.logical)
+	if err != nil {
+		return "", nil
+	}
+	for _, step := range p.Steps {
+		example := []rune(p.Model.Text(step.Example))
+		if len(example) > longestQuote {
+			example = append(example[:longestQuote], []rune(" ...")...)
+		}
+		line := fmt.Sprintf("%s: %s", step.Class, string(example))
+		if step.Count > 1 {
+			line += fmt.Sprintf(" and %d more", step.Count-1)
+		}
+		lines = append(lines, line, "  rpt: "+step.Rewriting)
+	}
+	relaxed, err := p.Relax(ctx, o, false)
+	if err != nil {
+		return p.Class(), append(lines, err.Error())
+	}
+	line := fmt.Sprintf("rpt lifts to %d entries of U; products: %s", relaxed.Entries, cmp.Or(relaxed.Products(), "none"))
+	if relaxed.Order > 0 {
+		line += fmt.Sprintf("; a semidefinite constraint of order %d", relaxed.Order)
+	}
+	if lines = append(lines, line); relaxed.Thinned {
+		lines = append(lines, "  the other products are too many, and are added only when violated")
+	}
+	return p.Class(), lines
+}

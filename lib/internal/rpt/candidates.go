@@ -1,0 +1,209 @@
+package rpt
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/solver"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+const (
+	// leastWeight is the share of its range by which a variable must be off a bound for its column to count.
+	leastWeight = 1e-4
+	// The best candidates are improved: this many at the root, and one elsewhere.
+	rootStarts = 4
+	// mostClimbs limits the steps of mountain climbing.
+	mostClimbs = 12
+	// eagerNodes is the number of nodes after which only a power of two, or a promising candidate, starts a local search.
+	eagerNodes = 8
+)
+
+// candidate is a point in the program's variables that a relaxation suggests.
+type candidate struct {
+	x []float64
+	// weight is its share in the relaxation's point, seen as a mixture.
+	weight float64
+}
+
+func (s *space) primals() []model.Var {
+	return slices.DeleteFunc(slices.Clone(s.lifted), func(v model.Var) bool { return s.roles[v] != primal })
+}
+
+// columnCandidates returns ℓx/ℓ for each bound ℓ ≥ 0 (Section 3.4, where the bounds are xᵢ ≥ 0).
+// Those points meet the convex constraints that ℓ has been multiplied by.
+func (s *space) columnCandidates(r *region, at *point) []candidate {
+	var list []candidate
+	for _, v := range s.lifted {
+		ends, width := []float64{r.lower[v], r.upper[v]}, r.upper[v]-r.lower[v]
+		if !finite(ends[0]) && !finite(ends[1]) {
+			ends = []float64{0}
+		} else if s.roles[v] == corner {
+			ends = ends[:1]
+		}
+		if !finite(width) {
+			width = max(1, math.Abs(at.x[v]))
+		}
+		for _, end := range ends {
+			if slack := at.x[v] - end; finite(slack) && math.Abs(slack) > leastWeight*width && at.excess[v] != nil {
+				c := candidate{slices.Clone(at.x), math.Abs(slack) / width}
+				for i, excess := range at.excess[v] {
+					c.x[i] += excess / slack
+				}
+				list = append(list, c)
+			}
+		}
+	}
+	return list
+}
+
+// eigenCandidates returns the two points whose xx' is nearest to U (Section 5.4).
+func (s *space) eigenCandidates(at *point) []candidate {
+	vars := s.primals()
+	if len(vars) == 0 || len(vars) > mostOrder {
+		return nil
+	}
+	u := mat.NewSymDense(len(vars), nil)
+	for i, a := range vars {
+		for j, b := range vars[:i+1] {
+			u.SetSym(i, j, at.x[a]*at.x[b]+at.excessAt(a, b))
+		}
+	}
+	value, axis := largestEigenpair(u)
+	list := []candidate{{x: slices.Clone(at.x)}, {x: slices.Clone(at.x)}}
+	for i, share := range axis {
+		list[0].x[vars[i]] = math.Sqrt(max(value, 0)) * share
+		list[1].x[vars[i]] = -list[0].x[vars[i]]
+	}
+	return list
+}
+
+// trial is a point of the source with its measure.
+type trial struct {
+	x               []float64
+	cost, violation float64
+}
+
+func (t trial) feasible() bool { return t.violation <= model.Tolerance }
+
+// merit ranks points, feasible or not.
+func (t trial) merit() float64 {
+	if merit := t.cost + 10*t.violation*max(1, math.Abs(t.cost)); !math.IsNaN(merit) {
+		return merit
+	}
+	return math.Inf(1)
+}
+
+// measure cuts a point down to the source's variables, within their bounds and with whole integers.
+func (t *tree) measure(x []float64) trial {
+	x = slices.Clone(x[:len(t.source.Vars)])
+	for i := range x {
+		v := &t.source.Vars[i]
+		if x[i] = min(max(x[i], v.Lower), v.Upper); v.Discrete() {
+			x[i] = math.Round(x[i])
+		}
+	}
+	return trial{x, t.cost(x), t.source.Check(x).Amount}
+}
+
+// findPoints tries the candidates of a relaxation's point, which may be nil, and improves the best.
+func (t *tree) findPoints(ctx context.Context, n *node, r *region, at *point) {
+	var candidates []candidate
+	if at == nil {
+		x := make([]float64, len(r.lower))
+		for v := range x {
+			x[v] = min(max(0, r.lower[v]), r.upper[v])
+		}
+		candidates = []candidate{{x: x}}
+	} else if candidates = append(t.columnCandidates(r, at), candidate{x: at.x}); n.Depth == 0 {
+		candidates = append(candidates, t.eigenCandidates(at)...)
+	}
+	trials := make([]trial, len(candidates))
+	for i, c := range candidates {
+		if ctx.Err() != nil {
+			return
+		}
+		trials[i] = t.measure(c.x)
+	}
+	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.merit(), b.merit()) })
+	trials = slices.CompactFunc(trials, func(a, b trial) bool { return conic.RelativeGap(a.merit(), b.merit()) < model.Tolerance })
+	starts, count := 0, n.Count()
+	if n.Depth == 0 {
+		starts = rootStarts
+	} else if count <= eagerNodes || count&(count-1) == 0 || trials[0].merit() < n.Cutoff() {
+		starts = 1
+	}
+	for _, start := range trials[:min(starts, len(trials))] {
+		if !n.Hopeless() {
+			t.improve(ctx, n, start)
+		}
+	}
+}
+
+// improve offers a point, and the local optimum that it leads to.
+func (t *tree) improve(ctx context.Context, n *node, start trial) {
+	offer := func(p trial) bool {
+		if p.feasible() {
+			n.Offer(p.x, p.cost)
+		}
+		return n.Hopeless()
+	}
+	if offer(start) {
+		return
+	}
+	top, settled := t.climb(ctx, start)
+	if offer(top) || settled {
+		return
+	}
+	if x := t.task.Polish(ctx, top.x); x != nil {
+		offer(t.measure(x))
+	}
+}
+
+// climb is mountain climbing (Appendix C): it sets the slopes to their best at the point, then
+// solves for the rest, by turns. Any other product is replaced by its tangent, which for a concave
+// one does the same. It reports whether it came to rest, which makes the point a local optimum.
+func (t *tree) climb(ctx context.Context, from trial) (top trial, settled bool) {
+	for range mostClimbs {
+		answer, err := solver.Solve(ctx, t.tangentProblem(from.x), conic.Options{})
+		if err != nil || answer.Status != conic.Optimal {
+			break
+		}
+		next := t.measure(answer.X)
+		if !next.feasible() {
+			break
+		}
+		settled = from.feasible() && conic.RelativeGap(next.cost, from.cost) < model.Tolerance/10
+		if from.feasible() && next.cost >= from.cost {
+			break
+		}
+		if from = next; settled {
+			break
+		}
+	}
+	return from, settled
+}
+
+func (t *tree) tangentProblem(start []float64) *conic.Problem {
+	x := make([]float64, len(t.flat.Vars))
+	copy(x, start)
+	t.Complete(x)
+	m := *t.flat
+	m.Vars, m.Constraints = slices.Clone(m.Vars), slices.Clone(m.Constraints)
+	for v := range m.Vars {
+		if t.roles[v] >= slope || v < len(start) && m.Vars[v].Discrete() {
+			m.Vars[v].Lower, m.Vars[v].Upper = x[v], x[v]
+		}
+	}
+	for _, p := range t.Products {
+		m.Require("", bilinear.Tangent(p, x))
+	}
+	return lower.Relaxed(&m)
+}

@@ -1,0 +1,127 @@
+package rpt
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
+	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/solver"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// idleShare is the share of the cost below which the multipliers of a product count as zero.
+const idleShare = 1e-7
+
+// point is the optimum of a relaxation, in the program's variables.
+type point struct {
+	x []float64
+	// excess holds U − xx' by rows. An entry that the relaxation lacks counts as exact, and so does a nil row.
+	excess [][]float64
+	// prices holds, for the variable of each product, its coefficient in the Lagrangian.
+	prices []float64
+}
+
+// moment returns what the point takes the product of two forms to be.
+func (p *point) moment(a, b *model.Expr) float64 {
+	value := a.Value(p.x) * b.Value(p.x)
+	for _, s := range a.Linear {
+		if row := p.excess[s.Var]; row != nil {
+			for _, t := range b.Linear {
+				value += s.Coef * t.Coef * row[t.Var]
+			}
+		}
+	}
+	return value
+}
+
+func (p *point) excessAt(a, b model.Var) float64 {
+	if p.excess[a] == nil {
+		return 0
+	}
+	return p.excess[a][b]
+}
+
+// outcome is what the solve of a relaxation tells.
+type outcome struct {
+	// bound is proved on the cost of the program's model.
+	bound     float64
+	unbounded bool
+	// at is nil if there is no point.
+	at *point
+	// active are the region's cuts that the bound rests on.
+	active  []*product.Product
+	lifting *lifting
+}
+
+// solve solves the relaxation of a region.
+func (s *space) solve(ctx context.Context, r *region) outcome {
+	l := s.lift(r, false)
+	answer, err := solver.Solve(ctx, lower.Relaxed(&l.out), conic.Options{})
+	if err != nil {
+		return outcome{bound: math.Inf(-1), lifting: l}
+	}
+	o := outcome{bound: answer.Bound, unbounded: answer.Status == conic.Unbounded, active: r.cuts, lifting: l}
+	if answer.X == nil || o.unbounded {
+		return o
+	}
+	o.at = l.point(answer.X, r)
+	if answer.Status == conic.Optimal && answer.Duals != nil {
+		multipliers := lower.Multipliers(l.out.Constraints, answer.Duals)
+		l.price(o.at, multipliers)
+		o.active = l.activeCuts(r, multipliers, idleShare*max(1, math.Abs(answer.Objective)))
+	}
+	return o
+}
+
+func (l *lifting) point(z []float64, r *region) *point {
+	n := len(l.origin)
+	p := &point{x: make([]float64, n), excess: make([][]float64, n), prices: make([]float64, n)}
+	for v := range p.x {
+		if l.stands[v] == nil {
+			p.x[v] = min(max(l.origin[v]+l.unit[v]*z[v], r.lower[v]), r.upper[v])
+		}
+	}
+	for pair, u := range l.entry {
+		a, b := pair[0], pair[1]
+		for _, v := range pair {
+			if p.excess[v] == nil {
+				p.excess[v] = make([]float64, n)
+			}
+		}
+		p.excess[a][b] = (z[u] - z[a]*z[b]) * l.unit[a] * l.unit[b]
+		p.excess[b][a] = p.excess[a][b]
+	}
+	for _, t := range l.flat.Objective.Expr.Linear {
+		p.prices[t.Var] = lower.Sign(l.flat) * t.Coef
+	}
+	return p
+}
+
+func (l *lifting) price(p *point, multipliers [][]float64) {
+	for i, c := range l.rest {
+		weights := multipliers[i]
+		if member, isCone := c.Prop.(model.Member); isCone {
+			weights = lower.Pairing(member.Cone.Kind, weights)
+		}
+		for k, e := range bilinear.Sides(c.Prop)[:len(weights)] {
+			for _, t := range e.Linear {
+				p.prices[t.Var] -= weights[k] * t.Coef
+			}
+		}
+	}
+}
+
+func (l *lifting) activeCuts(r *region, multipliers [][]float64, idle float64) []*product.Product {
+	var active []*product.Product
+	for k, p := range r.cuts {
+		own := slices.Concat(multipliers[l.cutRows[k]:l.cutRows[k+1]]...)
+		if slices.ContainsFunc(own, func(y float64) bool { return math.Abs(y) > idle }) {
+			active = append(active, p)
+		}
+	}
+	return active
+}

@@ -1,0 +1,203 @@
+package rpt
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+const (
+	// smallSize is the size up to which all products are cheaper to take than to choose among.
+	smallSize = 3000
+	// payingShare is the share of the gap that a costlier relaxation must close to be kept.
+	payingShare = 0.25
+	// Rounds of separation at the root and at other nodes.
+	rootRounds, nodeRounds = 8, 3
+	// mostBlindNodes limits the nodes that are split although nothing bounds their cost.
+	mostBlindNodes = 300
+)
+
+// Task is one search. Its points are in the source's variables, and its costs are the source's
+// objective times lower.Sign.
+type Task struct {
+	Options
+	Solver conic.Options
+	// Polish returns a feasible local optimum near a point, or nil. It must be safe for concurrent use.
+	Polish func(ctx context.Context, start []float64) []float64
+	// Proceed, if set, sees the root's bound and the best cost. If it returns false the search ends there.
+	Proceed func(bound, best float64) bool
+}
+
+// Answer is the result of a search.
+type Answer struct {
+	conic.Result
+	// Root is the last relaxation of the root, or nil.
+	Root *model.Model
+	// Unbounded names a variable that has no bound, if that is why the gap stayed open.
+	Unbounded string
+}
+
+type node = search.Node[region]
+
+// tree is what the threads of a search share.
+type tree struct {
+	*space
+	source *model.Model
+	task   Task
+	// small says that all products together are few. The root sets it, and rootModel.
+	small bool
+	rootModel *model.Model
+	blind atomic.Int64
+	// culprit is a variable for whose sake a node was given up.
+	culprit atomic.Pointer[string]
+}
+
+// Search finds and proves the optimum by branch and bound.
+func (p *Problem) Search(ctx context.Context, task Task) (Answer, error) {
+	s, err := p.open(task.Options)
+	if err != nil {
+		return Answer{}, err
+	}
+	t := &tree{space: s, source: p.Source, task: task}
+	result, err := search.Run(ctx, search.Task[region]{
+		Options: task.Solver, Cost: t.cost, Plunge: 0.01,
+		NewWorker: func(int) search.Worker[region] { return t },
+	})
+	answer := Answer{Result: result, Root: t.rootModel}
+	if name := t.culprit.Load(); name != nil {
+		answer.Unbounded = *name
+	}
+	return answer, err
+}
+
+func (t *tree) cost(x []float64) float64 {
+	return lower.Sign(t.source) * t.source.Objective.Expr.Value(x)
+}
+
+// sourceCost turns a bound on the program's cost into one on the source's.
+func (t *tree) sourceCost(bound float64) float64 {
+	if math.IsInf(bound, 1) {
+		return bound
+	}
+	sign := lower.Sign(t.source)
+	return sign * t.Outer(model.Constant(sign*bound)).Const
+}
+
+// Expand bounds a node and splits it.
+func (t *tree) Expand(ctx context.Context, n *node) {
+	r, possible := n.State, false
+	if n.Depth == 0 {
+		r, possible = t.root(ctx)
+	} else {
+		possible = t.propagate(&r)
+	}
+	if !possible {
+		n.Raise(math.Inf(1))
+		return
+	}
+	o := t.bound(ctx, n, &r)
+	if n.Depth == 0 && !n.Hopeless() && t.suitsSemidefinite() {
+		o = t.trySemidefinite(ctx, n, &r, o)
+	}
+	o = t.separate(ctx, n, &r, o)
+	if n.Depth == 0 {
+		if t.rootModel = &o.lifting.out; !n.Hopeless() && t.task.Proceed != nil && !t.task.Proceed(n.Bound(), n.Best()) {
+			return
+		}
+	}
+	if r.cuts = o.active; !n.Hopeless() && ctx.Err() == nil {
+		t.branch(ctx, n, &r, o.at)
+	}
+}
+
+func (t *tree) root(ctx context.Context) (region, bool) {
+	r, possible := t.rootRegion(ctx, true)
+	if !possible {
+		return r, false
+	}
+	t.widen(&r)
+	r.semidefinite, r.separating = t.SDP != nil && *t.SDP, true
+	room := smallSize
+	if t.Exhaustive {
+		room = mostExhaustive
+	}
+	if all, fits := t.remainingProducts(&r, room); fits && r.breadth == columns {
+		r.cuts, t.small = all, true
+	}
+	return r, true
+}
+
+// bound solves a region's relaxation and looks for points near its optimum. If the solve
+// fails, a relaxation with more products, or with fewer, has a try.
+func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
+	o := t.solve(ctx, r)
+	n.Raise(t.sourceCost(o.bound))
+	if o.at == nil && !n.Hopeless() && ctx.Err() == nil {
+		other := *r
+		if other.cuts, other.semidefinite = nil, false; o.unbounded {
+			other.cuts, _ = t.remainingProducts(r, mostExhaustive/10)
+		}
+		if len(other.cuts) != len(r.cuts) || r.semidefinite {
+			o = t.solve(ctx, &other)
+			n.Raise(t.sourceCost(o.bound))
+		}
+	}
+	if !n.Hopeless() {
+		t.findPoints(ctx, n, r, o.at)
+	}
+	n.Pulse()
+	return o
+}
+
+// paid reports whether the node's bound has risen from before by a fair share of the gap.
+func paid(n *node, before float64) bool {
+	gap := n.Best() - before
+	if !finite(n.Best()) {
+		gap = max(1, math.Abs(before)) / 10
+	}
+	return n.Bound() > before && n.Bound()-before >= payingShare*gap
+}
+
+func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region, without outcome) outcome {
+	before, trial := n.Bound(), *r
+	trial.semidefinite = true
+	with := t.bound(ctx, n, &trial)
+	n.Logf("rpt: the semidefinite constraint takes the bound from %.8g to %.8g", before, n.Bound())
+	if r.semidefinite = paid(n, before); r.semidefinite {
+		return with
+	}
+	return without
+}
+
+// separate adds the violated products and drops the idle ones, for as long as that pays.
+func (t *tree) separate(ctx context.Context, n *node, r *region, o outcome) outcome {
+	rounds := nodeRounds
+	if n.Depth == 0 {
+		rounds = rootRounds
+	}
+	for round := 0; round < rounds && r.separating && o.at != nil && !n.Hopeless(); round++ {
+		more := t.violatedProducts(ctx, r, o.at, !t.small, max(smallSize, o.lifting.size))
+		if len(more) == 0 {
+			break
+		}
+		before := n.Bound()
+		r.cuts = slices.Concat(o.active, more)
+		if next := t.bound(ctx, n, r); next.at != nil {
+			o = next
+		}
+		if n.Depth == 0 {
+			n.Logf("rpt: %d violated products take the bound from %.8g to %.8g", len(more), before, n.Bound())
+		}
+		if !paid(n, before) {
+			r.separating = t.small || round > 0
+			break
+		}
+	}
+	return o
+}
