@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,6 +23,11 @@ var methods = []method{
 	{"factorable", "nonconvex models", "bounds each product and function by itself, and branches on the ranges of variables"},
 	{"local", "nonconvex models", "finds a local optimum from the start values, and proves nothing"},
 	{"rpt", "nonconvex models", "reformulation-perspectification: multiplies constraints in pairs and convexifies the products"},
+	{"linear", "products", "with rpt: products of linear constraints only"},
+	{"convex", "products", "with rpt: products of linear constraints with linear and convex ones"},
+	{"all", "products", "with rpt: products of any two cones"},
+	{"sdp", "squares", "with rpt: adds the semidefinite constraint"},
+	{"hyperplanes", "branching", "with rpt: branches on hyperplanes between the candidate points"},
 	{"ecp", "nonconvex models", "the exponential-cone relaxation of a signomial program; needs no bounds"},
 	{"secp", "nonconvex models", "ecp strengthened by the bounds of the variables and the monomials"},
 	{"sequential", "nonconvex models", "a local optimum of a signomial program, by a sequence of exponential-cone programs"},
@@ -56,6 +62,9 @@ func (o *Options) Words() ([]string, error) {
 		default:
 			taken[family], words = word, append(words, word)
 		}
+	}
+	if word := cmp.Or(taken["products"], taken["squares"], taken["branching"]); word != "" && !slices.Contains(words, "rpt") {
+		return nil, fmt.Errorf("%s goes with rpt: write rpt + %s", word, word)
 	}
 	return words, nil
 }

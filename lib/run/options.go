@@ -28,7 +28,8 @@ type Options struct {
 	SOCPowers bool
 	// Parts is the number of groups into which "psplit" splits the variables. Zero means 2.
 	Parts int
-	// Products says which constraints "rpt" multiplies: "linear", "convex" or "all". Empty lets gdp choose.
+	// Products says which constraints "rpt" multiplies: "linear", "convex", "all", or pairs of
+	// cones by their letters L, Q, P, E and S, as in "LL, LE". Empty lets gdp choose.
 	Products string
 	// SDP says whether "rpt" adds the semidefinite constraint. Nil lets gdp choose.
 	SDP *bool
@@ -91,10 +92,13 @@ var settings = []setting{
 		}},
 	{Topic{"parts", "the groups into which psplit splits a disjunction's variables; 2 unless set", []string{"3"}},
 		func(o *Options, value string) (err error) { o.Parts, err = count[int](value, 1<<30); return err }},
-	{Topic{"products", "the constraints that rpt multiplies: linear by linear, also linear by convex, or all pairs", []string{"linear", "convex", "all"}},
+	{Topic{"products", "the constraints that rpt multiplies: linear by linear, also linear by convex, all pairs, or pairs by the letters L, Q, P, E and S, as in \"LL, LE\"", []string{"linear", "convex", "all"}},
 		func(o *Options, value string) error {
 			o.Products = value
-			return oneOf(value, "linear", "convex", "all")
+			if oneOf(value, "linear", "convex", "all") != nil && !namesPairs(value) {
+				return fmt.Errorf(`"linear", "convex", "all" or pairs of the letters L, Q, P, E and S, such as "LL, LE"`)
+			}
+			return nil
 		}},
 	{Topic{"sdp", "add the semidefinite constraint to rpt", []string{"true", "false"}},
 		func(o *Options, value string) error {
@@ -165,4 +169,11 @@ func oneOf(text string, words ...string) error {
 		return fmt.Errorf(`"%s"`, strings.Join(words, `" or "`))
 	}
 	return nil
+}
+
+func namesPairs(text string) bool {
+	return !slices.ContainsFunc(strings.Split(text, ","), func(pair string) bool {
+		pair = strings.TrimSpace(pair)
+		return len(pair) != 2 || strings.Trim(pair, "LQPES") != ""
+	})
 }

@@ -32,6 +32,7 @@ func nonconvexMethods() []nonconvexMethod {
 	return []nonconvexMethod{
 		{word: wordFactorable, solve: (*job).solveFactorable, relaxation: (*job).factorableRelaxation},
 		{word: wordLocal, solve: (*job).solveLocal},
+		{word: wordRPT, solve: (*job).solveRPT, relaxation: (*job).rptRelaxation, describe: (*job).describeRPT},
 		{word: wordECP, solve: solveInSequence(wordECP), relaxation: signomialRelaxation(wordECP), describe: (*job).describeSignomial},
 		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), describe: (*job).describeSignomial},
 		{word: wordSequential, solve: solveInSequence(wordSequential), relaxation: signomialRelaxation(wordSequential), describe: (*job).describeSignomial},

@@ -145,6 +145,6 @@ func (t *tree) split(n *node, r *region, v model.Var, at float64) {
 		above.lower[v] = below.upper[v] + 1
 	}
 	for _, child := range []region{above, below} {
-		n.Branch(search.Child[region]{State: child, Var: int32(v), Lower: child.lower[v], Upper: child.upper[v]})
+		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: int32(v), Lower: child.lower[v], Upper: child.upper[v]})
 	}
 }

@@ -49,7 +49,7 @@ func (t *tree) splitByHyperplane(ctx context.Context, n *node, r *region, at *po
 		child := *r
 		plane := product.Nonnegative("a hyperplane", normal.Minus(model.Constant(level)).Scale(sign))
 		child.planes, child.separating = append(slices.Clip(r.planes), plane), true
-		n.Branch(search.Child[region]{State: child, Var: -1})
+		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: -1})
 	}
 	return true
 }

@@ -51,9 +51,9 @@ type tree struct {
 	source *model.Model
 	task   Task
 	// small says that all products together are few. The root sets it, and rootModel.
-	small bool
+	small     bool
 	rootModel *model.Model
-	blind atomic.Int64
+	blind     atomic.Int64
 	// culprit is a variable for whose sake a node was given up.
 	culprit atomic.Pointer[string]
 }

@@ -47,7 +47,7 @@ type Program struct {
 	Curves   []Curve
 	// Corners are slopes that can be taken to be 0 or 1, as those of a maximum can.
 	Corners []model.Var
-	Steps    []Step
+	Steps   []Step
 	// Prefix starts the names of new variables.
 	Prefix string
 	// Signs tells which forms are nonnegative at every feasible point.

@@ -43,8 +43,8 @@ type rewriter struct {
 	ctx    context.Context
 	ranger *ranger
 	// pairs holds the variable of each product.
-	pairs  map[string]model.Var
-	fault  error
+	pairs map[string]model.Var
+	fault error
 
 	scope
 	// origin is the statement in hand.

@@ -13,9 +13,11 @@ func exprOf(c *model.Call) model.Expr { return model.Expr{Calls: []model.CallTer
 // call returns the stand-in of one call.
 func (r *rewriter) call(c *model.Call, want side) model.Expr {
 	term := exprOf(c)
-	if form, ok := r.quadratic(c); ok {
-		r.step(term, "quadratic", "each product of two variables becomes an entry of U")
-		return form
+	if !r.needsEpigraph(c, want) {
+		if form, ok := r.quadratic(c); ok {
+			r.step(term, "quadratic", "each product of two variables becomes an entry of U")
+			return form
+		}
 	}
 	if part := r.epigraph(term, want); part != nil {
 		r.step(term, classConvex, "an epigraph variable, whose cones are multiplied like the others")
@@ -30,6 +32,13 @@ func (r *rewriter) call(c *model.Call, want side) model.Expr {
 		return r.standIn(same, want)
 	}
 	return r.composed(c, want)
+}
+
+// needsEpigraph reports whether a call is a convex square of something unbounded. The products
+// of its epigraph may then be all that bounds U (Remark 1).
+func (r *rewriter) needsEpigraph(c *model.Call, want side) bool {
+	isSquare := c.Func == model.Pow && c.Params[0] == 2 || c.Func == model.QuadOverLin
+	return isSquare && want == above && math.IsInf(r.ranger.of(exprOf(c)).Hi, 1)
 }
 
 // quadratic linearises a product of two forms, a square or a sum of squares.

@@ -19,7 +19,7 @@ type Entry []Term
 type Product struct {
 	Cone    model.Cone
 	Entries []Entry
-	Case Pair
+	Case    Pair
 	// Parents are the inequalities that were multiplied, and Variant says how, if there is a choice.
 	// A product with no parents holds everywhere.
 	Parents [2]*Factor
