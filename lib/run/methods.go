@@ -64,7 +64,10 @@ func (o *Options) Words() ([]string, error) {
 		}
 	}
 	if word := cmp.Or(taken["products"], taken["squares"], taken["branching"]); word != "" && !slices.Contains(words, "rpt") {
-		return nil, fmt.Errorf("%s goes with rpt: write rpt + %s", word, word)
+		if other := taken["nonconvex models"]; other != "" {
+			return nil, fmt.Errorf("%s goes with rpt, not with %s", word, other)
+		}
+		words = append(words, "rpt")
 	}
 	return words, nil
 }
