@@ -38,7 +38,8 @@ func Conic(ctx context.Context, m *model.Model, o run.Options) (form *model.Mode
 }
 
 // Reformulate returns the conic model that the method of o makes of m. It has no disjunctions
-// unless the method is "branch". Its first variables are those of m.
+// unless the method is "branch". Its first variables are those of m. With o.Perspective the hull
+// keeps the algebra of m instead, which need not be convex.
 func Reformulate(ctx context.Context, m *model.Model, o run.Options) (form *model.Model, warnings []*model.Error, err error) {
 	defer contain(&err)
 	return plan.Reformulate(ctx, m, o)
@@ -52,7 +53,7 @@ func Classify(ctx context.Context, m *model.Model, o run.Options) (summary *run.
 
 // Duals returns the sensitivity of the optimum to each constraint in force at the point x, with
 // the choices and the integers fixed as they are there. It costs one convex solve.
-func Duals(ctx context.Context, m *model.Model, x []float64, o run.Options) (duals []run.Dual, err error) {
+func Duals(ctx context.Context, m *model.Model, x []float64, o run.Options) (duals run.Duals, err error) {
 	defer contain(&err)
 	if duals, err = plan.Duals(ctx, m, x, o); err == nil {
 		plan.AddPercents(ctx, m, x, duals)
@@ -67,7 +68,7 @@ func Conflict(ctx context.Context, m *model.Model, o run.Options) (conflict []ru
 	return plan.Conflict(ctx, m, o)
 }
 
-// contain turns a panic, as from a hand-built model that names a variable it does not have, into an error.
+// contain turns a panic into an error.
 func contain(err *error) {
 	if fault := recover(); fault != nil {
 		*err = fmt.Errorf("internal fault: %v", fault)

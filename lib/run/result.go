@@ -1,6 +1,7 @@
 package run
 
 import (
+	"math"
 	"time"
 
 	"github.com/conic-gdp/gdp/lib/model"
@@ -30,6 +31,19 @@ type Result struct {
 	Warnings []*model.Error
 	Nodes    int64
 	Elapsed  time.Duration
+}
+
+// Value returns an expression at the result's point, or NaN if there is none.
+func (r *Result) Value(e model.Expr) float64 {
+	if r.X == nil {
+		return math.NaN()
+	}
+	return e.Value(r.X)
+}
+
+// Holds reports whether there is a point and a proposition, such as a case's indicator, is true at it.
+func (r *Result) Holds(p model.Prop) bool {
+	return r.X != nil && model.Shortfall(p, r.X) <= model.Tolerance
 }
 
 // Size counts the parts of a conic model.
@@ -83,6 +97,19 @@ type Dual struct {
 	// the right side grows. HasPercent is set for the comparisons of a geometric or signomial program.
 	Percent    float64
 	HasPercent bool
+}
+
+// Duals are the sensitivities of all the constraints in force.
+type Duals []Dual
+
+// Of returns the rates of the constraints with this name, in order. It is nil if none is in force.
+func (duals Duals) Of(name string) (rates []float64) {
+	for _, d := range duals {
+		if d.Constraint.Name == name {
+			rates = append(rates, d.Rates...)
+		}
+	}
+	return rates
 }
 
 // Culprit is one member of a conflict.

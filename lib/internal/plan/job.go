@@ -62,7 +62,9 @@ func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Contex
 	if !j.Verbose {
 		j.Log = nil
 	}
-	j.words, err = o.Words()
+	if j.words, err = o.Words(); err == nil {
+		err = malformed(m)
+	}
 	return poll.Renew(ctx), j, stop, err
 }
 
