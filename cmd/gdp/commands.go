@@ -52,21 +52,17 @@ func files(names ...string) cobra.PositionalArgs {
 func newRoot() *cobra.Command {
 	var f flags
 	root := &cobra.Command{
-		Use: "gdp [FILE]",
-		Long: `gdp solves optimisation models with disjunctions and cones, written as plain algebra.
-
-Alone it opens a prompt; type ` + "`help`" + ` there. Given a script it runs it, and solves the
-model at its end if the script does not.`,
+		Use:  "gdp [FILE]",
+		Long: overview,
 		Example: `  gdp                                   open the prompt
   gdp examples layout > layout.gdp      get a model to start from
   gdp layout.gdp                        run it
   gdp solve layout.gdp --using hull --json
   gdp convert layout.gdp layout.cbf --using bigm`,
-		Version:           version(),
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
-		Args:              scriptOrNothing,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Args:          scriptOrNothing,
 		RunE: func(c *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return prompt()
@@ -76,7 +72,9 @@ model at its end if the script does not.`,
 	}
 	root.SetVersionTemplate("gdp {{.Version}}\n")
 	f.forSolving(root)
-	root.AddCommand(newRun(), newSolve(), newCheck(), newConvert(), newFmt(), newExamples(), newVersion())
+	root.AddCommand(newRun(), newSolve(), newCheck(), newConvert(), newFmt(), newExamples(), newAMPL(), newVersion())
+	root.SetHelpCommand(newHelp())
+	addCompletions(root)
 	return root
 }
 
@@ -89,11 +87,7 @@ func scriptOrNothing(c *cobra.Command, args []string) error {
 		return nil
 	}
 	if _, err := os.Stat(args[0]); err != nil && args[0] != "-" && !strings.ContainsAny(args[0], `./\`) {
-		var names []string
-		for _, sub := range c.Commands() {
-			names = append(names, sub.Name())
-		}
-		if near := lang.Nearest(args[0], names); near != "" {
+		if near := lang.Nearest(args[0], commandNames(c)); near != "" {
 			return fmt.Errorf("unknown command %q; did you mean %q?", args[0], near)
 		}
 		return fmt.Errorf("%q is neither a command nor a file", args[0])
@@ -187,7 +181,7 @@ func newVersion() *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
-		Args:  cobra.NoArgs,
+		Args:  cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
 		Run: func(c *cobra.Command, _ []string) {
 			fmt.Fprintf(c.OutOrStdout(), "gdp %s (%s, %s/%s)\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 		},

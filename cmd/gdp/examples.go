@@ -18,7 +18,8 @@ func newExamples() *cobra.Command {
 		Example: `  gdp examples                   list them
   gdp examples layout | gdp -    run one
   gdp examples --copy models     copy all, with their data, into the folder models`,
-		Args: cobra.MaximumNArgs(1),
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeExamples,
 		RunE: f.run(func(_ context.Context, config session.Config, args []string) error {
 			name := ""
 			if len(args) > 0 {

@@ -21,11 +21,11 @@ type flags struct {
 func (f *flags) forReading(c *cobra.Command) {
 	c.Flags().SortFlags = false
 	c.Flags().StringArrayVar(&f.set, "set", nil, "replace the value of a param, as `name=value`")
-	c.Flags().StringArrayVar(&f.options, "option", nil, "set an option, as `name=value`: "+strings.Join(session.OptionNames(), ", "))
+	c.Flags().StringArrayVar(&f.options, "option", nil, "set an option, as `name=value`; gdp help options lists them")
 }
 
 func (f *flags) forRewriting(c *cobra.Command) {
-	c.Flags().StringVar(&f.using, "using", "", "the `method`, or several joined by +: "+strings.Join(session.MethodNames(), ", "))
+	c.Flags().StringVar(&f.using, "using", "", "the `method`, or several joined by +:\n"+strings.Join(session.MethodNames(), ", "))
 	f.forReading(c)
 }
 

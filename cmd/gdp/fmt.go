@@ -22,8 +22,9 @@ func newFmt() *cobra.Command {
 		Short: "Lay out scripts in the standard way",
 		Long: "Print scripts in the standard layout; - is standard input. Only white space changes: line breaks,\n" +
 			"spellings and comments stay.",
-		Example: "  gdp fmt --write *.gdp",
-		Args:    cobra.MinimumNArgs(1),
+		Example:           "  gdp fmt --write *.gdp",
+		Args:              cobra.MinimumNArgs(1),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"gdp"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(_ *cobra.Command, paths []string) error {
 			var faults []error
 			for _, path := range paths {

@@ -24,7 +24,7 @@ func main() { os.Exit(execute(os.Args[1:])) }
 
 func execute(args []string) int {
 	root := newRoot()
-	root.SetArgs(args)
+	root.SetArgs(fromAMPL(args))
 	command, err := root.ExecuteC()
 	failure, ran := errors.AsType[failed](err)
 	switch {

@@ -16,7 +16,8 @@ import (
 	"github.com/conic-gdp/gdp/examples"
 )
 
-func exampleNames() []string {
+// ExampleNames lists the built-in examples.
+func ExampleNames() []string {
 	names, _ := fs.Glob(examples.Files(), "*.gdp") // the pattern is valid
 	for i, name := range names {
 		names[i] = strings.TrimSuffix(name, ".gdp")
@@ -31,16 +32,16 @@ func Example(name string) (string, error) {
 	if err == nil {
 		return string(text), nil
 	}
-	if near := lang.Nearest(name, exampleNames()); near != "" {
+	if near := lang.Nearest(name, ExampleNames()); near != "" {
 		return "", fmt.Errorf("%.0wthere is no example %q; did you mean %q?", ErrUsage, name, near)
 	}
-	return "", fmt.Errorf("%.0wthere is no example %q; the examples are %s", ErrUsage, name, strings.Join(exampleNames(), ", "))
+	return "", fmt.Errorf("%.0wthere is no example %q; the examples are %s", ErrUsage, name, strings.Join(ExampleNames(), ", "))
 }
 
 // ListExamples prints the name of each example and the first sentence of its opening comment.
 func ListExamples(w io.Writer) {
 	var rows [][]string
-	for _, name := range exampleNames() {
+	for _, name := range ExampleNames() {
 		text, _ := Example(name) // it was just listed
 		var words []string
 		for line := range strings.Lines(text) {

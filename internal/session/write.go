@@ -89,6 +89,13 @@ func (s *Session) writeModel(ctx context.Context, path string, m *model.Model, o
 			rewrite = lib.Conic
 		}
 		flat, warnings, err := rewrite(ctx, m, o)
+		if err != nil && f.Needs == format.Flat && o.Perspective == "" {
+			// A model that is not convex has no conic form, but its hull can be written as algebra.
+			o.Perspective = "furman"
+			if algebra, _, failure := lib.Reformulate(ctx, m, o); failure == nil {
+				flat, err = algebra, nil
+			}
+		}
 		s.warnAll(warnings)
 		if err != nil && (refusal == nil || f.Needs != format.Any) {
 			return err

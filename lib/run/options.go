@@ -33,6 +33,14 @@ type Options struct {
 	Products string
 	// SDP says whether "rpt" adds the semidefinite constraint. Nil lets gdp choose.
 	SDP *bool
+	// Perspective, if it is "lee" or "furman", makes Reformulate write the hull as algebra with that
+	// approximation and not with cones. Epsilon is its parameter; zero means 1e-8 and 1e-4 respectively.
+	Perspective string
+	Epsilon     float64
+
+	// Solver names a program on the PATH that speaks the AMPL protocol, to solve in place of gdp's
+	// own solver. SolverOptions, if not empty, is passed in its variable, such as scip_options.
+	Solver, SolverOptions string
 
 	// Verbose sends the solver's log to Log.
 	Verbose bool
@@ -106,6 +114,29 @@ var settings = []setting{
 			o.SDP = &wanted
 			return err
 		}},
+	{Topic{"perspective", "write the hull with cones (exact), or as algebra with an epsilon for solvers that lack them (furman, lee)", []string{"exact", "furman", "lee"}},
+		func(o *Options, value string) error {
+			if o.Perspective = value; value == "exact" {
+				o.Perspective = ""
+			}
+			return oneOf(value, "exact", "furman", "lee")
+		}},
+	{Topic{"epsilon", "the parameter of those perspectives; 1e-4 for furman and 1e-8 for lee unless set", []string{"1e-5"}},
+		func(o *Options, value string) (err error) {
+			if o.Epsilon, err = number(value); err != nil || o.Epsilon == 0 || o.Epsilon >= 1 {
+				return fmt.Errorf("a number between 0 and 1")
+			}
+			return nil
+		}},
+	{Topic{"solver", "an AMPL-protocol program on the PATH, such as scip, to solve in place of gdp's own solver (builtin)", []string{"builtin", "scip"}},
+		func(o *Options, value string) error {
+			if o.Solver = value; value == "builtin" {
+				o.Solver = ""
+			}
+			return nil
+		}},
+	{Topic{"solver_options", "that program's own options, as it takes them in a variable such as scip_options", []string{`"limits/gap 0.001"`}},
+		func(o *Options, value string) error { o.SolverOptions = value; return nil }},
 }
 
 // Settings lists the options that Set knows.

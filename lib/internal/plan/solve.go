@@ -17,6 +17,9 @@ import (
 
 // Solve finds and proves the optimum of m.
 func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
+	if o.Solver != "" {
+		return solveExternally(ctx, m, o)
+	}
 	return respond(ctx, m, o, (*job).solveInNaturalUnits)
 }
 
@@ -138,6 +141,12 @@ func Conic(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []
 func Reformulate(ctx context.Context, m *model.Model, o run.Options) (*model.Model, []*model.Error, error) {
 	ctx, j, stop, err := begin(ctx, quoted(m), o)
 	defer stop()
+	if err == nil && j.wantsEpsilon() {
+		if err := j.findConvexParts(ctx); err != nil {
+			return nil, nil, err
+		}
+		return j.epsilonHull(ctx, reform.Approximation(j.Perspective))
+	}
 	nonconvex := false
 	if err == nil {
 		nonconvex, err = j.analyse(ctx, false)
