@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
@@ -17,7 +18,7 @@ type PSD struct {
 	order       int
 	lambda, w   []float64
 	r, rInverse linalg.Matrix // rInverse is R⁻ᵀ
-	u           linalg.Matrix
+	u, wInverse linalg.Matrix
 	a, b, c     linalg.Matrix // scratch
 	work        []float64
 }
@@ -31,7 +32,7 @@ func NewPSD(dim int) *PSD {
 	square := func() linalg.Matrix { return linalg.New(n, n) }
 	return &PSD{
 		order: n, lambda: make([]float64, n), w: make([]float64, n), work: make([]float64, 8*n),
-		r: square(), rInverse: square(), u: square(), a: square(), b: square(), c: square(),
+		r: square(), rInverse: square(), u: square(), wInverse: square(), a: square(), b: square(), c: square(),
 	}
 }
 
@@ -157,6 +158,46 @@ func (c *PSD) Backward(dz, hdz, y []float64) {
 	pack(dz, c.a)
 	c.congruence(c.b, c.u.T())
 	pack(hdz, c.b)
+}
+
+// Transposed writes Tᵀy.
+func (c *PSD) Transposed(dst, y []float64) {
+	unpack(c.a, y)
+	c.congruence(c.a, c.u.T())
+	pack(dst, c.a)
+}
+
+// Invert prepares Weigh for the pair last given to Scale.
+func (c *PSD) Invert() { linalg.Mul(c.wInverse, 1, c.rInverse, c.rInverse.T()) }
+
+// Weigh writes H⁻¹v, for a v given by its nonzero entries.
+func (c *PSD) Weigh(dst []float64, v []conic.Term) {
+	n, inverse := c.order, c.wInverse
+	if len(v) > n/2 {
+		clear(dst)
+		for _, t := range v {
+			dst[t.Var] = t.Coef
+		}
+		unpack(c.a, dst)
+		c.congruence(c.a, inverse)
+		pack(dst, c.a)
+		return
+	}
+	// Each entry brings two outer products of rows of W⁻¹.
+	left, right := linalg.Over(c.a.Data, 2*len(v), n), linalg.Over(c.b.Data, 2*len(v), n)
+	for k, t := range v {
+		i := (int(math.Sqrt(float64(8*t.Var+1))) - 1) / 2
+		j, share := int(t.Var)-i*(i+1)/2, 1/math.Sqrt2
+		if i == j {
+			share = 0.5
+		}
+		linalg.Scale(left.Row(2*k), share*t.Coef, inverse.Row(i))
+		linalg.Scale(left.Row(2*k+1), share*t.Coef, inverse.Row(j))
+		copy(right.Row(2*k), inverse.Row(j))
+		copy(right.Row(2*k+1), inverse.Row(i))
+	}
+	linalg.Mul(c.c, 1, left.T(), right)
+	pack(dst, c.c)
 }
 
 // scaled leaves R⁻¹ dS R⁻ᵀ in a and Rᵀ dZ R in b.

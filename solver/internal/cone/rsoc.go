@@ -40,6 +40,9 @@ func (c *RSOC) pair(s, z []float64) (plainS, plainZ []float64) {
 	return turn(c.s, s, c.beta), turn(c.z, z, 1/c.beta)
 }
 
+// Stretch returns the most by which an error in the coordinates T grows on the way back.
+func (c *RSOC) Stretch() float64 { return max(c.beta, 1/c.beta) }
+
 // Dim implements Cone.
 func (c *RSOC) Dim() int { return len(c.s) }
 

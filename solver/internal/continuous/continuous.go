@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
 	"github.com/conic-gdp/gdp/solver/internal/presolve"
 )
 
@@ -68,6 +69,7 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 			return r
 		}
 	}
+	s.best.Bound = proof.Trusted(s.best.Bound, s.best.Objective)
 	switch err := ctx.Err(); {
 	case settled(s.reserve):
 		return s.reserve

@@ -30,7 +30,7 @@ func methods(p *conic.Problem) []method {
 // sparse one is surer of its certificates, so it takes the problems that are small either way.
 func semidefiniteMethods(p *conic.Problem) []method {
 	const (
-		smallFlops = 2e5
+		smallFlops = 1e6
 		// The dense method is no fallback once an iteration takes about a second.
 		hugeFlops = 5e10
 	)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
 )
 
 const (
@@ -28,12 +29,12 @@ func (m *method) nearRay() bool {
 // certify checks the iterate as a proof of infeasibility and as a ray.
 func (s *solver) certify(m *method) conic.Status {
 	if m.nearFarkas() {
-		if m.multipliers(s.trialDuals, m.z, -1/(m.bz*m.costScale)); s.check.Farkas(s.trialDuals) {
+		if m.multipliers(s.TrialDuals, m.z, -1/(m.bz*m.costScale)); s.Farkas(s.TrialDuals) {
 			return conic.Infeasible
 		}
 	}
 	if m.nearRay() {
-		if m.direction(s.trialX, m.x, -1/(m.qx*m.costScale)); s.check.Ray(s.trialX) {
+		if m.direction(s.TrialX, m.x, -1/(m.qx*m.costScale)); s.Ray(s.TrialX) {
 			return conic.Unbounded
 		}
 	}
@@ -41,7 +42,7 @@ func (s *solver) certify(m *method) conic.Status {
 }
 
 // search runs the method quietly on a helping problem. The method is nil if it could not start.
-func (s *solver) search(ctx context.Context, p *conic.Problem) (conic.Status, *method, *record) {
+func (s *solver) search(ctx context.Context, p *conic.Problem) (conic.Status, *method, *proof.Record) {
 	m, err := newMethod(ctx, p, s.plan)
 	if err != nil {
 		return conic.NumericalError, nil, nil
@@ -50,7 +51,7 @@ func (s *solver) search(ctx context.Context, p *conic.Problem) (conic.Status, *m
 	helper.log, helper.raySought = logger{}, true
 	status := helper.run(ctx, m)
 	s.iterations += helper.iterations
-	return status, m, helper.record
+	return status, m, helper.Record
 }
 
 // seekFarkas looks for the proof of infeasibility that m's iterates were nearing. When the
@@ -66,12 +67,12 @@ func (s *solver) seekFarkas(ctx context.Context, m *method) bool {
 		}
 		status, next, found := s.search(ctx, p)
 		if m = next; status == conic.Infeasible {
-			copy(s.trialDuals.Rows, found.trialDuals.Rows)
-			for k, z := range s.trialDuals.Cones {
+			copy(s.TrialDuals.Rows, found.TrialDuals.Rows)
+			for k, z := range s.TrialDuals.Cones {
 				clear(z)
-				copy(z[kept[k]:], found.trialDuals.Cones[k])
+				copy(z[kept[k]:], found.TrialDuals.Cones[k])
 			}
-			return s.check.Farkas(s.trialDuals)
+			return s.Farkas(s.TrialDuals)
 		}
 	}
 	return false
@@ -111,8 +112,8 @@ func (s *solver) seekRay(ctx context.Context, m *method) bool {
 	p := recession(s.problem)
 	for range narrowings {
 		status, m, found := s.search(ctx, p)
-		if status == conic.Unbounded && s.check.Ray(found.trialX) {
-			copy(s.trialX, found.trialX)
+		if status == conic.Unbounded && s.Ray(found.TrialX) {
+			copy(s.TrialX, found.TrialX)
 			return true
 		}
 		if m == nil || !m.nearRay() || !m.fixFading(p) {
@@ -150,7 +151,7 @@ func withoutCost(p *conic.Problem) *conic.Problem {
 
 // aside returns a solver of a helping problem.
 func (s *solver) aside(p *conic.Problem) *solver {
-	return &solver{problem: p, threads: s.threads, log: s.log, record: newRecord(p)}
+	return &solver{problem: p, threads: s.threads, log: s.log, Record: proof.NewRecord(p)}
 }
 
 // recession returns the problem whose points are the directions in which p's feasible
@@ -202,7 +203,7 @@ func (s *solver) unbounded(ctx context.Context, ray []float64) conic.Result {
 	}
 	result.Bound, result.Duals = math.Inf(-1), nil
 	if result.X != nil {
-		result.Objective = s.check.Objective(result.X)
+		result.Objective = s.Objective(result.X)
 	}
 	if result.Status == conic.Optimal {
 		result.Status, result.Ray = conic.Unbounded, ray

@@ -74,6 +74,7 @@ func (f *form) geometricFactors(col, row []float64, passes int) {
 	a := &f.a
 	entries, costs, curvature := logs(a.value), logs(f.q), logs(f.pDiag)
 	scale(curvature, 0.5)
+	f.dropSpecks(entries)
 	columns := make([]mean, f.n)
 	denseRow := func(entries []float64, weight float64) {
 		var centre mean
@@ -93,13 +94,18 @@ func (f *form) geometricFactors(col, row []float64, passes int) {
 	for range passes {
 		clear(columns)
 		f.eachGroup(func(from, to int) {
-			first, last, sum := a.start[from], a.start[to], 0.0
+			var centre mean
+			first, last := a.start[from], a.start[to]
 			for p := first; p < last; p++ {
-				sum += entries[p] + col[a.index[p]]
+				if !math.IsNaN(entries[p]) {
+					centre.add(entries[p]+col[a.index[p]], 1)
+				}
 			}
-			factor := -sum / float64(max(1, last-first))
+			factor := -centre.value()
 			for p := first; p < last; p++ {
-				columns[a.index[p]].add(-factor-entries[p], 1)
+				if !math.IsNaN(entries[p]) {
+					columns[a.index[p]].add(-factor-entries[p], 1)
+				}
 			}
 			fill(row[from:to], factor)
 		})
@@ -114,6 +120,24 @@ func (f *form) geometricFactors(col, row []float64, passes int) {
 			x[i] = math.Exp(v)
 		}
 	}
+}
+
+// dropSpecks blanks the logarithms of the entries that are dwarfed in their row and also in their
+// column, or by its curvature. They barely touch the problem, but would rule a fit of logarithms.
+func (f *form) dropSpecks(entries []float64) {
+	const speck = 1e-6
+	a, tallest := &f.a, make([]float64, f.n)
+	for p := int(a.start[f.bounds]); p < len(a.value); p++ {
+		tallest[a.index[p]] = greater(tallest[a.index[p]], math.Abs(a.value[p]))
+	}
+	f.eachGroup(func(from, to int) {
+		least := speck * largest(a.value[a.start[from]:a.start[to]])
+		for p := a.start[from]; p < a.start[to]; p++ {
+			if v, j := math.Abs(a.value[p]), a.index[p]; v < least && (v < speck*tallest[j] || f.pDiag[j] > 0) {
+				entries[p] = math.NaN()
+			}
+		}
+	})
 }
 
 // ruizFactors is one pass of Ruiz's method, which brings each largest entry toward 1.
@@ -131,7 +155,18 @@ func (f *form) ruizFactors(col, row []float64) {
 			col[a.index[p]] = v
 		}
 	}
+	// A column with small entries is not stretched past the usual curvature.
+	var curvature mean
+	for _, d := range f.pDiag {
+		if d > 0 {
+			curvature.add(math.Log(d), 1)
+		}
+	}
+	usual := math.Exp(curvature.value())
 	for j, v := range col {
+		if f.pDiag[j] > 0 {
+			v = max(v, min(1, math.Sqrt(f.pDiag[j]/usual)))
+		}
 		col[j] = inverseRoot(v)
 	}
 	fill(row[:f.bounds], 1)

@@ -6,18 +6,20 @@ import (
 )
 
 // SemidefiniteFlops estimates the work that p's semidefinite cones bring to one iteration, in
-// operations of the product kernel. Each makes a dense block of its entries by its variables.
+// operations of the product kernel. Each makes a dense block over its variables.
 func SemidefiniteFlops(p *conic.Problem) (flops float64) {
 	// What the two singular value decompositions cost for each n³, and the sweeps over the
 	// block for each of its entries.
-	const decompositions, sweeps = 600, 400
-	lastCone := make([]int, len(p.Vars))
+	const decompositions, sweeps = 800, 400
+	first, lastCone := strategies()[0], make([]int, len(p.Vars))
 	for k, c := range p.Cones {
 		if c.Kind != conic.PSD {
 			continue
 		}
 		n, entries, variables := float64(cone.Order(len(c.Entries))), float64(len(c.Entries)), 0.0
+		nonzeros := 0.0
 		for _, e := range c.Entries {
+			nonzeros += float64(len(e.Terms))
 			for _, t := range e.Terms {
 				if lastCone[t.Var] != k+1 {
 					lastCone[t.Var] = k + 1
@@ -25,7 +27,12 @@ func SemidefiniteFlops(p *conic.Problem) (flops float64) {
 				}
 			}
 		}
-		flops += (decompositions+4*variables)*n*n*n + entries*variables*(sweeps+min(entries, variables))
+		flops += decompositions * n * n * n
+		if first.folds(len(c.Entries), int(variables)) {
+			flops += variables * (variables*(variables/3+sweeps) + 30*nonzeros + min(4*n, 8*nonzeros/max(1, variables))*n*n)
+		} else {
+			flops += variables * (4*n*n*n + entries*(sweeps+min(entries, variables)))
+		}
 	}
 	return flops
 }

@@ -25,10 +25,10 @@ type method struct {
 	*form
 	strategy
 	iterate
-	system     *bordered
-	degree     float64
-	correctors int     // how many of Gondzio's an iteration may take
-	unstable   float64 // the regularisation at which a factorisation last broke down
+	system   *bordered
+	degree   float64
+	costly   bool    // whether a factorisation costs many solves
+	unstable float64 // the regularisation at which a factorisation last broke down
 
 	// What measure finds.
 	rx, rz, px        []float64 // the residuals of the first two equations, and P x
@@ -52,7 +52,7 @@ type method struct {
 func newMethod(ctx context.Context, p *conic.Problem, s strategy) (*method, error) {
 	f := newForm(p)
 	f.equilibrate(s)
-	k, err := newKKT(ctx, f)
+	k, err := newKKT(ctx, f, s)
 	if err != nil {
 		return nil, err
 	}
@@ -64,9 +64,8 @@ func newMethod(ctx context.Context, p *conic.Problem, s strategy) (*method, erro
 		target: rows(), rows: rows(), long: k.vector(), trialS: rows(), trialZ: rows(),
 	}
 	m.start()
-	if nonzeros, flops := k.factor.Size(); flops > costlyFactor*float64(nonzeros+len(f.a.index)) && 2*float64(f.inequalities) > m.degree {
-		m.correctors = mostCorrectors
-	}
+	nonzeros, flops := k.factor.Size()
+	m.costly = flops > costlyFactor*float64(nonzeros+len(f.a.index))
 	return m, nil
 }
 

@@ -14,7 +14,7 @@ const (
 	mostEntries = 1.5e8
 	// loneTerm stands in for the largest term of an equation that has none.
 	loneTerm = 1e-3
-	// curvatureShift, as a share of P's diagonal, covers the rounding in a singular P.
+	// curvatureShift, as a share of the curvature, covers the rounding where that is singular.
 	curvatureShift = 1e-14
 )
 
@@ -24,22 +24,24 @@ const (
 //	⎣ TA   −D    ⎦ ⎣y ⎦      dz = Tᵀy
 //
 // in which each cone's scaling is the diagonal D (see cone.Cone). The rows of the bounds
-// are folded into the diagonal of P. The pattern is laid out and analysed once.
+// are folded into the diagonal of P, and large matrices into blocks of it. The pattern is laid out and analysed once.
 //
 // A long vector has an entry for each variable, then each row of the system, then each
-// bound; the matrix itself covers only the first size of them.
+// bound and folded entry; the matrix itself covers only the first size of them.
 type kkt struct {
-	f        *form
-	size     int
-	lower    sparse    // the strict lower triangle
-	diagonal []float64 // of a long vector's length, without regularisation
-	shifted  []float64 // what the factorisation sees
-	shift    []float64 // the regularisation
-	term     []float64 // the largest term of each equation
-	parts    []part
-	factor   *ldl.Factor
-	repaired int
-	in, out  []float64 // scratch for one cone
+	f          *form
+	size, long int
+	lower      sparse    // the strict lower triangle
+	diagonal   []float64 // of a long vector's length, without regularisation
+	shifted    []float64 // what the factorisation sees
+	shift      []float64 // the regularisation
+	term       []float64 // the largest term of each equation
+	curvature  []float64 // the diagonal of P and the folded cones
+	parts      []part
+	folded     []foldedCone
+	factor     *ldl.Factor
+	repaired   int
+	in, out    []float64 // scratch for one cone
 }
 
 // part is one cone's place in the system.
@@ -53,32 +55,49 @@ type part struct {
 	slots   []int32
 }
 
-func newKKT(ctx context.Context, f *form) (*kkt, error) {
-	k := &kkt{f: f, lower: newSparse(f.n+len(f.b), len(f.p.index)+2*len(f.a.index))}
-	k.copyRows(&f.p, 0, f.n)
-	k.copyRows(&f.a, f.bounds, len(f.sides))
+func newKKT(ctx context.Context, f *form, plan strategy) (*kkt, error) {
+	k := &kkt{f: f, curvature: f.pDiag}
 	k.parts = make([]part, 0, len(f.blocks)-2)
-	slot, widest := make([]int32, f.n), 0
+	slot, widest, entries := make([]int32, f.n), 0, 0.0
 	var union []int32
 	for _, b := range f.blocks[2:] {
-		union = append(union[:0], f.a.index[f.a.start[b.from]:f.a.start[b.to]]...)
-		slices.Sort(union)
-		union = slices.Compact(union)
-		for p, j := range union {
-			slot[j] = int32(p)
+		widest = max(widest, b.to-b.from+2)
+		matrix, ok := b.Cone.(*cone.PSD)
+		if !ok {
+			k.parts = append(k.parts, part{block: b})
+			continue
 		}
-		p := part{block: b, at: k.lower.rows()}
-		if p.wide, _ = b.Cone.(cone.Wide); p.wide != nil {
-			k.layWide(&p, union, slot)
-		} else if float64(len(k.lower.index))+float64(b.to-b.from)*float64(len(union)) > mostEntries {
-			return nil, ldl.ErrTooLarge
+		union = f.variablesOf(b, union, slot)
+		if count := float64(len(union)); plan.folds(matrix.Dim(), len(union)) {
+			k.folded, entries = append(k.folded, f.newFoldedCone(b, matrix, slices.Clone(union), slot)), entries+count*count/2
 		} else {
-			k.layRotated(&p, union, slot)
+			k.parts, entries = append(k.parts, part{block: b}), entries+count*float64(matrix.Dim())
+		}
+	}
+	if entries > mostEntries {
+		return nil, ldl.ErrTooLarge
+	}
+	k.lower = newSparse(f.n+len(f.b), len(f.p.index)+2*len(f.a.index)+int(entries))
+	k.layCurvature()
+	k.copyRows(&f.a, f.bounds, len(f.sides))
+	for i := range k.parts {
+		p := &k.parts[i]
+		union, p.at = f.variablesOf(p.block, union, slot), k.lower.rows()
+		if p.wide, _ = p.Cone.(cone.Wide); p.wide != nil {
+			k.layWide(p, union, slot)
+		} else {
+			k.layRotated(p, union, slot)
 		}
 		p.width = k.lower.rows() - p.at
-		k.parts, widest = append(k.parts, p), max(widest, p.width)
 	}
 	k.size = k.lower.rows()
+	k.long = k.size + f.bounds
+	for i := range k.folded {
+		k.folded[i].at, k.long = k.long, k.long+k.folded[i].Dim()
+	}
+	if len(k.folded) > 0 {
+		k.curvature = make([]float64, f.n)
+	}
 	k.diagonal = k.vector()
 	k.shifted, k.shift, k.term = make([]float64, k.size), make([]float64, k.size), make([]float64, k.size)
 	k.in, k.out = make([]float64, widest), make([]float64, widest)
@@ -87,12 +106,23 @@ func newKKT(ctx context.Context, f *form) (*kkt, error) {
 	return k, err
 }
 
+// variablesOf lists in order the variables of a cone, reusing union, and sets slot to their places.
+func (f *form) variablesOf(b block, union, slot []int32) []int32 {
+	union = append(union[:0], f.a.index[f.a.start[b.from]:f.a.start[b.to]]...)
+	slices.Sort(union)
+	union = slices.Compact(union)
+	for p, j := range union {
+		slot[j] = int32(p)
+	}
+	return union
+}
+
 func (k *kkt) matrix() *ldl.Matrix {
 	return &ldl.Matrix{Start: k.lower.start, Index: k.lower.index, Value: k.lower.value}
 }
 
 // vector returns a long vector.
-func (k *kkt) vector() []float64 { return make([]float64, k.size+k.f.bounds) }
+func (k *kkt) vector() []float64 { return make([]float64, k.long) }
 
 func (k *kkt) copyRows(a *sparse, from, to int) {
 	for i := from; i < to; i++ {
@@ -137,7 +167,10 @@ func (k *kkt) layWide(p *part, union, slot []int32) {
 // update takes up the cones' current scaling.
 func (k *kkt) update(s, z []float64) {
 	f := k.f
-	copy(k.diagonal, f.pDiag)
+	if len(k.folded) > 0 {
+		k.updateFolded()
+	}
+	copy(k.diagonal, k.curvature)
 	for i := range f.bounds {
 		d := s[i] / z[i]
 		k.diagonal[k.size+i] = -d
@@ -209,7 +242,7 @@ func (k *kkt) factorise(ctx context.Context, size []float64, epsilon float64, th
 		}
 		shift := epsilon * term[i] / size[i]
 		if i < k.f.n {
-			shift += curvatureShift * k.f.pDiag[i]
+			shift += curvatureShift * k.curvature[i]
 		} else if d <= 0 {
 			shift = -shift
 		}
@@ -228,6 +261,10 @@ func (k *kkt) forward(dst, v []float64) {
 		p := &k.parts[i]
 		p.Forward(dst[p.at:p.at+p.width], v[p.from:p.to])
 	}
+	for i := range k.folded {
+		c := &k.folded[i]
+		c.Forward(dst[c.at:], v[c.from:c.to])
+	}
 }
 
 // backward writes dz and H dz from the long vector y.
@@ -244,26 +281,9 @@ func (k *kkt) backward(dz, hdz, y []float64) {
 		p := &k.parts[i]
 		p.Backward(dz[p.from:p.to], hdz[p.from:p.to], y[p.at:p.at+p.width])
 	}
-}
-
-// fold eliminates the bounds' entries of the long right-hand side v, and returns Σ w·v/D
-// over them, by which that changes the product of w with the solution.
-func (k *kkt) fold(v, w []float64) (change float64) {
-	a := &k.f.a
-	for i := range k.f.bounds {
-		y := v[k.size+i] / k.diagonal[k.size+i]
-		v[a.index[i]] -= a.value[i] * y
-		change += w[k.size+i] * y
-	}
-	return change
-}
-
-// unfold completes the solution x of a folded system. On entry the bounds' entries of x
-// hold those of the right-hand side.
-func (k *kkt) unfold(x []float64) {
-	a := &k.f.a
-	for i := range k.f.bounds {
-		x[k.size+i] = (x[k.size+i] - a.value[i]*x[a.index[i]]) / k.diagonal[k.size+i]
+	for i := range k.folded {
+		c := &k.folded[i]
+		c.Backward(dz[c.from:c.to], hdz[c.from:c.to], y[c.at:])
 	}
 }
 

@@ -80,9 +80,19 @@ func (m *method) weigh(size []float64) {
 	for j, v := range size[:m.n] {
 		weight[j] = 1 / lesser(dual, share/v+noise*k.term[j])
 	}
-	for i := m.n; i < k.size; i++ {
-		slack := math.Sqrt(m.mu * math.Abs(k.diagonal[i]))
-		weight[i] = 1 / (lesser(primal, share/size[i]+noise*k.term[i]) + noise*slack)
+	rows := func(from, to int, most float64) {
+		for i := from; i < to; i++ {
+			slack := math.Sqrt(m.mu * math.Abs(k.diagonal[i]))
+			weight[i] = 1 / (lesser(primal, lesser(most, share/size[i])+noise*k.term[i]) + noise*slack)
+		}
+	}
+	rows(m.n, k.size, math.MaxFloat64)
+	for i := range k.parts {
+		// A rotated cone with unlike heads magnifies errors on the way back from its coordinates.
+		p := &k.parts[i]
+		if c, ok := p.Cone.(interface{ Stretch() float64 }); ok {
+			rows(p.at, p.at+p.width, primal/c.Stretch())
+		}
 	}
 	weight[k.size] = 1 / (m.mu * m.degree)
 }

@@ -24,6 +24,10 @@ const (
 	leastMu = 1e-100
 	// nearSolution is the scaled error from which iterates are checked against the problem.
 	nearSolution = 1e-5
+	// aim is the checked violation and gap at which a run ends.
+	aim = 1e-8
+	// foldedAim is that gap with a folded cone, whose last digit would take several iterations.
+	foldedAim = 1e-7
 	// scaledAim is the scaled error that ends a run. It matters when the data are so small
 	// that the absolute tolerances of the checks say little.
 	scaledAim = 1e-7
@@ -38,7 +42,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result 
 	if contradictsItself(p) {
 		return infeasible(nil)
 	}
-	s := &solver{problem: p, threads: o.Threads, log: logger{o.Log}, record: newRecord(p)}
+	s := &solver{problem: p, threads: o.Threads, log: logger{o.Log}, Record: proof.NewRecord(p)}
 	result := s.solve(ctx)
 	result.Iterations += s.iterations
 	s.log.result(result)
@@ -49,11 +53,16 @@ type solver struct {
 	problem *conic.Problem
 	threads int
 	log     logger
-	*record
+	*proof.Record
 	iterations int64
 	plan       strategy
 	raySought  bool
+	// converged says that the points on record come from near a solution. Any other may owe its
+	// small relative violation to its huge size, and is never called optimal.
+	converged bool
 }
+
+func (s *solver) meets(standard proof.Standard) bool { return s.converged && s.Meets(standard) }
 
 func infeasible(certificate *conic.Duals) conic.Result {
 	return conic.Result{Status: conic.Infeasible, Objective: math.Inf(1), Bound: math.Inf(1), Duals: certificate}
@@ -69,7 +78,7 @@ func contradictsItself(p *conic.Problem) bool {
 
 // solve tries the strategies in turn.
 func (s *solver) solve(ctx context.Context) conic.Result {
-	s.offerBound(proof.Units{})
+	s.OfferBound(proof.Units{})
 	for attempt, plan := range strategies() {
 		s.plan, s.raySought = plan, false
 		m, err := newMethod(ctx, s.problem, plan)
@@ -80,23 +89,25 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 		s.log.begin(attempt, m)
 		switch s.settle(ctx, m) {
 		case conic.Optimal:
-			return s.result(conic.Optimal)
+			return s.Result(conic.Optimal)
 		case conic.Infeasible:
-			return infeasible(s.trialDuals)
+			return infeasible(s.TrialDuals)
 		case conic.Unbounded:
-			return s.unbounded(ctx, s.trialX)
+			return s.unbounded(ctx, s.TrialX)
 		}
 		if ctx.Err() != nil {
 			break
 		}
 	}
 	switch err := ctx.Err(); {
+	case s.meets(proof.Promised()):
+		return s.Result(conic.Optimal)
 	case errors.Is(err, context.DeadlineExceeded):
-		return s.result(conic.TimeLimit)
+		return s.Result(conic.TimeLimit)
 	case err != nil:
-		return s.result(conic.Interrupted)
+		return s.Result(conic.Interrupted)
 	}
-	return s.result(conic.NumericalError)
+	return s.Result(conic.NumericalError)
 }
 
 // settle runs the method and makes what it can of a stall.
@@ -104,7 +115,7 @@ func (s *solver) settle(ctx context.Context, m *method) conic.Status {
 	switch status := s.run(ctx, m); {
 	case status != conic.NumericalError:
 		return status
-	case s.acceptable():
+	case s.meets(proof.Good()):
 		return conic.Optimal
 	case ctx.Err() != nil:
 	case s.seekFarkas(ctx, m):
@@ -118,13 +129,20 @@ func (s *solver) settle(ctx context.Context, m *method) conic.Status {
 // run iterates until a verdict or a stall. It leaves a certificate in the record's trial.
 func (s *solver) run(ctx context.Context, m *method) conic.Status {
 	best, bestResidual, idle := math.Inf(1), math.Inf(1), 0
-	for i := 0; i < mostIterations; i++ {
+	gap := aim
+	if len(m.system.k.folded) > 0 {
+		gap = foldedAim
+	}
+	for i := range mostIterations {
 		m.measure()
 		s.log.iteration(i, m)
 		worst := max(m.primal, m.dual, m.gap)
 		if worst < nearSolution {
-			s.converge()
-			if s.offer(m); s.meetsAim() && worst < scaledAim {
+			if !s.converged {
+				s.converged = true
+				s.ForgetPoint()
+			}
+			if s.offer(m); s.Meets(proof.Standard{Violation: aim, Gap: gap}) && worst < scaledAim {
 				return conic.Optimal
 			}
 		}
@@ -138,7 +156,7 @@ func (s *solver) run(ctx context.Context, m *method) conic.Status {
 			idle = 0
 			best, bestResidual = min(best, worst), min(bestResidual, m.residual)
 		}
-		if idle > patience || idle > 1 && (s.acceptable() || m.bold && m.tau < vanished*m.kappa) || !(m.mu > leastMu) || m.advance(ctx, s.threads) != nil {
+		if idle > patience || idle > 1 && (s.meets(proof.Good()) || m.bold && m.tau < vanished*m.kappa) || !(m.mu > leastMu) || m.advance(ctx, s.threads) != nil {
 			break
 		}
 		s.iterations++
@@ -151,8 +169,8 @@ func (s *solver) run(ctx context.Context, m *method) conic.Status {
 
 // offer checks the iterate as a point and as a bound.
 func (s *solver) offer(m *method) {
-	m.point(s.trialX, m.x, m.tau)
-	m.multipliers(s.trialDuals, m.z, 1/m.tau)
-	s.offerBound(m.units())
-	s.offerPoint()
+	m.point(s.TrialX, m.x, m.tau)
+	m.multipliers(s.TrialDuals, m.z, 1/m.tau)
+	s.OfferBound(m.units())
+	s.OfferPoint()
 }

@@ -27,7 +27,9 @@ const (
 	leastRegularisation = 1e-13
 	mostRegularisation  = 1e-7
 
-	// A factorisation of costlyFactor operations for each nonzero pays for mostCorrectors.
+	// A factorisation of costlyFactor operations for each nonzero pays for mostCorrectors,
+	// and so does any whose step is under shortStep.
+	shortStep      = 0.5
 	costlyFactor   = 150
 	mostCorrectors = 2
 )
@@ -51,8 +53,8 @@ func (m *method) advance(ctx context.Context, threads int) error {
 		// The correction was made for a full predictor step, and has misled.
 		m.correct(max(sigma, 0.5), reach*reach)
 	} else {
-		for range m.correctors {
-			if m.length > 0.9 || !m.recentre(sigma) {
+		for range mostCorrectors {
+			if m.length > 0.9 || !m.costly && m.length > shortStep || !m.recentre(sigma) {
 				break
 			}
 		}
@@ -104,7 +106,8 @@ func (m *method) correct(sigma, weight float64) {
 }
 
 // recentre is Gondzio's corrector (Comput. Optim. Appl. 6, 1996): it moves the products of the
-// inequalities that would stray on a longer step. It reports whether the step has grown.
+// inequalities that would stray on a longer step. A cone that would stray is aimed further inside,
+// with the higher-order term of that step. It reports whether the step has grown.
 func (m *method) recentre(sigma float64) bool {
 	d, before, mu := m.step, m.length, sigma*m.mu
 	hoped := min(1, 1.3*before+0.2)
@@ -114,6 +117,16 @@ func (m *method) recentre(sigma float64) bool {
 	}
 	for i := range m.inequalities {
 		m.target[i] -= move(m.s[i], d.s[i], m.z[i], d.z[i]) / m.z[i]
+	}
+	for _, b := range m.blocks[2:] {
+		i, j := b.from, b.to
+		for e := i; e < j; e++ {
+			m.trialS[e], m.trialZ[e] = m.s[e]+hoped*d.s[e], m.z[e]+hoped*d.z[e]
+		}
+		if !b.Central(m.trialS[i:j], m.trialZ[i:j], mu/10) {
+			deeper := max(mu, m.mu*min(0.5, 1.5/float64(b.Degree())))
+			b.Target(m.target[i:j], m.s[i:j], m.z[i:j], d.s[i:j], d.z[i:j], deeper, hoped)
+		}
 	}
 	m.targetKappa -= move(m.tau, d.tau, m.kappa, d.kappa)
 	m.predictor, m.step = m.step, m.predictor

@@ -91,14 +91,15 @@ func (w *work) mergeRows(kept, twin int32) {
 // the columns that a rank-revealing factorisation of their transpose leaves out.
 func (w *work) dropDependentRows() {
 	// The factorisation cannot be interrupted, so it is kept to sizes where it is brief.
-	const mostEquations, threshold = 3000, 0.1
+	const mostEquations, mostNonzeros, threshold = 3000, 30000, 0.1
 	var equations []int32
+	nonzeros := 0
 	for i := range int32(len(w.rows)) {
 		if r := &w.rows[i]; !r.gone && r.isEquation() && r.size > 0 {
-			equations = append(equations, i)
+			equations, nonzeros = append(equations, i), nonzeros+int(r.size)
 		}
 	}
-	if len(equations) < 3 || len(equations) > mostEquations {
+	if len(equations) < 3 || len(equations) > mostEquations || nonzeros > mostNonzeros {
 		return
 	}
 	vectors, all := make([][]conic.Term, len(equations)), make([]int32, len(equations))

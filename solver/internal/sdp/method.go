@@ -152,6 +152,12 @@ func (m *method) gap() float64 {
 	return gap / min(max(1, math.Abs(m.primalCost)), max(1, math.Abs(m.value(m.primalCost)))/(m.pointScale*m.costScale))
 }
 
+// remaining is the complementarity, but no less than its share of the difference of the costs.
+// Once rounding holds up the residuals, the products still fall and that difference does not.
+func (m *method) remaining() float64 {
+	return max(m.complement, 0.1*math.Abs(m.primalCost-m.dualCost)*m.tau*m.tau)
+}
+
 // advance takes one step, and reports whether it could.
 func (m *method) advance() bool {
 	m.prepare()

@@ -100,9 +100,16 @@ func (m *method) solve(d *iterate, eta float64) {
 // to ds, and sets dz to −W ds.
 func (m *method) expand(d *iterate, x []float64) {
 	n := copy(d.y, x)
-	m.apply(d.s, d.y)
+	for _, b := range m.blocks {
+		ds, dz := b.of(d.s), b.of(d.z)
+		if matrix, ok := b.block.(*psd); ok {
+			matrix.applyAndWeigh(ds, dz, d.y)
+		} else {
+			b.apply(ds, d.y)
+			b.weigh(dz, ds)
+		}
+	}
 	clear(d.s[:len(m.equal)])
-	m.weigh(d.z, d.s)
 	copy(d.z, x[n:])
 	linalg.Scale(d.z, -1, d.z)
 }

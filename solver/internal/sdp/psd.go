@@ -93,6 +93,13 @@ func mirror(m linalg.Matrix, upper, lower float64) {
 
 // triple writes the symmetric part of left·V·S⁻¹, for a V with the pattern of the data.
 func (b *psd) triple(dst []float64, left linalg.Matrix, v []float64) {
+	b.divide(v)
+	b.crew.mul(b.square(dst), left, b.scratch)
+	mirror(b.square(dst), 0.5, 0.5)
+}
+
+// divide leaves V·S⁻¹ in scratch.
+func (b *psd) divide(v []float64) {
 	n := b.order
 	if b.pattern == nil {
 		b.crew.mul(b.scratch, b.square(v), b.inverse)
@@ -105,8 +112,29 @@ func (b *psd) triple(dst []float64, left linalg.Matrix, v []float64) {
 			}
 		}
 	}
-	b.crew.mul(b.square(dst), left, b.scratch)
-	mirror(b.square(dst), 0.5, 0.5)
+}
+
+// applyAndWeigh adds Ay to ds and writes W ds. Coefficients of rank one enter the product
+// as vectors: where Z has no interior their y runs off, and would drown the rest in rounding.
+func (b *psd) applyAndWeigh(ds, dz, y []float64) {
+	for k := range b.coefficients {
+		if c := &b.coefficients[k]; c.sign == 0 {
+			c.addTo(ds, b.order, y[c.variable])
+		}
+	}
+	b.divide(ds)
+	row := dz[:b.order]
+	for k := range b.coefficients {
+		if c := &b.coefficients[k]; c.sign != 0 {
+			combine(row, c.factors[0].v, b.inverse)
+			for _, t := range c.factors[0].u {
+				linalg.Axpy(b.scratch.Row(int(t.Var)), y[c.variable]*t.Coef, row)
+			}
+			c.addTo(ds, b.order, y[c.variable])
+		}
+	}
+	b.crew.mul(b.square(dz), b.z, b.scratch)
+	mirror(b.square(dz), 0.5, 0.5)
 }
 
 func (b *psd) weigh(dst, v []float64) { b.triple(dst, b.z, v) }

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
 	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
@@ -21,6 +22,11 @@ const (
 	// Iterates are checked against the problem once their scaled residuals and gap are this small.
 	nearFeasible = 1e-5
 	nearOptimal  = 2e-5
+	// A run ends at this checked violation and gap.
+	aimViolation = 1e-8
+	aimGap       = 1e-7
+	// cheapFlops is the work of an iteration up to which another run for a last digit is worth it.
+	cheapFlops = 1e7
 	// nearCertificate is the residual, over a certificate's value, from which that is checked.
 	nearCertificate = 1e-5
 )
@@ -46,8 +52,8 @@ type strategy struct {
 func strategies() []strategy {
 	return []strategy{
 		{"", false, false, 10, 10, 0.9, 0, 1e-15, geometricPasses},
-		{"the homogeneous model", true, true, 1, 1, 0.9, 0, 1e-15, geometricPasses},
 		{"a far start and short steps", false, true, 1e4, 1e4, 0.8, 0.1, 1e-14, 0},
+		{"the homogeneous model", true, true, 1, 1, 0.9, 0, 1e-15, geometricPasses},
 	}
 }
 
@@ -66,7 +72,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result 
 
 type solver struct {
 	shape
-	*record
+	*proof.Record
 	problem *conic.Problem
 	crew    team
 	log     logger
@@ -74,6 +80,7 @@ type solver struct {
 	dual        *dual
 	found       solution
 	multipliers []float64
+	units       proof.Units
 	iterations  int64
 	// costless says that any feasible point is optimal.
 	costless bool
@@ -81,14 +88,15 @@ type solver struct {
 
 func newSolver(p *conic.Problem, crew team, log logger) *solver {
 	costs := slices.ContainsFunc(p.Vars, func(v conic.Variable) bool { return v.Cost != 0 })
-	return &solver{shape: newShape(p), record: newRecord(p), problem: p, crew: crew, log: log, costless: !costs && len(p.Quadratic) == 0}
+	return &solver{shape: newShape(p), Record: proof.NewRecord(p), problem: p, crew: crew, log: log, costless: !costs && len(p.Quadratic) == 0}
 }
 
 // solve tries the strategies in turn.
 func (s *solver) solve() conic.Result {
-	if bytes := s.shape.cost().Bytes; bytes > MostBytes {
-		s.log.notef("Semidefinite method: this problem needs %.0f GB, more than the limit of %d GB.", bytes/(1<<30), MostBytes>>30)
-		return s.result(conic.NumericalError)
+	cost := s.cost()
+	if cost.Bytes > MostBytes {
+		s.log.notef("Semidefinite method: this problem needs %.0f GB, more than the limit of %d GB.", cost.Bytes/(1<<30), MostBytes>>30)
+		return s.Result(conic.NumericalError)
 	}
 	g := &s.program
 	if s.definitions != nil {
@@ -97,7 +105,7 @@ func (s *solver) solve() conic.Result {
 	}
 	s.found = solution{make([]float64, len(g.cost)), make([]float64, g.entries()), make([]float64, g.entries())}
 	if s.log.begin(g, s.dual != nil); s.costless {
-		s.offerBound()
+		s.OfferBound(proof.Units{})
 	}
 	for attempt, plan := range strategies() {
 		if s.crew.stopped() {
@@ -106,32 +114,33 @@ func (s *solver) solve() conic.Result {
 		s.log.attempt(attempt, plan)
 		switch status := s.run(newMethod(newForm(g, plan.passes, s.crew), plan, s.crew)); {
 		case status == conic.Infeasible:
-			return conic.Result{Status: status, Objective: math.Inf(1), Bound: math.Inf(1), Duals: s.trialDuals}
+			return conic.Result{Status: status, Objective: math.Inf(1), Bound: math.Inf(1), Duals: s.TrialDuals}
 		case status == conic.Unbounded:
-			return s.unbounded(s.trialX)
-		case s.meets(good):
-			return s.result(conic.Optimal)
+			return s.unbounded(s.TrialX)
+		case s.Meets(proof.Good()) || cost.Flops > cheapFlops && s.Meets(proof.Promised()):
+			return s.Result(conic.Optimal)
 		}
 	}
 	switch err := s.crew.ctx.Err(); {
-	case s.meets(promise):
-		return s.result(conic.Optimal)
+	case s.Meets(proof.Promised()):
+		return s.Result(conic.Optimal)
 	case errors.Is(err, context.DeadlineExceeded):
-		return s.result(conic.TimeLimit)
+		return s.Result(conic.TimeLimit)
 	case err != nil:
-		return s.result(conic.Interrupted)
+		return s.Result(conic.Interrupted)
 	}
-	return s.result(conic.NumericalError)
+	return s.Result(conic.NumericalError)
 }
 
 // run iterates until a verdict or a stall. It leaves a certificate in the record's trial.
 func (s *solver) run(m *method) conic.Status {
+	s.findUnits(m.form)
 	best, idle := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, 0
 	for i := range mostIterations {
 		m.measure()
 		s.log.iteration(i, m, s.dual != nil)
 		if s.feasibility(m) < nearFeasible && (s.costless || m.gap() < nearOptimal && max(m.primalError, m.dualError) < nearFeasible) {
-			if s.offer(m); s.meets(aim) && (s.costless || m.gap() < 10*aim.gap) {
+			if s.offer(m); s.Meets(proof.Standard{Violation: aimViolation, Gap: aimGap}) && (s.costless || m.gap() < 10*aimGap) {
 				return conic.Optimal
 			}
 		}
@@ -139,12 +148,12 @@ func (s *solver) run(m *method) conic.Status {
 			return status
 		}
 		idle++
-		for k, v := range [...]float64{m.primalError * m.tau, m.dualError * m.tau, m.mu} {
+		for k, v := range [...]float64{m.primalError * m.tau, m.dualError * m.tau, m.remaining()} {
 			if v < 0.9*best[k] {
 				best[k], idle = v, 0
 			}
 		}
-		if idle > patience || idle > 1 && s.meets(good) || !(m.mu > 1e-100) || !m.advance() {
+		if idle > patience || idle > patience/2 && m.gap() < nearOptimal || idle > 1 && s.Meets(proof.Good()) || !(m.mu > 1e-100) || !m.advance() {
 			break
 		}
 		s.iterations++
@@ -169,18 +178,32 @@ func (s *solver) feasibility(m *method) float64 {
 func (s *solver) translate(m *method, divisor, tau float64) {
 	m.unscale(s.found, &m.iterate, divisor)
 	if s.dual == nil {
-		copy(s.trialX, s.found.y)
-		s.stated.duals(s.trialDuals, s.found.z)
+		copy(s.TrialX, s.found.y)
+		s.stated.duals(s.TrialDuals, s.found.z)
 	} else {
-		s.dual.recover(s.trialX, s.multipliers, s.found, tau)
-		s.stated.duals(s.trialDuals, s.multipliers)
+		s.dual.recover(s.TrialX, s.multipliers, s.found, tau)
+		s.stated.duals(s.TrialDuals, s.multipliers)
+	}
+}
+
+// findUnits takes the sizes of the problem's variables from the scaling of f.
+func (s *solver) findUnits(f *form) {
+	s.units = proof.Units{X: make([]float64, len(s.TrialX)), Cost: f.pointScale * f.costScale}
+	ones := slices.Repeat([]float64{1}, max(f.length(), len(f.c)))
+	if f.unscale(s.found, &iterate{y: ones[:len(f.c)], s: ones, z: ones}, 1); s.dual == nil {
+		copy(s.units.X, s.found.y)
+		return
+	}
+	s.dual.recover(s.units.X, s.multipliers, s.found, 0)
+	for j, v := range s.units.X {
+		s.units.X[j] = math.Abs(v)
 	}
 }
 
 func (s *solver) offer(m *method) {
 	s.translate(m, m.tau, 1)
-	s.offerBound()
-	s.offerPoint()
+	s.OfferBound(s.units)
+	s.OfferPoint()
 }
 
 // certify checks an iterate that runs off as a proof of infeasibility and as a ray.
@@ -192,12 +215,12 @@ func (s *solver) certify(m *method) conic.Status {
 		farkas, ray, rise, fall = ray, farkas, fall, rise
 	}
 	if farkas {
-		if s.translate(m, rise, 0); s.check.Farkas(s.trialDuals) {
+		if s.translate(m, rise, 0); s.Farkas(s.TrialDuals) {
 			return conic.Infeasible
 		}
 	}
 	if ray {
-		if s.translate(m, fall, 0); s.check.Ray(s.trialX) {
+		if s.translate(m, fall, 0); s.Ray(s.TrialX) {
 			return conic.Unbounded
 		}
 	}
@@ -219,7 +242,7 @@ func (s *solver) unbounded(ray []float64) conic.Result {
 	}
 	result.Bound, result.Duals = math.Inf(-1), nil
 	if result.X != nil {
-		result.Status, result.Ray, result.Objective = conic.Unbounded, ray, s.check.Objective(result.X)
+		result.Status, result.Ray, result.Objective = conic.Unbounded, ray, s.Objective(result.X)
 	}
 	return result
 }

@@ -10,9 +10,11 @@ const (
 	MostBytes = 8 << 30
 	// matricesPerBlock is how many dense matrices of a block's order a solve keeps.
 	matricesPerBlock = 22
+	// sweeps is what the passes over the Schur complement cost for each of its entries.
+	sweeps = 250
 )
 
-// Cost is an estimate of what one iteration takes.
+// Cost is an estimate of what one iteration takes, in operations of the product kernel.
 type Cost struct{ Flops, Bytes float64 }
 
 // shape is a problem and the choice between solving it and solving its dual.
@@ -39,11 +41,11 @@ func newShape(p *conic.Problem) shape {
 
 func (s shape) cost() Cost {
 	m := float64(s.order)
-	c := Cost{Flops: m * m * m / 3, Bytes: 8 * m * m}
+	c := Cost{Flops: m * m * (m/3 + sweeps), Bytes: 8 * m * m}
 	for _, member := range s.cones {
 		if member.Kind == conic.PSD {
 			n := float64(cone.Order(len(member.Entries)))
-			c.Flops += 20 * n * n * n
+			c.Flops += 60 * n * n * n
 			c.Bytes += 8 * matricesPerBlock * n * n
 		}
 	}

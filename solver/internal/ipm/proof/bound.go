@@ -11,7 +11,11 @@ const (
 	// dualTolerance is the share of a column's largest term that its reduced cost may be
 	// and still count as rounding, where no bound of the variable takes it up.
 	dualTolerance = 1e-7
-	// mostAllowance is the share of a bound that may be allowance for such reduced costs.
+	// noiseTolerance is the share below which such a reduced cost is the noise of a linear solve.
+	// The signs of these are as good as random, so their allowances add as squares.
+	noiseTolerance = 1e-10
+	// mostAllowance is the share of a bound that may be allowance for such reduced costs, unless
+	// the bound shows that the point at which the allowance was made is optimal.
 	mostAllowance = 1e-6
 	// coneTolerance is how far, entry by entry, a multiplier may be from the dual cone.
 	coneTolerance = 1e-12
@@ -103,16 +107,33 @@ func (c *Checker) inDualCone(k int, z []float64) bool {
 	return cone.WithinDual(&c.p.Cones[k], z, c.slack[:len(z)], coneTolerance)
 }
 
+// outside returns how far the product of the cones' multipliers with their entries, at points
+// like x, can fall below zero because the multipliers are just outside their cones.
+func (c *Checker) outside(x []float64, d *conic.Duals) (loss float64) {
+	for k, z := range d.Cones {
+		member := &c.p.Cones[k]
+		if cone.WithinDual(member, z, c.slack[:len(z)], rounding) {
+			continue
+		}
+		if !c.inDualCone(k, z) {
+			return math.Inf(1)
+		}
+		for i, entry := range member.Entries {
+			loss += coneTolerance * cone.Weight(member.Kind, i) * math.Abs(z[i]*entry.Value(x))
+		}
+	}
+	return loss
+}
+
 // Bound returns the lower bound on the optimum that the multipliers of the rows and cones
 // prove, or −Inf, and fills d.Vars to match. x is a point near the optimum.
 //
 // A reduced cost is charged at the variable's bound. Only one that is mere rounding may
 // instead be charged as if the variable could move by its own size.
 func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
-	for k, z := range d.Cones {
-		if !c.inDualCone(k, z) {
-			return math.Inf(-1)
-		}
+	loss := c.outside(x, d)
+	if math.IsInf(loss, 1) {
+		return math.Inf(-1)
 	}
 	for j, v := range c.p.Vars {
 		c.reduced[j], c.size[j] = v.Cost, math.Abs(v.Cost)
@@ -123,29 +144,41 @@ func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
 		c.addTerm(q.J, q.Coef*x[q.I])
 		value.add(-q.Coef * x[q.I] * x[q.J])
 	}
-	strict, guessed := value, 0.0
+	strict, guessed, squares := value, 0.0, 0.0
 	for j, v := range c.p.Vars {
 		r := c.reduced[j]
 		charge := least(r, v.Lower, v.Upper)
 		strict.add(charge)
 		d.Vars[j] = r
 		unit, noise := units.of(j, v.Cost)
-		if math.Abs(r) <= dualTolerance*max(c.size[j], noise) {
-			allowance := math.Abs(r) * max(math.Abs(x[j]), min(1, unit))
-			if near := r*x[j] - allowance; near > charge {
-				charge, d.Vars[j], guessed = near, 0, guessed+allowance
+		loss += rounding * c.size[j] * math.Abs(x[j])
+		share, allowance := math.Abs(r)/max(c.size[j], noise), math.Abs(r)*max(math.Abs(x[j]), min(1, unit))
+		if share <= dualTolerance && r*x[j]-allowance > charge {
+			if charge, d.Vars[j] = r*x[j], 0; share <= noiseTolerance {
+				squares += allowance * allowance
+			} else {
+				guessed += allowance
 			}
 		}
 		value.add(charge)
 	}
-	if guessed > mostAllowance*max(1, math.Abs(value.sum), math.Abs(c.p.Offset+value.sum)) {
+	guessed += math.Sqrt(squares)
+	value.add(-guessed)
+	if guessed > mostAllowance*max(1, math.Abs(value.sum), math.Abs(c.p.Offset+value.sum)) &&
+		!c.closes(x, c.p.Offset+value.sum, guessed) {
 		value = strict
 		copy(d.Vars, c.reduced)
 	}
-	if bound := c.p.Offset + value.sum - rounding*value.size; bound < math.Inf(1) {
+	if bound := c.p.Offset + value.sum - rounding*value.size - loss; bound < math.Inf(1) {
 		return bound
 	}
 	return math.Inf(-1)
+}
+
+// closes reports whether a bound, and the allowance in it, are within the default gap of x's cost.
+func (c *Checker) closes(x []float64, bound, allowance float64) bool {
+	objective := c.Objective(x)
+	return max(conic.RelativeGap(objective, bound), conic.RelativeGap(objective, objective-allowance)) <= conic.DefaultGap
 }
 
 // of returns the natural size of variable j and of its reduced cost. A small cost lowers
