@@ -11,7 +11,7 @@ import (
 	"github.com/conic-gdp/gdp/lib/run"
 )
 
-var reformulations = []string{"auto", "bigm", "mbigm", "hull", "psplit", "branch", "loa", "hull + basic", "bigm + cuts"}
+var reformulations = []string{"auto", "bigm", "mbigm", "hull", "psplit", "branch", "loa", "hull + basic", "bigm + cuts", "hull + perspective"}
 
 // exceeds reports whether a is above b by more than the solves' tolerances explain.
 func exceeds(a, b float64) bool { return a > b && (math.IsInf(a, 1) || a-b > 3e-5*max(1, math.Abs(b))) }

@@ -19,6 +19,7 @@ var methods = []method{
 	{"branch", "disjunctions", "keeps disjunctions whole and branches on them; needs no bounds"},
 	{"loa", "disjunctions", "logic-based outer approximation: a linear master problem and conic solves of its choices"},
 	{"basic", "steps", "basic steps: merges disjunctions that share variables before the hull is taken"},
+	{"perspective", "perspectives", "tightens convex terms whose variables a choice switches off, as x^2 to x^2 / on"},
 	{"cuts", "cuts", "adds cuts from the hull to big-M"},
 	{"factorable", "nonconvex models", "bounds each product and function by itself, and branches on the ranges of variables"},
 	{"local", "nonconvex models", "finds a local optimum from the start values, and proves nothing"},

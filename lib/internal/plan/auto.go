@@ -29,7 +29,7 @@ func (j *job) auto(ctx context.Context) (*run.Result, error) {
 	j.logf("Auto: %s, since %s", method, why)
 	firstCtx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	c := contest{job: j, rival: route{Options: reform.Options{Method: rivalOf(method)}}, due: firstReview, length: flatTrial}
+	c := contest{job: j, rival: j.ownRoute(rivalOf(method)), due: firstReview, length: flatTrial}
 	if c.rival.Method == reform.Whole {
 		c.length = wholeTrial
 	}
@@ -39,7 +39,7 @@ func (j *job) auto(ctx context.Context) (*run.Result, error) {
 			abandon()
 		}
 	}
-	result, err := j.follow(poll.Renew(firstCtx), route{Options: reform.Options{Method: method}}, options)
+	result, err := j.follow(poll.Renew(firstCtx), j.ownRoute(method), options)
 	if err != nil {
 		return nil, err
 	}

@@ -80,7 +80,8 @@ func onlyFixes(c *model.Case) bool {
 func (j *job) firstChoice(ctx context.Context) (reform.Method, string) {
 	const tiny = "so each subproblem is small and needs no copies of variables"
 	s := structureOf(j.found.Model)
-	method, why := reform.Hull, ""
+	var why string
+	method := reform.Hull
 	switch {
 	case s.switches >= fewestSwitches && float64(s.switches) >= switchShare*float64(s.disjunctions):
 		why = fmt.Sprintf("%d of the %d disjunctions switch something on or off, and for those the hull is nearly exact", s.switches, s.disjunctions)
@@ -91,7 +92,7 @@ func (j *job) firstChoice(ctx context.Context) (reform.Method, string) {
 	default:
 		method, why = j.betterFlatMethod(ctx)
 	}
-	if _, err := j.form(ctx, reform.Options{Method: method}); err != nil {
+	if _, err := j.form(ctx, j.ownRoute(method).Options); err != nil {
 		return reform.Whole, "some variable has no bound, and only branch needs none"
 	}
 	return method, why
@@ -108,7 +109,7 @@ func (j *job) betterFlatMethod(ctx context.Context) (reform.Method, string) {
 
 // rootBound is the least cost over a method's relaxation, or −Inf if that is not to be had.
 func (j *job) rootBound(ctx context.Context, method reform.Method) float64 {
-	form, err := j.form(ctx, reform.Options{Method: method})
+	form, err := j.form(ctx, j.ownRoute(method).Options)
 	if err != nil {
 		return math.Inf(-1)
 	}

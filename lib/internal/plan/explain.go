@@ -54,7 +54,7 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 		line("plan", "%s, as asked", r.name())
 	case s.Disjunctions > 0:
 		method, why := j.firstChoice(ctx)
-		line("plan", "%s: %s", method, why)
+		line("plan", "%s: %s", j.ownRoute(method).name(), why)
 		line("", "if progress is poor, %s gets a trial", rivalOf(method))
 	case s.Discrete > 0:
 		line("plan", "branch and cut on the integers, with the dual simplex method")

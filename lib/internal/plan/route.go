@@ -20,9 +20,10 @@ type route struct {
 }
 
 const (
-	wordOuter = "loa"
-	wordBasic = "basic"
-	wordCuts  = "cuts"
+	wordOuter       = "loa"
+	wordBasic       = "basic"
+	wordCuts        = "cuts"
+	wordPerspective = "perspective"
 )
 
 // askedRoute returns the route that the options name, if they name one.
@@ -30,6 +31,7 @@ func (j *job) askedRoute() (r route, asked bool, err error) {
 	r.Options = reform.Options{
 		Parts: j.Parts, SolveForBounds: true,
 		BasicSteps: slices.Contains(j.words, wordBasic), Cuts: slices.Contains(j.words, wordCuts),
+		Perspectives: slices.Contains(j.words, wordPerspective),
 	}
 	for _, word := range j.words {
 		switch method := reform.Method(word); method {
@@ -44,10 +46,15 @@ func (j *job) askedRoute() (r route, asked bool, err error) {
 		return r, true, errors.New("cuts strengthen a flat reformulation such as bigm, so they do not go with branch")
 	case r.Method == "" && r.Cuts:
 		r.Method = reform.BigM
-	case r.Method == "" && r.BasicSteps:
+	case r.Method == "" && (r.BasicSteps || r.Perspectives):
 		r.Method = reform.Hull
 	}
 	return r, r.Method != "", nil
+}
+
+// ownRoute is a method as auto takes it: a flat form gets every perspective that there is.
+func (j *job) ownRoute(method reform.Method) route {
+	return route{Options: reform.Options{Method: method, Perspectives: method != reform.Whole && reform.HasPerspectives(j.found.Model)}}
 }
 
 // name is the route in the words of `using`.
@@ -58,6 +65,9 @@ func (r route) name() string {
 	}
 	if r.BasicSteps {
 		words = append(words, wordBasic)
+	}
+	if r.Perspectives {
+		words = append(words, wordPerspective)
 	}
 	if r.Cuts {
 		words = append(words, wordCuts)

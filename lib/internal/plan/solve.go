@@ -48,8 +48,10 @@ func (j *job) solve(ctx context.Context) (*run.Result, error) {
 		return nil, err
 	case nonconvex:
 		return j.solveNonconvex(ctx)
-	case asked || len(j.found.Model.Disjunctions) == 0:
+	case asked:
 		return j.follow(ctx, r, j.solverOptions())
+	case len(j.found.Model.Disjunctions) == 0:
+		return j.follow(ctx, j.ownRoute(reform.Hull), j.solverOptions())
 	}
 	return j.auto(ctx)
 }

@@ -28,6 +28,8 @@ type Options struct {
 	Parts int
 	// BasicSteps merges disjunctions first; Cuts adds cuts from the hull afterwards.
 	BasicSteps, Cuts bool
+	// Perspectives tightens the convex terms outside disjunctions whose variables a choice switches off.
+	Perspectives bool
 	// SolveForBounds allows conic solves to find the bounds that propagation does not.
 	SolveForBounds bool
 	// Annotate names the new variables and says of each row where it came from.
@@ -46,6 +48,9 @@ func rewriteFor(method Method) rewrite {
 // Apply reformulates the disjunctions of a conic model. If a variable lacks a bound that the
 // method needs, the error names it.
 func Apply(ctx context.Context, m *model.Model, o Options) (*model.Model, error) {
+	if o.Perspectives {
+		m = withPerspectives(m)
+	}
 	if len(m.Disjunctions) == 0 {
 		return m, nil
 	}

@@ -40,10 +40,10 @@ func proveUnbounded(ctx context.Context, p *conic.Problem, opt conic.Options, en
 		}
 		r = continuous.Solve(ctx, directions, conic.Options{})
 	}
-	switch {
-	case r.Status == conic.Optimal:
+	switch r.Status {
+	case conic.Optimal:
 		ended.Status, ended.Ray, ended.Bound = conic.Unbounded, r.X, math.Inf(-1)
-	case r.Status == conic.TimeLimit, r.Status == conic.Interrupted:
+	case conic.TimeLimit, conic.Interrupted:
 		ended.Status = r.Status
 	}
 	return ended
