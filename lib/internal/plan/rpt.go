@@ -81,6 +81,9 @@ func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if q := p.Spectral(); q != nil {
+		p = q
+	}
 	return j.searchRPT(ctx, p, rpt.Task{Options: o})
 }
 

@@ -24,7 +24,7 @@ func (t *tree) branch(ctx context.Context, n *node, r *region, at *point) {
 		t.branchBlindly(n, r)
 		return
 	}
-	if v := t.mostFractional(at); v >= 0 {
+	if v := t.mostFractional(at); v >= 0 && t.splittable(r, v) {
 		t.split(n, r, v, at.x[v])
 		return
 	}
@@ -95,7 +95,7 @@ func (t *tree) splittable(r *region, v model.Var) bool {
 // splitPoint moves a value far enough inside a variable's range for both parts to be smaller.
 func (r *region) splitPoint(v model.Var, x float64) float64 {
 	least, most := r.lower[v], r.upper[v]
-	if most-least < farthest {
+	if x = min(max(x, least), most); most-least < farthest {
 		return x + middleShare*((least+most)/2-x)
 	}
 	// An open range is cut so that the closed part is of a size with its end.
@@ -141,7 +141,7 @@ func (t *tree) split(n *node, r *region, v model.Var, at float64) {
 	below.upper, above.lower = slices.Clone(r.upper), slices.Clone(r.lower)
 	below.upper[v], above.lower[v] = at, at
 	if t.whole(v) {
-		below.upper[v] = min(math.Floor(at), r.upper[v]-1)
+		below.upper[v] = max(min(math.Floor(at), r.upper[v]-1), r.lower[v])
 		above.lower[v] = below.upper[v] + 1
 	}
 	for _, child := range []region{above, below} {

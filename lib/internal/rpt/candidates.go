@@ -191,11 +191,16 @@ func (t *tree) climb(ctx context.Context, from trial) (top trial, settled bool) 
 	return from, settled
 }
 
-func (t *tree) tangentProblem(start []float64) *conic.Problem {
-	x := make([]float64, len(t.flat.Vars))
+// completed extends a point of the source to the variables that stand in products.
+func (s *space) completed(start []float64) []float64 {
+	x := make([]float64, len(s.flat.Vars))
 	copy(x, start)
-	t.Complete(x)
-	m := *t.flat
+	s.Complete(x)
+	return x
+}
+
+func (t *tree) tangentProblem(start []float64) *conic.Problem {
+	x, m := t.completed(start), *t.flat
 	m.Vars, m.Constraints = slices.Clone(m.Vars), slices.Clone(m.Constraints)
 	for v := range m.Vars {
 		if t.roles[v] >= slope || v < len(start) && m.Vars[v].Discrete() {

@@ -160,7 +160,7 @@ func (l *lifting) add(p *product.Product) {
 func (l *lifting) newVar(word string) model.Var {
 	v := model.Free("")
 	if v.Helper = true; l.readable {
-		v.Name = l.Prefix + word + "_" + strconv.Itoa(len(l.out.Vars)+1)
+		v.Name = l.Name(word, len(l.out.Vars))
 	}
 	l.sum, l.magnitude = append(l.sum, 0), append(l.magnitude, 0)
 	return l.out.AddVar(v)

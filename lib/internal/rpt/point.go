@@ -54,6 +54,8 @@ type outcome struct {
 	at *point
 	// active are the region's cuts that the bound rests on.
 	active  []*product.Product
+	// penalties are those of the lifting's variables, or nil.
+	penalties []penalty
 	lifting *lifting
 }
 
@@ -72,6 +74,7 @@ func (s *space) solve(ctx context.Context, r *region) outcome {
 	if answer.Status == conic.Optimal && answer.Duals != nil {
 		multipliers := lower.Multipliers(l.out.Constraints, answer.Duals)
 		l.price(o.at, multipliers)
+		o.penalties = l.penalties(multipliers, answer.Duals.Vars)
 		o.active = l.activeCuts(r, multipliers, idleShare*max(1, math.Abs(answer.Objective)))
 	}
 	return o

@@ -46,7 +46,7 @@ func (s *space) eachPair(items []item, visit func(a, b *item) bool) {
 	}
 }
 
-// standard reports whether a breadth brings the product of two items. A bound that is not an envelope's is left to separation.
+// standard reports whether a breadth brings the product of two items.
 func (w breadth) standard(a, b *item) bool {
 	return w == columns && (a.bound && !b.loose || b.bound && !a.loose)
 }
@@ -79,8 +79,12 @@ func (s *space) standardProducts(r *region, items []item, room int) ([]*product.
 		s.equationProducts(&m, r, func(v model.Var) bool { return s.roles[v] != bystander && c.room >= 0 })
 	}
 	for _, f := range items {
-		if f.Kind == product.Quadratic && s.squared(f.component) {
+		if f.Kind == product.Quadratic && s.squared(f.component) && r.breadth == columns {
 			m.Square(f.Factor)
+		}
+		if t, least, ok := s.exponent(r, f); ok && r.anchor != nil {
+			_, most := r.span(t)
+			m.Parabola(f.Factor, least, min(t.Value(r.anchor), most))
 		}
 	}
 	for _, v := range s.lifted {
@@ -93,6 +97,15 @@ func (s *space) standardProducts(r *region, items []item, room int) ([]*product.
 		}
 	}
 	return c.products, c.room >= 0
+}
+
+// exponent returns t and its least value if the item says z ≥ exp(t), and t² is in the lifting.
+func (s *space) exponent(r *region, f item) (t model.Expr, least float64, ok bool) {
+	if t, ok = f.Exponent(); !ok || !s.strengthened() || !s.squared(f.component) || t.IsConstant() || len(s.bystanders(t)) > 0 {
+		return t, 0, false
+	}
+	least, _ = r.span(t)
+	return t, least, finite(least) && (r.breadth == columns || len(t.Linear) == 1)
 }
 
 func (s *space) envelopes(m *product.Multiplier, items []item) {
@@ -110,6 +123,9 @@ func (s *space) envelopes(m *product.Multiplier, items []item) {
 					m.Multiply(a, b)
 				}
 			}
+		}
+		if pair[0] == pair[1] && s.strengthened() {
+			m.Emit(product.Semidefiniteness([]model.Expr{pair[0].Expr()}))
 		}
 	}
 }
@@ -153,6 +169,14 @@ func (s *space) equationProducts(m *product.Multiplier, r *region, wanted func(m
 // otherProducts applies a multiplier to what the region's breadth leaves out, while more returns true.
 // With direct set it passes over the products that need entries of U for bystanders.
 func (s *space) otherProducts(m *product.Multiplier, r *region, items []item, direct bool, more func() bool) {
+	for _, f := range items {
+		if _, least, ok := s.exponent(r, f); ok && m.At != nil {
+			m.BestParabola(f.Factor, least)
+		}
+	}
+	if s.Sparse {
+		return
+	}
 	best := product.Multiplier{Emit: func(product.Product) {}, At: m.At, Best: m.Best}
 	s.eachPair(items, func(a, b *item) bool {
 		switch {

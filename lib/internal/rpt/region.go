@@ -32,6 +32,8 @@ type region struct {
 	// cuts are the products beyond those that the breadth brings.
 	cuts    []*product.Product
 	breadth breadth
+	// anchor is the best point so far, in the program's variables, or nil. Underestimates are exact there.
+	anchor []float64
 	// semidefinite adds U ⪰ xx', and separating says that violated products are worth looking for.
 	semidefinite, separating bool
 }
@@ -51,11 +53,13 @@ func (s *space) rootRegion(ctx context.Context, derive bool) (region, bool) {
 		if s.roles[v] != primal || solves > mostBoundSolves {
 			continue
 		}
-		if !finite(r.lower[v]) {
-			r.lower[v], solves = widened(bilinear.Least(ctx, set, v.Expr())), solves+1
+		// Propagation says little of a direction, which is a long sum.
+		direction := s.Sparse && s.flat.Vars[v].Helper
+		if direction || !finite(r.lower[v]) {
+			r.lower[v], solves = max(r.lower[v], widened(bilinear.Least(ctx, set, v.Expr()))), solves+1
 		}
-		if !finite(r.upper[v]) {
-			r.upper[v], solves = -widened(bilinear.Least(ctx, set, v.Expr().Scale(-1))), solves+1
+		if direction || !finite(r.upper[v]) {
+			r.upper[v], solves = min(r.upper[v], -widened(bilinear.Least(ctx, set, v.Expr().Scale(-1)))), solves+1
 		}
 	}
 	return r, true

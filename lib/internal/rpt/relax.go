@@ -46,6 +46,14 @@ func Rewrite(ctx context.Context, m *model.Model, o Options) (*Problem, error) {
 	return &Problem{Source: m, Program: p, Flat: p.Model}, nil
 }
 
+// Spectral returns the problem with few products, if its objective has dominant concave directions, or else nil.
+func (p *Problem) Spectral() *Problem {
+	if split := p.Program.Spectral(); split != nil {
+		return &Problem{Source: p.Source, Program: split, Flat: split.Model}
+	}
+	return nil
+}
+
 // open returns the problem's space, or an error that gives its size if that is too large.
 func (p *Problem) open(o Options) (*space, error) {
 	refuse := func(format string, args ...any) error {
@@ -68,6 +76,9 @@ func (p *Problem) open(o Options) (*space, error) {
 
 // widen gives a region the greatest breadth that fits.
 func (s *space) widen(r *region) {
+	if s.Sparse {
+		return
+	}
 	members := map[model.Var]int{}
 	for _, v := range s.lifted {
 		if members[s.component[v]]++; members[s.component[v]] == mostSquared && s.squared(s.component[v]) {
@@ -82,7 +93,7 @@ func (s *space) widen(r *region) {
 
 // suitsSemidefinite reports whether U ⪰ xx' is small enough to try, and has squares to work on.
 func (s *space) suitsSemidefinite() bool {
-	return s.SDP == nil && len(s.lifted) > 1 && len(s.lifted) <= mostTrialOrder &&
+	return s.SDP == nil && !s.Sparse && len(s.lifted) > 1 && len(s.lifted) <= mostTrialOrder &&
 		!slices.ContainsFunc(s.lifted, func(v model.Var) bool { return !s.squared(s.component[v]) })
 }
 

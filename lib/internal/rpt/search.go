@@ -89,6 +89,28 @@ func (t *tree) sourceCost(bound float64) float64 {
 	return sign * t.Outer(model.Constant(sign*bound)).Const
 }
 
+// openWholes counts the integers that a region has not fixed.
+func (t *tree) openWholes(r *region) (count int) {
+	for v := range r.lower {
+		if t.whole(model.Var(v)) && r.lower[v] < r.upper[v] {
+			count++
+		}
+	}
+	return count
+}
+
+// room returns how far the program's cost may pass a bound before the source's passes best, generously.
+func (t *tree) room(bound, best float64) float64 {
+	if !finite(bound) || !finite(best) {
+		return math.Inf(1)
+	}
+	room := model.Tolerance * max(1, math.Abs(bound))
+	for t.sourceCost(bound+room) < best && finite(room) {
+		room *= 1.1
+	}
+	return room
+}
+
 // Expand bounds a node and splits it.
 func (t *tree) Expand(ctx context.Context, n *node) {
 	r, possible := n.State, false
@@ -112,6 +134,12 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 		}
 	}
 	if r.cuts = o.active; !n.Hopeless() && ctx.Err() == nil {
+		open := t.openWholes(&r)
+		o.reduceRanges(&r, t.room(o.bound, n.Best()))
+		if open > 0 && t.openWholes(&r) == 0 {
+			n.Branch(search.Child[region]{State: r, Bound: n.Bound(), Var: -1})
+			return
+		}
 		t.branch(ctx, n, &r, o.at)
 	}
 }
@@ -136,6 +164,9 @@ func (t *tree) root(ctx context.Context) (region, bool) {
 // bound solves a region's relaxation and looks for points near its optimum. If the solve
 // fails, a relaxation with more products, or with fewer, has a try.
 func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
+	if best := n.BestPoint(); best != nil {
+		r.anchor = t.completed(best)
+	}
 	o := t.solve(ctx, r)
 	n.Raise(t.sourceCost(o.bound))
 	if o.at == nil && !n.Hopeless() && ctx.Err() == nil {

@@ -8,6 +8,7 @@ package bilinear
 import (
 	"context"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/conic-gdp/gdp/lib/internal/atom"
@@ -48,6 +49,8 @@ type Program struct {
 	// Corners are slopes that can be taken to be 0 or 1, as those of a maximum can.
 	Corners []model.Var
 	Steps   []Step
+	// Sparse says that the products are few by design, so that no others should be lifted.
+	Sparse bool
 	// Prefix starts the names of new variables.
 	Prefix string
 	// Signs tells which forms are nonnegative at every feasible point.
@@ -158,3 +161,8 @@ func (p *Program) Class() string {
 }
 
 const classConvex = "convex"
+
+// Name returns a name for the new variable at this position.
+func (p *Program) Name(word string, position int) string {
+	return p.Prefix + word + "_" + strconv.Itoa(position+1)
+}

@@ -152,7 +152,7 @@ func (r *rewriter) newVar(word string, span atom.Interval) model.Var {
 	if !(span.Lo <= span.Hi) || math.IsInf(span.Lo, 1) || math.IsInf(span.Hi, -1) {
 		span = atom.Reals()
 	}
-	name := r.Prefix + word + "_" + strconv.Itoa(len(r.Model.Vars)+1)
+	name := r.Name(word, len(r.Model.Vars))
 	return r.Model.AddVar(model.Variable{Name: name, Lower: span.Lo, Upper: span.Hi, Helper: true, Pos: r.origin.Pos})
 }
 
