@@ -39,6 +39,9 @@ func (s *Session) compare(ctx context.Context, stmt *lang.CompareCmd) error {
 			return err
 		}
 	}
+	if len(methods) == 1 && methods[0] == "rpt" {
+		methods = []string{"rpt + linear", "rpt + linear + sdp", "rpt + convex", "rpt + convex + sdp", "rpt + all", "rpt + all + sdp"}
+	}
 	var trials []trial
 	for _, o.Using = range methods {
 		if ctx.Err() == nil {

@@ -46,6 +46,8 @@ type restated struct {
 	*model.Model
 	// back maps a point to one of j.logical. Nil means that those are the first variables.
 	back func(x []float64) []float64
+	// warnings tell where a relaxation is not what was asked for.
+	warnings []*model.Error
 }
 
 func (r restated) point(x []float64) []float64 {
@@ -141,7 +143,7 @@ func (j *job) relaxNonconvex(ctx context.Context) (*run.Result, error) {
 	} else {
 		result.Method = inner.relaxedBy
 	}
-	if result.X != nil {
+	if result.Warnings = slices.Concat(result.Warnings, relaxed.warnings); result.X != nil {
 		result.X = relaxed.point(result.X)[:len(j.source.Vars)]
 		result.Violation = j.source.Check(result.X).Amount
 	}
@@ -154,7 +156,7 @@ func (j *job) reformulateNonconvex(ctx context.Context) (*model.Model, []*model.
 	if j.askedNonconvex() == nil {
 		return nil, nil, j.cause
 	}
-	inner, _, err := j.convexified(ctx)
+	inner, relaxed, err := j.convexified(ctx)
 	if err == nil {
 		err = inner.findCones(ctx, false)
 	}
@@ -162,7 +164,7 @@ func (j *job) reformulateNonconvex(ctx context.Context) (*model.Model, []*model.
 		return nil, nil, err
 	}
 	_, form, err := inner.flatForm(ctx, true, true)
-	warnings := inner.formWarnings()
+	warnings := slices.Concat(inner.formWarnings(), relaxed.warnings)
 	if j.cause != nil {
 		warnings = append(slices.Clip(warnings), &model.Error{
 			Pos: j.cause.Pos, Message: "the model is not convex, so this is a relaxation: its optimum is a bound on the model's",

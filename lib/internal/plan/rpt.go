@@ -66,10 +66,13 @@ func (j *job) rptRelaxation(ctx context.Context) (restated, error) {
 	if err != nil {
 		return restated{}, err
 	}
+	out := restated{Model: relaxed.Model}
 	if relaxed.Thinned {
-		j.logf("rpt: all products would be too many, so the relaxation holds a choice: %s", relaxed.Products())
+		out.warnings = []*model.Error{{Pos: j.source.Objective.Pos, Message: fmt.Sprintf(
+			"all products would be too many, so the relaxation is thinned to %d entries of U and these products: %s",
+			relaxed.Entries, cmp.Or(relaxed.Products(), "none"))}}
 	}
-	return restated{Model: relaxed.Model}, nil
+	return out, nil
 }
 
 func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
@@ -80,9 +83,6 @@ func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
 	p, o, err := j.rptProblem(ctx, cmp.Or(m, j.logical))
 	if err != nil {
 		return nil, err
-	}
-	if q := p.Spectral(); q != nil {
-		p = q
 	}
 	return j.searchRPT(ctx, p, rpt.Task{Options: o})
 }

@@ -53,10 +53,10 @@ type outcome struct {
 	// at is nil if there is no point.
 	at *point
 	// active are the region's cuts that the bound rests on.
-	active  []*product.Product
+	active []*product.Product
 	// penalties are those of the lifting's variables, or nil.
 	penalties []penalty
-	lifting *lifting
+	lifting   *lifting
 }
 
 // solve solves the relaxation of a region.

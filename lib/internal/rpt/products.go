@@ -227,7 +227,11 @@ func (s *space) violatedProducts(ctx context.Context, r *region, at *point, dire
 		}
 	}
 	looked := 0
-	s.otherProducts(&product.Multiplier{Emit: try, At: at.moment, Best: try}, r, s.factors(r), direct, func() bool {
+	m := product.Multiplier{Emit: try}
+	if s.Pairs.Has(product.Pair{product.Power, product.Power}) {
+		m.At, m.Best = at.moment, try
+	}
+	s.otherProducts(&m, r, s.factors(r), direct, func() bool {
 		looked++
 		return looked < mostPairs && ctx.Err() == nil
 	})

@@ -46,14 +46,6 @@ func Rewrite(ctx context.Context, m *model.Model, o Options) (*Problem, error) {
 	return &Problem{Source: m, Program: p, Flat: p.Model}, nil
 }
 
-// Spectral returns the problem with few products, if its objective has dominant concave directions, or else nil.
-func (p *Problem) Spectral() *Problem {
-	if split := p.Program.Spectral(); split != nil {
-		return &Problem{Source: p.Source, Program: split, Flat: split.Model}
-	}
-	return nil
-}
-
 // open returns the problem's space, or an error that gives its size if that is too large.
 func (p *Problem) open(o Options) (*space, error) {
 	refuse := func(format string, args ...any) error {

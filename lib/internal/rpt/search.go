@@ -8,6 +8,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -17,6 +18,8 @@ const (
 	smallSize = 3000
 	// payingShare is the share of the gap that a costlier relaxation must close to be kept.
 	payingShare = 0.25
+	// cheapOrder is the number of variables up to which U ⪰ xx' costs about as much as the rest.
+	cheapOrder = 16
 	// Rounds of separation at the root and at other nodes.
 	rootRounds, nodeRounds = 8, 3
 	// mostBlindNodes limits the nodes that are split although nothing bounds their cost.
@@ -59,7 +62,44 @@ type tree struct {
 }
 
 // Search finds and proves the optimum by branch and bound.
+//
+// An objective with dominant concave directions has a short turn in its spectral form first. If that
+// leaves a gap, the form goes on only if the root of the full lifting is weaker.
 func (p *Problem) Search(ctx context.Context, task Task) (Answer, error) {
+	var split *bilinear.Program
+	if !task.Exhaustive && task.SDP == nil && !task.Hyperplanes {
+		split = p.Spectral()
+	}
+	if split == nil {
+		return p.search(ctx, task)
+	}
+	spectral, short := &Problem{Source: p.Source, Program: split, Flat: split.Model}, task
+	short.Solver.NodeLimit, short.Proceed = int64(len(p.Source.Vars)/4+1), nil
+	if limit := task.Solver.NodeLimit; limit > 0 && limit <= short.Solver.NodeLimit {
+		return spectral.search(ctx, task)
+	}
+	first, err := spectral.search(ctx, short)
+	if err != nil || first.Status != conic.NodeLimit {
+		return first, err
+	}
+	full, weaker := task, false
+	full.Solver.Known = first.X
+	full.Proceed = func(bound, best float64) bool {
+		weaker = bound < first.Bound
+		return !weaker && (task.Proceed == nil || task.Proceed(bound, best))
+	}
+	answer, err := p.search(ctx, full)
+	if err != nil || weaker && ctx.Err() == nil {
+		if task.Solver.Known = first.X; answer.X != nil {
+			task.Solver.Known = answer.X
+		}
+		answer, err = spectral.search(ctx, task)
+	}
+	answer.Bound = max(answer.Bound, first.Bound)
+	return answer, err
+}
+
+func (p *Problem) search(ctx context.Context, task Task) (Answer, error) {
 	s, err := p.open(task.Options)
 	if err != nil {
 		return Answer{}, err
@@ -123,9 +163,11 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 		n.Raise(math.Inf(1))
 		return
 	}
-	o := t.bound(ctx, n, &r)
-	if n.Depth == 0 && !n.Hopeless() && t.suitsSemidefinite() {
-		o = t.trySemidefinite(ctx, n, &r, o)
+	var o outcome
+	if n.Depth == 0 && t.suitsSemidefinite() {
+		o = t.trySemidefinite(ctx, n, &r)
+	} else {
+		o = t.bound(ctx, n, &r)
 	}
 	o = t.separate(ctx, n, &r, o)
 	if n.Depth == 0 {
@@ -186,21 +228,37 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 	return o
 }
 
-// paid reports whether the node's bound has risen from before by a fair share of the gap.
-func paid(n *node, before float64) bool {
-	gap := n.Best() - before
-	if !finite(n.Best()) {
+// paid reports whether a bound has risen by a fair share of the gap to the best cost.
+func paid(before, after, best float64) bool {
+	gap := best - before
+	if !finite(best) {
 		gap = max(1, math.Abs(before)) / 10
 	}
-	return n.Bound() > before && n.Bound()-before >= payingShare*gap
+	return after > before && after-before >= payingShare*gap
 }
 
-func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region, without outcome) outcome {
-	before, trial := n.Bound(), *r
-	trial.semidefinite = true
-	with := t.bound(ctx, n, &trial)
-	n.Logf("rpt: the semidefinite constraint takes the bound from %.8g to %.8g", before, n.Bound())
-	if r.semidefinite = paid(n, before); r.semidefinite {
+// trySemidefinite bounds the root with and without U ⪰ xx', and keeps that if it pays.
+// Where it is cheap it goes first, since it may leave no gap.
+func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region) outcome {
+	var with, without outcome
+	order := []bool{false, true}
+	if len(t.lifted) <= cheapOrder {
+		slices.Reverse(order)
+	}
+	for _, r.semidefinite = range order {
+		o := t.bound(ctx, n, r)
+		if n.Hopeless() {
+			return o
+		}
+		if r.semidefinite {
+			with = o
+		} else {
+			without = o
+		}
+	}
+	before, after := t.sourceCost(without.bound), t.sourceCost(with.bound)
+	n.Logf("rpt: the semidefinite constraint takes the bound from %.8g to %.8g", before, after)
+	if r.semidefinite = paid(before, after, n.Best()); r.semidefinite {
 		return with
 	}
 	return without
@@ -225,7 +283,7 @@ func (t *tree) separate(ctx context.Context, n *node, r *region, o outcome) outc
 		if n.Depth == 0 {
 			n.Logf("rpt: %d violated products take the bound from %.8g to %.8g", len(more), before, n.Bound())
 		}
-		if !paid(n, before) {
+		if !paid(before, n.Bound(), n.Best()) {
 			r.separating = t.small || round > 0
 			break
 		}
