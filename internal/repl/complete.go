@@ -137,6 +137,8 @@ func (c completer) inCommand(typed []string) (words []string, ok bool) {
 		return c.words.Topics, true
 	case inSettings:
 		return c.words.Options, last == "option" || last == "with" || last == ","
+	case head == "tutorial":
+		return c.words.Tutorial, true
 	case last == "show":
 		return slices.Concat(c.words.Shows, c.words.Methods), true
 	case (head == "compare" || head == "show" || slices.Contains(typed, "using")) && slices.Contains([]string{"compare", "using", "+", ","}, last):

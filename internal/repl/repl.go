@@ -22,7 +22,7 @@ const (
 	firstPrompt = "gdp> "
 	laterPrompt = " ... "
 	banner      = `gdp %s: models with disjunctions and cones.
-Type "help", or try these lines:
+Type "tutorial" for a short course, "help" for the manual, or try these lines:
 
   var x, y in [0, 4]
   maximize x + 2 * y
@@ -151,6 +151,9 @@ func (l *loop) isQuit(text string) bool {
 
 // enter runs one entry and reports its errors.
 func (l *loop) enter(ctx context.Context, text string) {
+	if l.typed && text == "\n" && l.session.Reading() {
+		text = "tutorial next\n"
+	}
 	source := &lang.Source{Name: "<input>", Text: text}
 	if !l.typed {
 		source.Name, source.LinesBefore = "<stdin>", l.lines

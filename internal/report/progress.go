@@ -13,6 +13,9 @@ const (
 	redraw    = 200 * time.Millisecond
 )
 
+// Wipe clears a terminal's line. Each write of a Ticker starts with it.
+const Wipe = "\r\x1b[K"
+
 // Ticker keeps one line of a terminal up to date while a solve runs.
 type Ticker struct {
 	mutex  sync.Mutex
@@ -42,18 +45,17 @@ func (t *Ticker) Stop() {
 }
 
 func (t *Ticker) run(p Page, start time.Time) {
-	const wipe = "\r\x1b[K"
 	defer close(t.done)
 	for wait := quietTime; ; wait = redraw {
 		select {
 		case <-t.stop:
 			if wait == redraw {
-				fmt.Fprint(p, wipe)
+				fmt.Fprint(p, Wipe)
 			}
 			return
 		case <-time.After(wait):
 			line := t.line(time.Since(start))
-			fmt.Fprint(p, wipe+p.Paint(Faint, line[:min(len(line), max(p.Width-1, 0))]))
+			fmt.Fprint(p, Wipe+p.Paint(Faint, line[:min(len(line), max(p.Width-1, 0))]))
 		}
 	}
 }

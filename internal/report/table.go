@@ -31,6 +31,7 @@ const (
 	Good   Style = "1;32"
 	Bad    Style = "1;31"
 	Unsure Style = "1;33"
+	Code   Style = "36"
 )
 
 // Paint returns text in a style, if the page has colour.

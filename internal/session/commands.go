@@ -76,6 +76,9 @@ func (s *Session) command(ctx context.Context, stmt lang.Stmt) error {
 		case s.modelOnly && c.role != checks:
 			return nil
 		}
+		if s.echoes(stmt) && c.role != shapes && c.role != checks {
+			s.config.Echo(stmt.Where().Text())
+		}
 		s.acted = s.acted || c.role == solves || c.role == exports
 		return s.place(stmt, c.run(s, ctx, stmt))
 	}
@@ -83,8 +86,14 @@ func (s *Session) command(ctx context.Context, stmt lang.Stmt) error {
 	switch stmt.(type) {
 	case *lang.Undo, *lang.Reset:
 		return lang.Errorf(stmt, "`%s` cannot stand inside a block, nor `undo` in an included file", word)
+	case *lang.Tutorial:
+		return lang.Errorf(stmt, "`tutorial` works only at the prompt")
 	}
 	return lang.Errorf(stmt, "`%s` cannot be used here", word)
+}
+
+func (s *Session) echoes(stmt lang.Stmt) bool {
+	return s.config.Echo != nil && !s.config.Prompt && s.entry != nil && s.entry.stmt == stmt
 }
 
 // rehearse looks for the errors in a command of a script that has already failed.

@@ -10,7 +10,7 @@ import (
 
 // Vocabulary is the words that the prompt can complete.
 type Vocabulary struct {
-	Commands, Functions, Cones, Options, Methods, Shows, Topics []string
+	Commands, Functions, Cones, Options, Methods, Shows, Topics, Tutorial []string
 }
 
 // Words returns the language's own words.
@@ -18,7 +18,7 @@ func Words() Vocabulary {
 	all := topics()
 	return Vocabulary{
 		Commands: namesIn(all, "command"), Functions: eval.Functions(), Cones: eval.Cones(),
-		Options: OptionNames(), Methods: MethodNames(), Shows: viewWords(), Topics: topicWords(all),
+		Options: OptionNames(), Methods: MethodNames(), Shows: viewWords(), Topics: topicWords(all), Tutorial: tutorialWords,
 	}
 }
 

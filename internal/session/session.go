@@ -39,6 +39,9 @@ type Config struct {
 	Files fs.FS
 	// Draw, if set, takes each picture in place of the terminal or a file.
 	Draw func(*plot.Figure)
+	// Echo, if set, is told each command of a script that has something to show, before it runs.
+	// A solve then shows its values as it does at the prompt.
+	Echo func(command string)
 }
 
 // Setting is a name and the text of its value.
@@ -53,6 +56,7 @@ type Session struct {
 	last      *outcome
 	sources   []*lang.Source
 	overrides map[string]*override
+	student   *student // nil until the first `tutorial`
 
 	entry     *entry // the top-level statement being run
 	replaying bool   // whether it has been run before
@@ -221,6 +225,10 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 		return 1, nil
 	case *lang.Load:
 		return 1, s.loadAtTop(ctx, stmt)
+	case *lang.Tutorial:
+		if s.interactive() {
+			return 1, s.place(stmt, s.tutorial(ctx, stmt))
+		}
 	case *lang.ExprStmt:
 		if s.interactive() {
 			if printed, err := s.bare(ctx, stmt); printed || err != nil {

@@ -156,9 +156,9 @@ func (s *Session) modelToSolve(at lang.Node) (*model.Model, error) {
 // afterSolve shows what the user will want next.
 func (s *Session) afterSolve(out *outcome) {
 	const fewVariables = 12
-	x, typed := report.Point(out.result), s.interactive() && s.entry != nil && out.command == s.entry.stmt.Where().Text()
+	x, typed := report.Point(out.result), (s.interactive() || s.config.Echo != nil) && s.entry != nil && out.command == s.entry.stmt.Where().Text()
 	switch {
-	case x != nil && !s.config.Prompt && out.result.Status == conic.Interrupted:
+	case x != nil && !typed && !s.config.Prompt && out.result.Status == conic.Interrupted:
 		s.shortPage("`show solution all`").Solution(out.model, x)
 	case !typed:
 	case out.result.Status == conic.Infeasible:
