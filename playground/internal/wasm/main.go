@@ -1,0 +1,64 @@
+//go:build js && wasm
+
+// Command wasm is the engine as the playground's worker runs it. It calls the worker's
+// gdpEvent with each event, and gives it gdpRequest and gdpStop.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"runtime/debug"
+	"syscall/js"
+	"time"
+
+	"github.com/conic-gdp/gdp/internal/poll"
+	"github.com/conic-gdp/gdp/playground/internal/engine"
+)
+
+func main() {
+	// Collecting is dear on one thread, and a classroom's models are small.
+	debug.SetGCPercent(400)
+	debug.SetMemoryLimit(1 << 30)
+
+	e, stop := engine.New(send), func() {}
+	js.Global().Set("gdpStop", js.FuncOf(func(js.Value, []js.Value) any {
+		stop()
+		return nil
+	}))
+	js.Global().Set("gdpRequest", js.FuncOf(func(_ js.Value, args []js.Value) any {
+		var request engine.Request
+		_ = json.Unmarshal([]byte(args[0].String()), &request) // the engine refuses an empty request
+		ctx, cancel := context.WithCancel(context.Background())
+		stop = cancel
+		go func() { // a callback must not block
+			defer cancel()
+			e.Handle(poll.With(ctx, breather()), request)
+			send(engine.Event{Kind: "done"})
+		}()
+		return nil
+	}))
+	send(engine.Event{Kind: "ready"})
+	select {}
+}
+
+func send(e engine.Event) {
+	text, err := json.Marshal(e)
+	if err != nil {
+		send(engine.Event{Kind: "fault", Text: "this cannot be shown: " + err.Error()})
+		return
+	}
+	js.Global().Call("gdpEvent", string(text))
+}
+
+// breather returns a function that, now and then, sleeps. Only while Go sleeps can its timers
+// fire and the worker receive the message to stop.
+func breather() func() {
+	const interval, pause = 100 * time.Millisecond, time.Millisecond
+	last := time.Now()
+	return func() {
+		if time.Since(last) >= interval {
+			time.Sleep(pause)
+			last = time.Now()
+		}
+	}
+}

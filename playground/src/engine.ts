@@ -1,0 +1,134 @@
+// The page's handle on the engine: one request at a time, in a worker that can be replaced.
+import type { FromWorker, Reply, Request, ToWorker } from "./protocol";
+
+/** How long the engine gets to stop by itself, in milliseconds, before its worker is ended. */
+const patience = 4000;
+
+const lostSession = "The engine was started afresh, so the prompt has forgotten the model. Run brings it back.";
+
+export async function download(name: string): Promise<Response> {
+  const response = await fetch(name);
+  if (!response.ok) throw new Error(`${name}: ${response.status} ${response.statusText}`);
+  return response;
+}
+
+/** Both are kept in memory, so that a new worker needs no network. */
+interface Parts {
+  script: string;
+  module: WebAssembly.Module;
+}
+
+async function downloadParts(): Promise<Parts> {
+  const [script, packed] = await Promise.all([
+    download("worker.js").then((response) => response.text()),
+    download("gdp.wasm.gz").then((response) => response.blob()),
+  ]);
+  // Some hosts mark the file as compressed, and the browser has then unpacked it already.
+  const [first] = new Uint8Array(await packed.slice(0, 1).arrayBuffer());
+  const stream = first === 0x1f ? packed.stream().pipeThrough(new DecompressionStream("gzip")) : packed.stream();
+  return {
+    script: URL.createObjectURL(new Blob([script], { type: "text/javascript" })),
+    module: await WebAssembly.compileStreaming(new Response(stream, { headers: { "Content-Type": "application/wasm" } })),
+  };
+}
+
+interface Job {
+  request: Request;
+  listen: (reply: Reply) => void;
+  finish: () => void;
+}
+
+export class Engine {
+  private worker?: Worker;
+  private ready = false;
+  private failure?: string;
+  private running?: Job;
+  private waiting: Job[] = [];
+  private ultimatum?: ReturnType<typeof setTimeout>;
+  private restart = () => {};
+
+  /** Downloads the engine and starts it. Requests that are made meanwhile wait. */
+  async load(): Promise<void> {
+    try {
+      const parts = await downloadParts();
+      this.restart = () => void this.start(parts).catch((error: unknown) => this.fail(error));
+      await this.start(parts);
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+  }
+
+  ask(request: Request, listen: (reply: Reply) => void): Promise<void> {
+    return new Promise((finish) => {
+      this.waiting.push({ request, listen, finish });
+      this.advance();
+    });
+  }
+
+  /** Drops what waits and interrupts what runs. A solve then reports its best point so far. */
+  stop() {
+    for (const job of this.waiting.splice(0)) job.finish();
+    if (!this.running) return;
+    this.post({ kind: "stop" });
+    this.ultimatum ??= setTimeout(() => this.replace("interrupted"), patience);
+  }
+
+  private start({ script, module }: Parts): Promise<void> {
+    return new Promise((started, failed) => {
+      const crash = () =>
+        this.ready ? this.replace("the model needs more memory than the browser gives") : failed(new Error("the engine did not start"));
+      this.worker = new Worker(script);
+      this.worker.onerror = crash;
+      this.worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
+        if (data.kind === "crashed") crash();
+        else if (data.kind === "done") this.finish();
+        else if (data.kind !== "ready") this.running?.listen(data);
+        else {
+          this.ready = true;
+          started();
+          this.advance();
+        }
+      };
+      this.post({ kind: "start", module });
+    });
+  }
+
+  private replace(reason: string) {
+    if (this.worker) {
+      this.worker.onmessage = this.worker.onerror = null;
+      this.worker.terminate();
+    }
+    this.ready = false;
+    this.running?.listen({ kind: "fault", text: `${reason}\n${lostSession}` });
+    this.finish();
+    this.restart();
+  }
+
+  private fail(error: unknown) {
+    this.failure = `The engine could not be loaded (${String(error)}). Reload the page to try again.`;
+    this.advance();
+  }
+
+  private finish() {
+    clearTimeout(this.ultimatum);
+    this.running?.finish();
+    this.running = this.ultimatum = undefined;
+    this.advance();
+  }
+
+  private advance() {
+    if (this.failure) {
+      for (const job of this.waiting.splice(0)) {
+        job.listen({ kind: "fault", text: this.failure });
+        job.finish();
+      }
+    } else if (this.ready && !this.running && (this.running = this.waiting.shift())) {
+      this.post(this.running.request);
+    }
+  }
+
+  private post(message: ToWorker) {
+    this.worker?.postMessage(message);
+  }
+}
