@@ -104,6 +104,9 @@ func (e *Evaluator) matMul(at lang.Node, left, right Value) Value {
 		axes, columns = append(axes, b.axes[1]), b.axes[1].n
 	}
 	e.limit(at, float64(rows)*float64(columns), MaxElements, "elements in an array")
+	if float64(rows)*float64(columns)*float64(inner.n) > MaxTerms {
+		e.limit(at, productTerms(a, b, inner.n), MaxTerms, "terms")
+	}
 	entry := func(position int) Value {
 		i, j := position/columns, position%columns
 		e.work(inner.n)
@@ -126,6 +129,26 @@ func (e *Evaluator) matMul(at lang.Node, left, right Value) Value {
 		return entry(0)
 	}
 	return build(axes, rows*columns, entry)
+}
+
+// productTerms counts the terms with a variable that a @ b would build, without building them.
+func productTerms(a, b *Array, inner int) (terms float64) {
+	count := func(m *Array, first, step, n int) (nonzero, constant float64) {
+		for i := range n {
+			if v := m.At(first + i*step); v.kind != number {
+				nonzero++
+			} else if v.num != 0 {
+				nonzero, constant = nonzero+1, constant+1
+			}
+		}
+		return nonzero, constant
+	}
+	for k := range inner {
+		left, leftConstant := count(a, k, inner, a.Len()/inner)
+		right, rightConstant := count(b, k*(b.Len()/inner), 1, b.Len()/inner)
+		terms += left*right - leftConstant*rightConstant
+	}
+	return terms
 }
 
 func (e *Evaluator) trace(c *invocation) Value {

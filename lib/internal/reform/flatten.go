@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -166,6 +167,10 @@ func (f *flattener) add(p model.Prop, source model.Constraint, note func() strin
 	made := model.Constraint{Prop: p, Pos: source.Pos}
 	if f.Annotate {
 		made.Note = note()
+	}
+	if len(f.Constraints) == cap(f.Constraints) {
+		// Doubling copies a long list far less often than append does.
+		f.Constraints = slices.Grow(f.Constraints, len(f.Constraints))
 	}
 	f.Constraints = append(f.Constraints, made)
 }
