@@ -81,7 +81,7 @@ const (
 	NumericalError Status = iota // nothing could be proved beyond Bound
 	Optimal                      // X is feasible and Bound is within the gap of Objective
 	Infeasible                   // proved to hold no point
-	Unbounded                    // X is feasible and Ray leads from it to ever lower costs
+	Unbounded                    // X is feasible and ever lower costs lie beyond it, along Ray if that is set
 	Feasible                     // X is feasible; no proof that it is best
 	TimeLimit                    // the context's deadline passed
 	NodeLimit                    // Options.NodeLimit was reached
@@ -107,7 +107,8 @@ type Result struct {
 	// Duals is set for a problem with no integer variable: the multipliers when it is
 	// Optimal, and a Farkas certificate, where one is at hand, when it is Infeasible.
 	Duals *Duals
-	// Ray is an improving direction when the problem is Unbounded.
+	// Ray is an improving direction when the problem is Unbounded. It is nil if the cost
+	// falls only along a curve, as −log x does.
 	Ray               []float64
 	Nodes, Iterations int64
 	// Fault is the internal fault that stopped a search, if one did. X and Bound are still true.

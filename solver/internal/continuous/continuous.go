@@ -27,6 +27,14 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result 
 		spent = r.Iterations
 	}
 	r := solveAsGiven(ctx, p, o)
+	if r.Status == conic.NumericalError && len(p.Cones) > 0 {
+		if proved, ok := unboundedOnACurve(ctx, p); ok {
+			spent, r = spent+r.Iterations, proved
+			if o.Log != nil {
+				fmt.Fprintln(o.Log, "The cost falls without limit along a curve.")
+			}
+		}
+	}
 	r.Iterations += spent
 	return r
 }

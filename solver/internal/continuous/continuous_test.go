@@ -17,14 +17,20 @@ import (
 
 // Presolve and the way back must lose nothing that the interior point finds by itself.
 func TestPlantedCones(t *testing.T) {
-	for seed := range uint64(corpus.Trials(200, 2000)) {
+	trials, unsettled := corpus.Trials(400, 2000), 0
+	for seed := range uint64(trials) {
 		in := planted.Mixed(seed)
 		solved, err := in.Judge(Solve(context.Background(), in.Problem, conic.Options{}))
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)
-		} else if !solved && settled(ipm.Solve(context.Background(), in.Problem, conic.Options{})) {
-			t.Errorf("seed %d is left unsettled", seed)
+		} else if !solved {
+			if unsettled++; settled(ipm.Solve(context.Background(), in.Problem, conic.Options{})) {
+				t.Errorf("seed %d is left unsettled", seed)
+			}
 		}
+	}
+	if t.Logf("%d of %d solved", trials-unsettled, trials); 200*unsettled > trials {
+		t.Error("fewer than 99.5% are solved")
 	}
 }
 

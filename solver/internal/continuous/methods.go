@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/cone"
 	"github.com/conic-gdp/gdp/solver/internal/ipm"
 	"github.com/conic-gdp/gdp/solver/internal/sdp"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
@@ -31,10 +32,15 @@ func methods(p *conic.Problem) []method {
 func semidefiniteMethods(p *conic.Problem) []method {
 	const (
 		smallFlops = 1e6
+		// Among many rows and small cones the sparse method needs fewer iterations and restarts.
+		fewerIterations = 2.5
 		// The dense method is no fallback once an iteration takes about a second.
 		hugeFlops = 5e10
 	)
 	sparse, dense := ipm.SemidefiniteFlops(p), sdp.Estimate(p)
+	if mostlyOtherConstraints(p) {
+		sparse /= fewerIterations
+	}
 	switch {
 	case dense.Bytes > sdp.MostBytes || dense.Flops > max(hugeFlops, sparse):
 		return []method{ipm.Solve}
@@ -42,6 +48,19 @@ func semidefiniteMethods(p *conic.Problem) []method {
 		return []method{ipm.Solve, sdp.Solve}
 	}
 	return []method{sdp.Solve, ipm.Solve}
+}
+
+// mostlyOtherConstraints reports whether p's rows and other cones outnumber the eigenvalues of its matrices.
+func mostlyOtherConstraints(p *conic.Problem) bool {
+	excess := len(p.Rows)
+	for _, c := range p.Cones {
+		if c.Kind == conic.PSD {
+			excess -= cone.Order(len(c.Entries))
+		} else {
+			excess++
+		}
+	}
+	return excess > 0
 }
 
 func linear(p *conic.Problem) bool { return len(p.Cones) == 0 && len(p.Quadratic) == 0 }

@@ -58,7 +58,7 @@ func (s *solver) search(ctx context.Context, p *conic.Problem) (conic.Status, *m
 // multiplier of a cone's head goes to zero, the others follow only with the root of μ, or
 // even its logarithm. Such cones have no part in the proof, so it is sought without them.
 func (s *solver) seekFarkas(ctx context.Context, m *method) bool {
-	p := withoutCost(s.problem)
+	p := WithoutCost(s.problem)
 	p.Cones = slices.Clone(p.Cones)
 	kept := make([]int, len(p.Cones)) // the first entry that remains of each cone
 	for range narrowings {
@@ -109,7 +109,7 @@ func (s *solver) seekRay(ctx context.Context, m *method) bool {
 		return false
 	}
 	s.raySought = true
-	p := recession(s.problem)
+	p := Recession(s.problem)
 	for range narrowings {
 		status, m, found := s.search(ctx, p)
 		if status == conic.Unbounded && s.Ray(found.TrialX) {
@@ -141,7 +141,8 @@ func (m *method) fixFading(p *conic.Problem) (found bool) {
 	return found
 }
 
-func withoutCost(p *conic.Problem) *conic.Problem {
+// WithoutCost returns the problem of finding any point of p.
+func WithoutCost(p *conic.Problem) *conic.Problem {
 	flat := &conic.Problem{Vars: slices.Clone(p.Vars), Rows: p.Rows, Cones: p.Cones}
 	for j := range flat.Vars {
 		flat.Vars[j].Cost = 0
@@ -154,9 +155,9 @@ func (s *solver) aside(p *conic.Problem) *solver {
 	return &solver{problem: p, threads: s.threads, log: s.log, Record: proof.NewRecord(p)}
 }
 
-// recession returns the problem whose points are the directions in which p's feasible
+// Recession returns the problem whose points are the directions in which p's feasible
 // set recedes and its cost is linear.
-func recession(p *conic.Problem) *conic.Problem {
+func Recession(p *conic.Problem) *conic.Problem {
 	origin := func(limit float64) float64 {
 		if math.IsInf(limit, 0) {
 			return limit
@@ -195,7 +196,7 @@ func recession(p *conic.Problem) *conic.Problem {
 // unbounded looks for the point that the ray needs, since an infeasible problem may have one too.
 func (s *solver) unbounded(ctx context.Context, ray []float64) conic.Result {
 	s.log.note("Found an improving ray; looking for a feasible point.")
-	search := s.aside(withoutCost(s.problem))
+	search := s.aside(WithoutCost(s.problem))
 	result := search.solve(ctx)
 	result.Iterations = search.iterations
 	if result.Status == conic.Infeasible {

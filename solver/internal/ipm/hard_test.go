@@ -148,3 +148,40 @@ func TestDriftIsNeverCalledOptimal(t *testing.T) {
 		cone(conic.RSOC, x, e(0.5), y).cone(conic.Exp, x, e(1), z), -inf, false)
 	expect(t, "infimum not reached", problem(free(1), free(0)).cone(conic.RSOC, x, y, e(1)), 0, false)
 }
+
+// expectAtOnce solves a problem that should need no second attempt and few iterations.
+func expectAtOnce(t *testing.T, b builder) {
+	t.Helper()
+	var log strings.Builder
+	if r := ipm.Solve(t.Context(), b.Problem, conic.Options{Log: &log}); r.Status != conic.Optimal || r.Iterations > 35 {
+		t.Error(&log)
+	}
+}
+
+func TestTinyEntriesDoNotRuleTheScaling(t *testing.T) {
+	// A polynomial with small coefficients that lies above the sine. Its rows hold powers down to 10⁻⁵⁰.
+	const terms, points = 20, 400
+	fit := problem()
+	for j := range int32(terms) {
+		fit.Vars = append(fit.Vars, free(1/float64(j+1)))
+		fit.Quadratic = append(fit.Quadratic, conic.Product{Coef: 0.5 / float64(j+1), I: j, J: j})
+	}
+	for i := range points {
+		at, powers := float64(i+1)/points, make([]float64, terms)
+		for j := range powers {
+			powers[j] = math.Pow(at, float64(j))
+		}
+		fit.row(math.Sin(at), inf, powers...)
+	}
+	expectAtOnce(t, fit)
+
+	// The least density with two given moments.
+	density, second, fourth := problem(), make([]float64, points), make([]float64, points)
+	for j := range int32(points) {
+		density.Vars = append(density.Vars, between(0, inf, 0))
+		density.Quadratic = append(density.Quadratic, conic.Product{Coef: 1, I: j, J: j})
+		at := math.Pow(float64(j+1)/points, 2)
+		second[j], fourth[j] = at*at/points, at*at*at*at/points
+	}
+	expectAtOnce(t, density.row(1800, 1800, second...).row(900, 900, fourth...))
+}

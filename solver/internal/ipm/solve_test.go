@@ -25,6 +25,8 @@ func TestPlantedProblems(t *testing.T) {
 		case !solved:
 			t.Logf("seed %d: %v", seed, result.Status)
 			failed++
+		case result.Status == conic.Unbounded && result.Ray == nil:
+			t.Errorf("seed %d: unbounded without a ray", seed)
 		case result.Status != conic.Unbounded && result.Duals == nil:
 			t.Errorf("seed %d: %v without multipliers", seed, result.Status)
 		}
@@ -101,5 +103,39 @@ func TestLog(t *testing.T) {
 		if !strings.Contains(log.String(), want) {
 			t.Errorf("no %q in the log:\n%s", want, &log)
 		}
+	}
+}
+
+// These problems have multipliers that grow huge, or rays along which the iterates drift.
+func TestNoIterateGivesAFalseBound(t *testing.T) {
+	for _, seed := range []uint64{153, 565, 1483, 1611} {
+		instance := planted.Mixed(seed)
+		for lines := range 50 {
+			ctx, cancel := context.WithCancel(t.Context())
+			result := ipm.Solve(ctx, instance.Problem, conic.Options{Log: &cancelAfter{1 + lines, cancel}})
+			cancel()
+			if _, err := instance.Judge(result); err != nil {
+				t.Errorf("seed %d after %d lines: %v", seed, lines, err)
+			}
+		}
+	}
+}
+
+func TestFoldedMatrices(t *testing.T) {
+	trials, failed := corpus.Trials(40, 400), 0
+	for seed := range uint64(trials) {
+		instance := planted.New(seed, planted.Spec{
+			Status: [...]conic.Status{conic.Optimal, conic.Optimal, conic.Optimal, conic.Infeasible}[seed%4],
+			Vars:   40, Rows: 15, Cones: 4, Kinds: []conic.Kind{conic.PSD, conic.PSD, conic.Exp, conic.SOC},
+			LeastOrder: 6, Quadratic: seed%3 == 0, Decades: 2,
+		})
+		if solved, err := instance.Judge(ipm.Solve(t.Context(), instance.Problem, conic.Options{})); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		} else if !solved {
+			failed++
+		}
+	}
+	if 200*failed > trials {
+		t.Errorf("%d of %d are left unsettled", failed, trials)
 	}
 }

@@ -17,7 +17,7 @@ func (b *builder) addCone(kind conic.Kind) {
 	case conic.Pow:
 		c.Alpha = 0.05 + 0.9*b.Float64()
 	case conic.PSD:
-		order := 2 + b.IntN(3)
+		order := max(2, b.spec.LeastOrder) + b.IntN(3)
 		dim = order * (order + 1) / 2
 	}
 	s, z := b.pair(&c, dim)

@@ -42,7 +42,7 @@ func (in Instance) Judge(r conic.Result) (solved bool, err error) {
 	case r.X == nil:
 		return false, errors.New("there is no point")
 	case r.Status == conic.Unbounded:
-		if len(r.Ray) != len(r.X) || !check.Ray(slices.Clone(r.Ray)) {
+		if curved := r.Ray == nil && len(in.Problem.Cones) > 0; !curved && (len(r.Ray) != len(r.X) || !check.Ray(slices.Clone(r.Ray))) {
 			return false, errors.New("the ray does not prove unboundedness")
 		}
 	case !(max(math.Abs(r.Objective-in.Objective), math.Abs(check.Objective(r.X)-in.Objective)) <= valueTolerance*size):

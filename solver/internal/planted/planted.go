@@ -17,6 +17,8 @@ type Spec struct {
 	Vars, Rows int
 	Cones      int
 	Kinds      []conic.Kind
+	// LeastOrder is that of the smallest matrix, if it is more than 2.
+	LeastOrder int
 	Quadratic  bool
 	RepeatRows bool
 	// Decades scales each row, cone and column by up to this power of ten, either way.

@@ -1,6 +1,9 @@
 package sdp
 
 import (
+	"math"
+	"slices"
+
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
@@ -82,6 +85,17 @@ func (b *psd) addSchur(w *assembler) {
 		}
 	}
 	b.flush(w)
+}
+
+// appendTwoSided appends the variables whose coefficient meets that of an earlier variable.
+func (p *pencil) appendTwoSided(variables []int) []int {
+	earliest := int32(math.MaxInt32)
+	for _, c := range slices.Backward(p.coefficients) {
+		if earliest = min(earliest, c.variable); earliest < c.variable {
+			variables = append(variables, int(c.variable))
+		}
+	}
+	return variables
 }
 
 // sides returns [P; Q] and [Q; P] for Z Aₖ S⁻¹ = PᵀQ, so that leftᵀ·right is that product

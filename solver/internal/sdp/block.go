@@ -1,6 +1,8 @@
 package sdp
 
 import (
+	"slices"
+
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/cone"
 	"github.com/conic-gdp/gdp/solver/internal/linalg"
@@ -144,14 +146,17 @@ func newVectorCone(c conic.Cone, a rows) *vectorCone {
 	default:
 		v.cone = cone.NewSOC(n)
 	}
-	where := map[int32]int{}
+	for _, row := range a {
+		for _, t := range row {
+			v.variables = append(v.variables, t.Var)
+		}
+	}
+	slices.Sort(v.variables)
+	v.variables = slices.Compact(v.variables)
+	v.columns = make(rows, len(v.variables))
 	for i, row := range a {
 		for _, t := range row {
-			at, seen := where[t.Var]
-			if !seen {
-				at, where[t.Var] = len(v.columns), len(v.columns)
-				v.variables, v.columns = append(v.variables, t.Var), append(v.columns, nil)
-			}
+			at, _ := slices.BinarySearch(v.variables, t.Var)
 			v.columns[at] = append(v.columns[at], conic.Term{Coef: t.Coef, Var: int32(i)})
 		}
 	}

@@ -2,6 +2,7 @@ package sdp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
@@ -24,6 +25,7 @@ type schur struct {
 	matrix          linalg.Matrix
 	assemblers      []assembler
 	flops           float64 // of the assembly
+	twoSided        []int   // the rows that the assembly also writes left of the diagonal
 	weights         []float64
 	pivots, least   []float64
 	scaled, scratch []float64
@@ -38,8 +40,11 @@ func newSchur(f *form, crew team) *schur {
 	for _, b := range f.blocks {
 		if block, ok := b.block.(*psd); ok {
 			k.flops += block.flops
+			k.twoSided = block.appendTwoSided(k.twoSided)
 		}
 	}
+	slices.Sort(k.twoSided)
+	k.twoSided = slices.Compact(k.twoSided)
 	k.assemblers = make([]assembler, crew.size(k.flops))
 	for i := range k.assemblers {
 		k.assemblers[i] = assembler{team: crew, matrix: k.matrix, share: int32(i), shares: int32(len(k.assemblers))}
@@ -52,7 +57,12 @@ func newSchur(f *form, crew team) *schur {
 
 // assemble fills the upper triangle for the blocks' present scaling.
 func (k *schur) assemble() {
-	clear(k.matrix.Data)
+	for i := range k.matrix.Rows {
+		clear(k.matrix.Row(i)[i:])
+	}
+	for _, i := range k.twoSided {
+		clear(k.matrix.Row(i)[:i])
+	}
 	k.crew.run(len(k.assemblers), k.flops, func(i int) {
 		for _, b := range k.blocks {
 			if _, serial := b.block.(*vectorCone); !serial {
@@ -66,14 +76,28 @@ func (k *schur) assemble() {
 			b.addSchur(all)
 		}
 	}
-	m := len(k.c)
-	mirror(k.matrix.View(0, 0, m, m), 1, 1)
+	k.gatherUpper()
 	for _, q := range k.p {
 		if k.matrix.Row(int(q.I))[q.J] += q.Coef; q.I == q.J {
 			k.matrix.Row(int(q.I))[q.J] += q.Coef
 		}
 	}
 	k.border(all)
+}
+
+// gatherUpper adds what was written below the diagonal to the entries above it.
+func (k *schur) gatherUpper() {
+	const together = 8 // the rows that share a line of the cache once they are columns
+	for rows := range slices.Chunk(k.twoSided, together) {
+		for j := range rows[len(rows)-1] {
+			upper := k.matrix.Row(j)
+			for _, i := range rows {
+				if j < i {
+					upper[i] += k.matrix.Data[i*k.matrix.RowStride+j]
+				}
+			}
+		}
+	}
 }
 
 // border adds the equalities, each weighted like the diagonal entries of its variables.

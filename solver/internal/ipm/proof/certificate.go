@@ -59,7 +59,7 @@ func (c *Checker) Farkas(d *conic.Duals) bool {
 // dropMultipliers zeroes the multipliers that touch a column marked in c.reduced.
 func (c *Checker) dropMultipliers(d *conic.Duals) {
 	marked := func(terms []conic.Term) bool {
-		_, largest := activity(terms, c.reduced)
+		_, largest := Activity(terms, c.reduced)
 		return largest > 0
 	}
 	for i, row := range c.p.Rows {
@@ -112,7 +112,7 @@ func dropTerms(terms []conic.Term, ray []float64) {
 func (c *Checker) recedesInRows(ray []float64) bool {
 	holds := true
 	for _, row := range c.p.Rows {
-		sum, largest := activity(row.Terms, ray)
+		sum, largest := Activity(row.Terms, ray)
 		room := certificateTolerance * largest
 		if sum < -room && !math.IsInf(row.Lower, -1) || sum > room && !math.IsInf(row.Upper, 1) {
 			holds = false
@@ -128,7 +128,7 @@ func (c *Checker) recedesInCones(ray []float64) bool {
 		member := &c.p.Cones[k]
 		value, slack := c.value[:len(member.Entries)], c.slack[:len(member.Entries)]
 		for i, entry := range member.Entries {
-			value[i], slack[i] = activity(entry.Terms, ray)
+			value[i], slack[i] = Activity(entry.Terms, ray)
 		}
 		if cone.Within(member, value, slack, certificateTolerance) {
 			continue

@@ -41,8 +41,8 @@ func (c *Checker) Objective(x []float64) float64 {
 	return sum
 }
 
-// activity returns the sum of the terms at x and the largest of them.
-func activity(terms []conic.Term, x []float64) (sum, largest float64) {
+// Activity returns the sum of the terms at x and the largest of them.
+func Activity(terms []conic.Term, x []float64) (sum, largest float64) {
 	for _, t := range terms {
 		v := t.Coef * x[t.Var]
 		sum += v
@@ -65,14 +65,14 @@ func (c *Checker) Violation(x []float64) float64 {
 		worst = max(worst, max(v.Lower-x[j], x[j]-v.Upper)/max(1, math.Abs(x[j])))
 	}
 	for _, row := range c.p.Rows {
-		sum, largest := activity(row.Terms, x)
+		sum, largest := Activity(row.Terms, x)
 		worst = max(worst, max(row.Lower-sum, sum-row.Upper)/max(1, largest))
 	}
 	for k := range c.p.Cones {
 		member := &c.p.Cones[k]
 		value, slack := c.value[:len(member.Entries)], c.slack[:len(member.Entries)]
 		for i, entry := range member.Entries {
-			sum, largest := activity(entry.Terms, x)
+			sum, largest := Activity(entry.Terms, x)
 			value[i], slack[i] = sum+entry.Const, max(largest, math.Abs(entry.Const))
 			if len(entry.Terms) > 0 {
 				slack[i] = max(1, slack[i])
