@@ -154,7 +154,7 @@ func (l *loop) enter(ctx context.Context, text string) {
 	if l.typed && text == "\n" && l.session.Reading() {
 		text = "tutorial next\n"
 	}
-	source := &lang.Source{Name: "<input>", Text: text}
+	source := l.session.Entry(text)
 	if !l.typed {
 		source.Name, source.LinesBefore = "<stdin>", l.lines
 	}

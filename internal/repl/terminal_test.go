@@ -35,10 +35,16 @@ func TestTheBannersModelSolves(t *testing.T) {
 func TestErrorThenMoreWork(t *testing.T) {
 	s := start(t, t.TempDir())
 	s.press("param n = 21\r2n\r")
-	s.expect("<input>:1:2: unexpected `n`", "hint: a product needs its `*`")
+	s.expect("<input>:2:2: unexpected `n`", "hint: a product needs its `*`")
 	s.answer("2 * n\r", "42")
 	s.press("quit\r")
 	s.ends(0)
+}
+
+func TestALateErrorPointsBackToItsEntry(t *testing.T) {
+	s := start(t, t.TempDir())
+	s.press("var x, far\rconstraint k: far <= 1 or x >= 2\rsolve using bigm\r")
+	s.expect("<input>:2:1: bigm needs an upper bound on far", "  constraint k: far")
 }
 
 func TestMultiLineEntry(t *testing.T) {
@@ -82,7 +88,7 @@ func TestPasteIsOneEntry(t *testing.T) {
 	s.press(pasteStart + "param m = 4\nprint m *" + pasteEnd)
 	s.answer(" 111\r", "444")
 	s.press(pasteStart + "param k = 1\nk = 2\n" + pasteEnd)
-	s.expect("<input>:2:3:")
+	s.expect("<input>:13:3:")
 }
 
 func TestLongPasteWithoutMarks(t *testing.T) {

@@ -138,6 +138,14 @@ func (s *Session) place(at lang.Node, err error) error {
 	return fault
 }
 
+// Entry makes a source of text typed at a prompt. Its lines count on from the last entry's, so
+// that an error found later can point back into the right one.
+func (s *Session) Entry(text string) *lang.Source {
+	source := &lang.Source{Name: "<input>", Text: text, LinesBefore: s.entered}
+	s.entered += 1 + strings.Count(strings.TrimSuffix(text, "\n"), "\n")
+	return source
+}
+
 // span finds a position in the sources that the session has read. It is empty if there is none.
 func (s *Session) span(pos model.Pos) lang.Span {
 	for i := len(s.sources) - 1; i >= 0 && pos.Line > 0; i-- {

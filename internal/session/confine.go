@@ -41,5 +41,5 @@ func (s *Session) RunThenPrompt(ctx context.Context, source *lang.Source) error 
 	if s.config.Prompt = true; err != nil || s.acted || len(s.Model().Vars) == 0 {
 		return err
 	}
-	return s.Run(ctx, &lang.Source{Name: "<input>", Text: "solve"})
+	return s.Run(ctx, s.Entry("solve"))
 }

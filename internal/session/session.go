@@ -55,6 +55,8 @@ type Session struct {
 	revisions int      // how many versions of the model there have been
 	last      *outcome
 	sources   []*lang.Source
+	// entered counts the lines of all entries.
+	entered   int
 	overrides map[string]*override
 	student   *student // nil until the first `tutorial`
 

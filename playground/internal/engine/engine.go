@@ -91,7 +91,7 @@ func (e *Engine) enter(ctx context.Context, text string) error {
 	if text == "" && e.session.Reading() {
 		text = "tutorial next"
 	}
-	return e.session.Run(ctx, &lang.Source{Name: "<input>", Text: text})
+	return e.session.Run(ctx, e.session.Entry(text))
 }
 
 // form reports what `show` prints. Why there is no such form is told in its place, as a comment.
@@ -101,7 +101,7 @@ func (e *Engine) form(ctx context.Context, method string) error {
 	defer func() { e.out.capture = nil }()
 	if len(e.session.Model().Vars) == 0 {
 		text.WriteString("# Run a model, and what the method makes of it is shown here.")
-	} else if err := e.session.Run(ctx, &lang.Source{Name: "<input>", Text: "show " + method + " all"}); err != nil {
+	} else if err := e.session.Run(ctx, e.session.Entry("show "+method+" all")); err != nil {
 		text.WriteString("# " + strings.ReplaceAll(err.Error(), "\n", "\n# "))
 	}
 	e.out.send(Event{Kind: "form", Text: text.String()})

@@ -5,6 +5,7 @@ package emit
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/conic-gdp/gdp/lib/model"
@@ -40,6 +41,10 @@ func (o *Output) Printf(format string, args ...any) { o.Text = fmt.Appendf(o.Tex
 // Put adds pieces of text.
 func (o *Output) Put(pieces ...string) {
 	for _, piece := range pieces {
+		if len(o.Text)+len(piece) > cap(o.Text) {
+			// Doubling copies a long text far less often than append does.
+			o.Text = slices.Grow(o.Text, len(o.Text)+len(piece))
+		}
 		o.Text = append(o.Text, piece...)
 	}
 }
