@@ -191,16 +191,19 @@ func FuzzRead(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, data string) {
-		for _, name := range []string{"f.csv", "f.json"} {
-			r := &reading{path: name}
-			value, err := r.parse([]byte(data))
-			if table, ok := value.(*Table); ok && err == nil {
-				describe(table)
-				_, err = table.Matrix()
-			}
-			if err != nil && !strings.HasPrefix(err.Error(), name) {
-				t.Fatalf("an error without the file: %v", err)
-			}
-		}
+		checkParses(t, "f.csv", data)
+		checkParses(t, "f.json", data)
 	})
+}
+
+func checkParses(t *testing.T, name, data string) {
+	r := &reading{path: name}
+	value, err := r.parse([]byte(data))
+	if table, ok := value.(*Table); ok && err == nil {
+		describe(table)
+		_, err = table.Matrix()
+	}
+	if err != nil && !strings.HasPrefix(err.Error(), name) {
+		t.Fatalf("an error without the file: %v", err)
+	}
 }

@@ -85,7 +85,7 @@ func (b *workbook) cell(s storedCell) (cell, error) {
 		if err != nil || index < 0 || index >= len(b.shared) {
 			return cell{}, fmt.Errorf("there is no string %s", quoted(value))
 		}
-		return textCell(b.shared[index].String()), nil
+		return b.shared[index], nil
 	case s.Type == "b":
 		return cell{text: strconv.FormatBool(value != "0" && value != "false")}, nil
 	case s.Type != "" && s.Type != "n":

@@ -8,25 +8,27 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"path"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/conic-gdp/gdp/internal/textfile"
 )
 
 // An .xlsx file is a zip of XML parts (ECMA-376), of which only the cell values matter here. They are read with
 // the standard library because importing excelize, which the tests use as the writer, slows every start of the
 // program by more than a small solve takes.
 
-// partLimit is the most bytes that one part of a workbook may unpack to.
-const partLimit = 1 << 30
-
 type workbook struct {
 	parts    map[string]*zip.File // by path in lower case
 	sheets   []sheet
-	shared   []richText // the strings that cells refer to by index
-	dated    []bool     // for each cell style, whether it shows a date
+	shared   []cell // the strings that cells refer to by index
+	dated    []bool // for each cell style, whether it shows a date
 	from1904 bool
+	// packed is the file's size, and unpacked that of the parts read so far.
+	packed   int
+	unpacked uint64
 }
 
 type sheet struct {
@@ -39,7 +41,9 @@ type sheet struct {
 // workbook reads the chosen sheet, or else the first visible one that holds a table.
 func (r *reading) workbook(data []byte) (*Table, error) {
 	book, err := openWorkbook(data)
-	if err != nil {
+	if errors.Is(err, textfile.ErrTooLarge) {
+		return nil, r.errorf("%w", err)
+	} else if err != nil {
 		return nil, r.errorf("this is not a sound .xlsx workbook: %w", err)
 	}
 	var chosen []row
@@ -52,7 +56,9 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 			continue
 		}
 		rows, err := book.rows(s)
-		if err != nil {
+		if errors.Is(err, textfile.ErrTooLarge) {
+			return nil, r.errorf("sheet %q: %w", s.Name, err)
+		} else if err != nil {
 			return nil, r.errorf("sheet %q is damaged: %w", s.Name, err)
 		}
 		isTable := len(rows) > 1 && slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
@@ -80,7 +86,7 @@ func openWorkbook(data []byte) (*workbook, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &workbook{parts: map[string]*zip.File{}}
+	b := &workbook{parts: map[string]*zip.File{}, packed: len(data)}
 	for _, file := range archive.File {
 		b.parts[partKey(file.Name)] = file
 	}
@@ -111,7 +117,9 @@ func openWorkbook(data []byte) (*workbook, error) {
 	if err := b.decode(links["sharedStrings"], &shared); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	b.shared = shared.Items
+	for _, text := range shared.Items {
+		b.shared = append(b.shared, textCell(text.String()))
+	}
 	if b.dated, err = b.dateStyles(links["styles"]); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
@@ -128,8 +136,10 @@ func (b *workbook) scan(part string, read func(*xml.Decoder) error) error {
 	if file == nil {
 		return fmt.Errorf("part %q: %w", part, fs.ErrNotExist)
 	}
-	if file.UncompressedSize64 > partLimit {
-		return fmt.Errorf("part %q unpacks to more than 1 GB", part)
+	// Package zip holds a part to the size that it claims.
+	b.unpacked += min(file.UncompressedSize64, math.MaxUint32)
+	if err := textfile.CheckUnpacked(b.packed, b.unpacked); err != nil {
+		return err
 	}
 	content, err := file.Open()
 	if err != nil {
@@ -165,10 +175,12 @@ func (b *workbook) links(part string) (map[string]string, error) {
 
 // rows returns the rows of a sheet that are not empty.
 func (b *workbook) rows(s sheet) (rows []row, err error) {
-	const mostCells = 50_000_000 // with the gaps, which cost memory but nothing in the file
+	// The gaps in a row cost memory but nothing in the file.
+	const freeCells, cellsPerByte, mostCells = 1 << 20, 2, 50_000_000
+	most := min(freeCells+cellsPerByte*b.packed, mostCells)
 	number, total := 0, 0
 	err = b.scan(s.part, func(d *xml.Decoder) error {
-		for total < mostCells {
+		for total < most {
 			token, err := d.Token()
 			if errors.Is(err, io.EOF) {
 				return nil
@@ -189,7 +201,7 @@ func (b *workbook) rows(s sheet) (rows []row, err error) {
 			}
 			rows, total = appendRow(rows, number, cells), total+len(cells)
 		}
-		return errors.New("it spans more than " + strconv.Itoa(mostCells) + " cells")
+		return fmt.Errorf("%.0wit spans more than %d cells, the limit for a file of its size", textfile.ErrTooLarge, most)
 	})
 	return rows, err
 }

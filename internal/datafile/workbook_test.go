@@ -1,6 +1,8 @@
 package datafile
 
 import (
+	"archive/zip"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -90,4 +92,46 @@ func TestWorkbooks(t *testing.T) {
 			t.Errorf("%s, cut short: got %s", name, got)
 		}
 	}
+}
+
+// zippedBook returns the least workbook whose sheets, as many as asked for, all hold these rows.
+func zippedBook(sheets int, shared, rows string) string {
+	var file strings.Builder
+	archive := zip.NewWriter(&file)
+	for name, text := range map[string]string{
+		"_rels/.rels":         `<L><Relationship Type="officeDocument" Target="book.xml"/></L>`,
+		"_rels/book.xml.rels": `<L><Relationship Id="1" Target="sheet.xml"/><Relationship Type="sharedStrings" Target="shared.xml"/></L>`,
+		"book.xml":            "<B><sheets>" + strings.Repeat(`<sheet name="s" id="1"/>`, sheets) + "</sheets></B>",
+		"shared.xml":          "<S>" + shared + "</S>",
+		"sheet.xml":           "<S>" + rows + "</S>",
+	} {
+		part, _ := archive.Create(name) // a builder takes anything
+		fmt.Fprint(part, text)
+	}
+	_ = archive.Close()
+	return file.String()
+}
+
+const someShared, someRows = "<si><t>a</t></si>", `<row><c t="s"><v>0</v></c></row><row r="3"><c r="A3" s="1"><v>2.5</v></c></row>`
+
+func TestASmallWorkbookCannotFillTheMemory(t *testing.T) {
+	const ratio = "the file unpacks to more than the limit of 250 times its size"
+	for _, c := range []struct{ file, want string }{
+		{zippedBook(1, someShared, someRows), "a=[2.5]"},
+		{zippedBook(1, strings.Repeat("<si/>", 1<<20), someRows), "f.xlsx: " + ratio},
+		{zippedBook(1, someShared, strings.Repeat(" ", 1<<22)), `f.xlsx: sheet "s": ` + ratio},
+		{zippedBook(100, someShared, strings.Repeat(" ", 1<<18)), `f.xlsx: sheet "s": ` + ratio},
+		{zippedBook(1, someShared, strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 5000)), `f.xlsx: sheet "s": it spans more than`},
+	} {
+		if got := contents("f.xlsx", c.file); !strings.HasPrefix(got, c.want) {
+			t.Errorf("got %.200s, want %s", got, c.want)
+		}
+	}
+}
+
+// FuzzWorkbook varies the XML, since a change to the zip around it only breaks a checksum.
+func FuzzWorkbook(f *testing.F) {
+	f.Add(someShared, someRows)
+	f.Add("<si><r><t>_x000D_</t></r></si>", `<row><c t="inlineStr"><is><t>x</t></is></c><c t="b"><f>A1</f></c></row>`)
+	f.Fuzz(func(t *testing.T, shared, rows string) { checkParses(t, "f.xlsx", zippedBook(1, shared, rows)) })
 }

@@ -2,14 +2,11 @@ package session
 
 import (
 	"cmp"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/conic-gdp/gdp/internal/lang"
@@ -22,36 +19,23 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// maxScript is the most bytes of a script, unpacked.
-const maxScript = 1 << 30
-
 // ReadSource reads a script, which may be gzipped. The path "-" is standard input.
 func ReadSource(path string) (*lang.Source, error) {
-	var data []byte
+	var text string
 	var err error
 	if path == "-" {
 		path = "<stdin>"
-		data, err = io.ReadAll(io.LimitReader(os.Stdin, maxScript+1))
-	} else if data, err = textfile.ReadBytes(path); err != nil {
+		text, err = textfile.Load(os.Stdin)
+	} else if text, err = textfile.LoadFile(path); err != nil {
 		return nil, err
 	}
-	if err == nil && strings.HasPrefix(string(data[:min(len(data), 2)]), "\x1f\x8b") {
-		var packed io.Reader
-		if packed, err = gzip.NewReader(strings.NewReader(string(data))); err == nil {
-			data, err = io.ReadAll(io.LimitReader(packed, maxScript+1))
-		}
-	}
-	if len(data) > maxScript {
-		err = fmt.Errorf("the script is longer than the limit of %d MiB", maxScript>>20)
-	}
-	source := &lang.Source{Name: path}
 	if err == nil {
-		source.Text, err = textfile.Decode(data)
+		text, err = textfile.Decode([]byte(text))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return source, nil
+	return &lang.Source{Name: path, Text: text}, nil
 }
 
 // IsScript reports whether a file is read as .gdp text: whether its ending names no other format.

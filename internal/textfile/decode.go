@@ -2,10 +2,7 @@ package textfile
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"strings"
 	"unicode/utf8"
 
@@ -14,28 +11,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
-
-// Read returns the text of a file, as Decode gives it.
-func Read(path string) (string, error) {
-	data, err := ReadBytes(path)
-	if err != nil {
-		return "", err
-	}
-	text, err := Decode(data)
-	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
-	}
-	return text, nil
-}
-
-// ReadBytes is os.ReadFile with an error that is worded for a user.
-func ReadBytes(path string) ([]byte, error) {
-	data, err := os.ReadFile(path)
-	if failed, ok := errors.AsType[*fs.PathError](err); ok {
-		failed.Op = "cannot read"
-	}
-	return data, err
-}
 
 // Decode returns text as UTF-8 with \n line ends and no byte-order mark. It knows UTF-16 and UTF-32, and takes
 // anything else that is not UTF-8 as Windows-1252. Data that is not text is an error.

@@ -61,7 +61,7 @@ func TestFailedWriteLeavesTheFile(t *testing.T) {
 		return fault
 	})
 	entries, _ := os.ReadDir(filepath.Dir(path))
-	if text, _ := Read(path); !errors.Is(err, fault) || text != "old" || len(entries) != 1 {
+	if text, _ := LoadFile(path); !errors.Is(err, fault) || text != "old" || len(entries) != 1 {
 		t.Errorf("got %v, %d files, and %.20q", err, len(entries), text)
 	}
 }
@@ -75,14 +75,14 @@ func TestWriteKeepsLinksAndPermissions(t *testing.T) {
 		t.Fatal(err)
 	}
 	info, err := os.Stat(path)
-	if text, _ := Read(path); err != nil || text != "new" || info.Mode().Perm() != 0o600 {
+	if text, _ := LoadFile(path); err != nil || text != "new" || info.Mode().Perm() != 0o600 {
 		t.Errorf("got %q, %v, %v", text, info, err)
 	}
 }
 
 func TestErrorsNameTheUsersPath(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "absent", "m.gdp")
-	_, readErr := Read(path)
+	_, readErr := LoadFile(path)
 	for _, err := range []error{readErr, WriteString(path, "")} {
 		if !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), path+":") {
 			t.Errorf("got %v", err)

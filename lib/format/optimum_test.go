@@ -1,6 +1,7 @@
 package format_test
 
 import (
+	"fmt"
 	"math"
 	"path/filepath"
 	"strings"
@@ -47,6 +48,34 @@ func TestRoundTripsKeepTheOptimum(t *testing.T) {
 	m.Require("", model.Member{Entries: append(x, x[3]), Cone: model.Cone{Kind: model.DualPowCone, Weights: weights}})
 	m.Objective = model.Objective{Expr: x[3], Maximize: true}
 	checkRoundTrips(t, "power cone", m, 1/math.Sqrt2, ".cbf .mof.json .nl")
+}
+
+func TestAWideRangeKeepsItsNearSide(t *testing.T) {
+	var m model.Model
+	x := m.NewReal("x", 0, 9)
+	m.Require("", model.And{x.NoLessThan(-1e17), x.NoMoreThan(1.5)})
+	m.Maximize(x)
+	checkRoundTrips(t, "wide range", &m, 1.5, ".mps .lp .nl")
+}
+
+func TestMathOptFormatsSetsOfMatrices(t *testing.T) {
+	// The function's first row is t, and its other rows are constants.
+	for _, c := range []struct {
+		set, sense, constants string
+		want                  float64
+	}{
+		{`"Scaled", "set": {"type": "PositiveSemidefiniteConeTriangle", "side_dimension": 2}`, "min", "4, 2", 4},
+		{`"ScaledPositiveSemidefiniteConeTriangle", "side_dimension": 2`, "min", "4, 2", 4},
+		{`"LogDetConeTriangle", "side_dimension": 2`, "max", "2, 4, 2, 6", 2 * math.Log(5)},
+		{`"LogDetConeSquare", "side_dimension": 2`, "max", "1, 4, 2, 2, 6", math.Log(20)},
+		{`"NormSpectralCone", "row_dim": 2, "column_dim": 3`, "min", "3, 0, 4, 0, 0, 1", 5},
+		{`"NormNuclearCone", "row_dim": 2, "column_dim": 3`, "min", "3, 0, 4, 0, 0, 1", 6},
+	} {
+		checkOptimum(t, c.set, read(t, "m.mof.json", fmt.Sprintf(`{"version": {"major": 1}, "variables": [{"name": "t"}],
+			"objective": {"sense": %q, "function": {"type": "Variable", "name": "t"}},
+			"constraints": [{"set": {"type": %s}, "function": {"type": "VectorAffineFunction", "constants": [0, %s],
+				"terms": [{"output_index": 1, "scalar_term": {"coefficient": 1, "variable": "t"}}]}}]}`, c.sense, c.set, c.constants)), c.want)
+	}
 }
 
 func TestPublicFilesKeepTheirOptima(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -152,6 +153,12 @@ func TestFaults(t *testing.T) {
 		{"blocks.dat-s", "2 2 2 2 -1", "2 2 1 2 -1", `:12: entry (1, 2) is off the diagonal`},
 		{"blocks.dat-s", "+2.0}", "2, 3}", `:6: expected 2 numbers for the costs`},
 		{"blocks.dat-s", "2 = mDIM", "2000000000", `:3: 2000000000 variables are more than the limit`},
+		{"blocks.dat-s", "1 1 1 1 1", "0 1 2 1 -1", `:9: this entry mirrors that of line 7`},
+		{"cones.cbf", "HCOORD\n1\n", "HCOORD\n2\n0 3 1 0 1\n", `:94: this entry mirrors that of line 93`},
+		{"cones.cbf", "0 0 0 0 1\n0 0 1 1 1", "0 0 0 1 1\n0 0 1 0 1", `:65: this entry mirrors that of line 64`},
+		{"extended.mps", "INDICATORS", "CSECTION k 0 QUAD", `:37: the section "CSECTION" is not supported`},
+		{"trees.nl", " 0 0\n", " 0 900000000\n", `:4: 900000000 items are more than the limit`},
+		{"sets.mof.json", `["x"]`, `[true]`, `:16: a node of an expression has no type`},
 		{"trees.nl", "o44", "o41", `:15: the operator sin (o41) is not supported`},
 		{"trees.nl", "priority", "sos", `:12: the suffix sos`},
 		{"logic.nl", "o23\nv0", "o22\nv0", `:26: a comparison of continuous values cannot be strict or negated`},
@@ -169,6 +176,18 @@ func TestFaults(t *testing.T) {
 		_, err := format.Read(strings.NewReader(strings.Replace(sample(t, c.name), c.old, c.new, 1)), c.name)
 		if _, ok := errors.AsType[*model.Error](err); !ok || !strings.HasPrefix(err.Error(), c.name+c.want) {
 			t.Errorf("%s with %q: got %v, want %s", c.name, c.new, err, c.want)
+		}
+	}
+}
+
+func TestFreeMPSNeedsNoIndent(t *testing.T) {
+	for _, name := range []string{"bounds.mps", "extended.mps"} {
+		text := sample(t, name)
+		want := script(t, read(t, name, text))
+		for _, lines := range []string{`(?m)^ +(\S+ +\S)`, `(?m)^ +(RHS .)`} {
+			if got := script(t, read(t, name, regexp.MustCompile(lines).ReplaceAllString(text, "$1"))); got != want {
+				t.Errorf("%s without the indent of %s:\n%s", name, lines, got)
+			}
 		}
 	}
 }

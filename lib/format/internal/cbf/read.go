@@ -36,6 +36,7 @@ type reader struct {
 	// all rows of one matrix, in that order.
 	coefs     build.Matrix
 	constants []float64
+	mirrors   build.Mirrors
 }
 
 // Read reads a CBF file. Scalar variables are named x[j] and the entries of matrix
@@ -201,10 +202,11 @@ func (r *reader) data() bool {
 		r.coordinates(2, func(w []string, value float64) { r.constants[row(w[0])] += value })
 	case "HCOORD":
 		r.coordinates(5, func(w []string, value float64) {
-			r.coefs.Add(r.entry(r.psdCons, w[0], w[2], w[3]), variable(w[1]), value)
+			j := variable(w[1])
+			r.coefs.Add(r.entry(r.psdCons, int(j), w[0], w[2], w[3]), j, value)
 		})
 	case "DCOORD":
-		r.coordinates(4, func(w []string, value float64) { r.constants[r.entry(r.psdCons, w[0], w[1], w[2])] += value })
+		r.coordinates(4, func(w []string, value float64) { r.constants[r.entry(r.psdCons, 0, w[0], w[1], w[2])] += value })
 	default:
 		return false
 	}
@@ -220,12 +222,16 @@ func (r *reader) coordinates(fields int, take func(words []string, value float64
 		words := r.line(fields)
 		take(words, r.Number(words[fields-1]))
 	}
+	r.mirrors.Check(r.Source)
 }
 
-// entry returns the place of entry (i, j) of the kth matrix.
-func (r *reader) entry(list []matrix, k, i, j string) int {
+// entry returns the place of an entry of the kth matrix. The owner is the row or the variable that it is a coefficient of.
+func (r *reader) entry(list []matrix, owner int, k, row, column string) int {
 	a := list[r.index(k, len(list), "matrix")]
-	return a.first + build.Lower(r.index(i, a.order, "matrix row"), r.index(j, a.order, "matrix column"))
+	i, j := r.index(row, a.order, "matrix row"), r.index(column, a.order, "matrix column")
+	place := a.first + build.Lower(i, j)
+	r.mirrors.Note(r.Source, i, j, owner, place)
+	return place
 }
 
 // innerProduct adds one entry of ⟨F, X⟩, which off the diagonal stands for two.
@@ -233,7 +239,7 @@ func (r *reader) innerProduct(row int, words []string, value float64) {
 	if r.Int(words[1]) != r.Int(words[2]) {
 		value *= 2
 	}
-	r.coefs.Add(row, model.Var(r.entry(r.psdVars, words[0], words[1], words[2])), value)
+	r.coefs.Add(row, model.Var(r.entry(r.psdVars, row, words[0], words[1], words[2])), value)
 }
 
 func (r *reader) finish() {

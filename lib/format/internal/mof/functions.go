@@ -9,18 +9,36 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
-// UnmarshalJSON also takes the short forms of leaves: a number, and a variable's name.
+// UnmarshalJSON decodes a whole tree at once, since a method that called itself would scan each level's text again.
 func (n *node) UnmarshalJSON(text []byte) error {
-	type members node
-	switch text[0] {
-	case '{':
-		return json.Unmarshal(text, (*members)(n))
-	case '"':
-		n.Type = "variable"
-		return json.Unmarshal(text, &n.Name)
+	var tree any
+	err := json.Unmarshal(text, &tree)
+	n.fill(tree)
+	return err
+}
+
+// fill also takes the short forms of leaves: a number, and a variable's name. A member of the wrong type counts as missing.
+func (n *node) fill(tree any) {
+	switch t := tree.(type) {
+	case string:
+		n.Type, n.Name = "variable", t
+	case float64:
+		n.Type, n.Value = "real", &t
+	case map[string]any:
+		n.Type, _ = t["type"].(string)
+		n.Name, _ = t["name"].(string)
+		if value, ok := t["value"].(float64); ok {
+			n.Value = &value
+		}
+		if index, ok := t["index"].(float64); ok && index == math.Trunc(index) && math.Abs(index) <= scan.MaxCount {
+			n.Index = int(index)
+		}
+		args, _ := t["args"].([]any)
+		for _, arg := range args {
+			n.Args = append(n.Args, new(node))
+			n.Args[len(n.Args)-1].fill(arg)
+		}
 	}
-	n.Type = "real"
-	return json.Unmarshal(text, &n.Value)
 }
 
 func (r *reader) variable(name string) model.Var {
@@ -115,6 +133,8 @@ func (r *reader) tree(n *node) model.Expr {
 		e.Const = r.required(n.Value, "value")
 	case "variable":
 		e = r.variable(n.Name).Expr()
+	case "":
+		r.Failf("a node of an expression has no type")
 	case "node":
 		e = r.tree(r.nodes[r.Within(n.Index, 1, len(r.nodes), "node")-1])
 	default:

@@ -70,6 +70,8 @@ type set struct {
 	Value      *float64  `json:"value,omitzero"`
 	Dimension  int       `json:"dimension,omitzero"`
 	Side       int       `json:"side_dimension,omitzero"`
+	Rows       int       `json:"row_dim,omitzero"`
+	Columns    int       `json:"column_dim,omitzero"`
 	Exponent   *float64  `json:"exponent,omitzero"`
 	P          *float64  `json:"p,omitzero"`
 	Weights    []float64 `json:"weights,omitzero"`

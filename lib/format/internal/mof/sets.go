@@ -127,8 +127,9 @@ func (r *reader) prop(z []model.Expr, s *set) model.Prop {
 		fallthrough
 	case "Nonnegatives":
 		return model.Member{Entries: z, Cone: model.Cone{Kind: model.NonnegCone}}
-	case "PositiveSemidefiniteConeSquare":
-		return r.square(z, s)
+	}
+	if p := r.matrixSet(z, s); p != nil {
+		return p
 	}
 	return r.epigraph(z, s)
 }
@@ -147,29 +148,12 @@ func (r *reader) member(z []model.Expr, kind model.ConeKind, s *set) model.Prop 
 		}
 		cone.Weights = []float64{alpha, 1 - alpha}
 	case model.PSDCone:
-		r.expectRows(z, build.Triangle(r.Within(s.Side, 1, scan.MaxOrder, "side_dimension")))
+		r.expectRows(z, build.Triangle(r.order(s)))
 	case model.RSOCone:
 		r.expectRows(z, max(len(z), 2))
 	default:
 	}
 	return build.Member(z, cone)
-}
-
-// square requires a whole matrix to be symmetric and positive semidefinite.
-func (r *reader) square(z []model.Expr, s *set) model.Prop {
-	order := r.Within(s.Side, 1, scan.MaxOrder, "side_dimension")
-	r.expectRows(z, order*order)
-	var all model.And
-	var triangle []model.Expr
-	for i := range order {
-		for j := range i + 1 {
-			triangle = append(triangle, z[i*order+j])
-			if skew := z[i*order+j].Minus(z[j*order+i]); i != j && (!skew.IsConstant() || skew.Const != 0) {
-				all = append(all, build.Row(skew, model.Equal))
-			}
-		}
-	}
-	return append(all, build.Member(triangle, model.Cone{Kind: model.PSDCone}))
 }
 
 // epigraph reads the cones that compare their first entry with a function of the rest.

@@ -44,6 +44,7 @@ type reader struct {
 
 	objective     int // its row, or −1
 	objectiveName string
+	inData        bool              // from ROWS on
 	integers      bool              // between the markers
 	vectors       map[string]string // the name of the vector that each section gives
 }
@@ -83,7 +84,7 @@ func (r *reader) read() {
 		case len(words) == 0 || line[0] == '*':
 		case line[0] <= ' ' && r.fixed:
 			record(r.fixedFields(words[:0], line))
-		case line[0] <= ' ':
+		case !r.fixed && r.isRecord(words, line[0] <= ' '):
 			record(r.dropComment(words))
 		case strings.EqualFold(words[0], "ENDATA"):
 			r.checkTail()
@@ -93,6 +94,23 @@ func (r *reader) read() {
 			record = r.section(words, line)
 		}
 	}
+}
+
+// isRecord tells a line of data from the head of a section. By the format only the indent does,
+// but free MPS is also written without one.
+func (r *reader) isRecord(words []string, indented bool) bool {
+	if indented || len(words) == 1 {
+		return indented
+	}
+	switch strings.ToUpper(words[0]) {
+	case "NAME":
+		return len(r.rows) > 0
+	case "RHS", "RANGES", "BOUNDS": // also the usual names of their vectors
+		return len(words) > 2
+	case "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION":
+		return false
+	}
+	return r.inData && words[1][0] != '*' && words[1][0] != '$'
 }
 
 // fixedFields cuts a line at the format's columns and drops the fields that are blank.
@@ -118,6 +136,7 @@ func (r *reader) fixedFields(words []string, line string) []string {
 func (r *reader) section(words []string, line string) func([]string) {
 	name := strings.ToUpper(words[0])
 	argument := strings.TrimSpace(line[len(words[0]):])
+	r.inData = r.inData || name == "ROWS"
 	switch name {
 	case "NAME":
 		return func([]string) { r.Failf("expected the name of a section, such as ROWS, in the first column") }

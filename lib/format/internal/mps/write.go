@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/conic-gdp/gdp/lib/format/internal/build"
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -37,7 +38,7 @@ func Write(out *emit.Output, m *model.Model) {
 	f.ToQuadratic()
 	f.Minimize()
 	f.ConstantToVariable()
-	f.SplitRanges(func(r *emit.Row) bool { return r.When != nil || !r.Expr.IsAffine() })
+	f.SplitRanges(func(r *emit.Row) bool { return r.When != nil || !r.Expr.IsAffine() || !keepsAsWidth(r) })
 	w := &writer{Output: out, flat: f}
 	w.columns, w.rows = f.NameColumns(&emit.Names{Legal: legal}, nil), f.NameRows(&emit.Names{Legal: legal})
 	w.Put("NAME          model FREE\nROWS\n N  ", w.rows[len(f.Rows)], "\n")
@@ -51,6 +52,12 @@ func Write(out *emit.Output, m *model.Model) {
 	w.quadratics()
 	w.section("INDICATORS", w.indicators)
 	w.Put("ENDATA\n")
+}
+
+// keepsAsWidth reports whether a reader gets a row's upper side back from its lower side and its width.
+func keepsAsWidth(r *emit.Row) bool {
+	const rounding = 1e-15
+	return math.Abs(r.Lower+build.Widen(r.Upper-r.Lower)-r.Upper) <= rounding*max(1, math.Abs(r.Upper))
 }
 
 // section writes a section, unless it is empty.

@@ -31,6 +31,7 @@ type reader struct {
 	blocks   []block
 	blocksAt model.Pos
 	rows     int
+	mirrors  build.Mirrors
 }
 
 // Read reads an SDPA file. The variables are named x[1], x[2] and so on. A list of
@@ -99,7 +100,7 @@ func (r *reader) entries() []model.Expr {
 			r.words = r.entryWords(line)
 		}
 		matrix := r.Within(r.Int(r.words[0]), 0, len(r.model.Vars), "matrix")
-		row, value := r.row(), r.Number(r.words[4])
+		row, value := r.row(matrix), r.Number(r.words[4])
 		if last = max(last, matrix); matrix == 0 {
 			constants[row] -= value
 		} else {
@@ -109,6 +110,7 @@ func (r *reader) entries() []model.Expr {
 	if last < len(r.model.Vars) {
 		r.Failf("the file has no entry for matrix %d of %d: it is cut off", last+1, len(r.model.Vars))
 	}
+	r.mirrors.Check(r.Source)
 	rows := coefs.Rows(r.rows)
 	for i, constant := range constants {
 		rows[i].Const = constant
@@ -140,11 +142,12 @@ func (r *reader) comment(word string, integers bool) bool {
 }
 
 // row returns the place of the entry on the current line.
-func (r *reader) row() int {
+func (r *reader) row(matrix int) int {
 	b := r.blocks[r.Within(r.Int(r.words[1]), 1, len(r.blocks), "block")-1]
 	i := r.Within(r.Int(r.words[2]), 1, b.order, "row") - 1
 	j := r.Within(r.Int(r.words[3]), 1, b.order, "column") - 1
 	if !b.diagonal {
+		r.mirrors.Note(r.Source, i, j, matrix, b.first+build.Lower(i, j))
 		return b.first + build.Lower(i, j)
 	}
 	if i != j {
