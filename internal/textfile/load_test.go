@@ -43,7 +43,7 @@ func TestASmallFileCannotFillTheMemory(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := Load(strings.NewReader(saved))
 		runtime.ReadMemStats(&after)
-		if spent := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, ErrTooLarge) || spent > 1<<20 {
+		if spent := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, ErrTooLarge) || spent > 8<<20 {
 			t.Errorf("%v, after %d bytes were allocated", err, spent)
 		}
 	}

@@ -45,6 +45,9 @@ func Read(r io.Reader, name string) (*model.Model, error) {
 }
 
 func (f Format) parse(source *scan.Source) (m *model.Model, err error) {
+	if source.Text == "" {
+		return nil, fileError(source.File, errors.New("the file is empty"))
+	}
 	if fault := scan.Try(func() { m = f.read(source) }); fault != nil {
 		return nil, fault
 	}

@@ -88,6 +88,7 @@ func TestEveryWayOfSavingReadsAlike(t *testing.T) {
 		for way, saved := range map[string]string{
 			"CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "CR": strings.ReplaceAll(text, "\n", "\r"),
 			"BOM": "\ufeff" + text, "UTF-16": wide, "gzip": packed(text), "no last line end": strings.TrimSpace(text),
+			"no-break spaces": strings.ReplaceAll(text, " ", "\u00a0"),
 			"trailing blanks": strings.ReplaceAll(text, "\n", " \t\n") + "\n\n",
 		} {
 			if got := script(t, read(t, strings.ToUpper(name)+".gz", saved)); got != want {

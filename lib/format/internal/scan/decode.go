@@ -1,6 +1,10 @@
 package scan
 
-import "github.com/conic-gdp/gdp/internal/textfile"
+import (
+	"strings"
+
+	"github.com/conic-gdp/gdp/internal/textfile"
+)
 
 // Decode turns a text file, however it was saved, into UTF-8 with plain line ends.
 func (s *Source) Decode() {
@@ -11,7 +15,8 @@ func (s *Source) Decode() {
 	if err != nil {
 		s.Failf("%v", err)
 	}
-	s.Text = text
+	// Text copied from a page has no-break spaces, which would otherwise become part of a name.
+	s.Text = strings.ReplaceAll(text, "\u00a0", " ")
 }
 
 // isPlain reports whether text is ASCII with lines that NextLine can cut, which saves copying it.
