@@ -21,7 +21,7 @@ func Within(c *conic.Cone, v, slack []float64, tol float64) bool {
 	case conic.Pow:
 		return withinPow(c.Alpha, v, slack, tol)
 	default:
-		return withinPSD(v, slack, tol)
+		return WithinPSD(v, slack, make([]float64, 2*len(v)), tol)
 	}
 }
 

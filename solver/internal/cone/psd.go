@@ -257,12 +257,12 @@ func (c *PSD) Central(s, z []float64, least float64) bool {
 	return c.exceeds(c.b, least)
 }
 
-// withinPSD is Within for the semidefinite cone. The slack of an off-diagonal entry is
+// WithinPSD is Within for the semidefinite cone, with scratch of twice the length of v. The slack of an off-diagonal entry is
 // spent on the two diagonal entries beside it, in proportion to their sizes.
-func withinPSD(v, slack []float64, tol float64) bool {
+func WithinPSD(v, slack, scratch []float64, tol float64) bool {
 	n := Order(len(v))
-	a := make([]float64, n*n)
-	size := make([]float64, n)
+	a, size := scratch[:n*n], scratch[n*n:][:n]
+	clear(a)
 	for i := range n {
 		k := i * (i + 3) / 2
 		if a[i*n+i] = v[k] + tol*slack[k]; !(a[i*n+i] >= 0) {

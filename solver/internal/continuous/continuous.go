@@ -62,16 +62,24 @@ func settled(r conic.Result) bool {
 }
 
 func (s *solver) solve(ctx context.Context) conic.Result {
+	bare := needsNoPresolve(s.problem)
+	if bare {
+		if r := s.attempt(ctx, s.problem, nil); settled(r) {
+			return r
+		}
+	}
 	reduction := presolve.Reduce(ctx, s.problem, presolve.Options{DependentRows: wantsIndependentRows(s.problem)})
 	s.logReduction(reduction)
 	if reduction.Problem == nil {
 		if r := s.restore(reduction, infeasible(nil)); settled(r) {
 			return r
 		}
-	} else if r := s.attempt(ctx, reduction.Problem, reduction); settled(r) {
-		return r
+	} else if !bare || !unchanged(s.problem, reduction.Problem) {
+		if r := s.attempt(ctx, reduction.Problem, reduction); settled(r) {
+			return r
+		}
 	}
-	if ctx.Err() == nil && !unchanged(s.problem, reduction.Problem) {
+	if ctx.Err() == nil && !bare && !unchanged(s.problem, reduction.Problem) {
 		s.logf("Starting again without presolve.")
 		if r := s.attempt(ctx, s.problem, nil); settled(r) {
 			return r

@@ -2,6 +2,7 @@ package continuous
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -34,7 +35,7 @@ func semidefiniteMethods(p *conic.Problem) []method {
 		smallFlops = 1e6
 		// Among many rows and small cones the sparse method needs fewer iterations and restarts.
 		fewerIterations = 2.5
-		// The dense method is no fallback once an iteration takes about a second.
+		// A method is no fallback once an iteration takes about a second.
 		hugeFlops = 5e10
 	)
 	sparse, dense := ipm.SemidefiniteFlops(p), sdp.Estimate(p)
@@ -46,6 +47,8 @@ func semidefiniteMethods(p *conic.Problem) []method {
 		return []method{ipm.Solve}
 	case sparse < max(smallFlops, dense.Flops):
 		return []method{ipm.Solve, sdp.Solve}
+	case sparse > hugeFlops:
+		return []method{sdp.Solve}
 	}
 	return []method{sdp.Solve, ipm.Solve}
 }
@@ -83,9 +86,23 @@ func briefSimplex(ctx context.Context, p *conic.Problem, o conic.Options) conic.
 	return simplex.SolveWithin(ctx, p, o, max(leastWork, workPerNonzero*nonzeros))
 }
 
+// needsNoPresolve reports whether p is large matrix inequalities in free variables and nothing
+// else. Presolve would copy every entry and all but never find anything.
+func needsNoPresolve(p *conic.Problem) bool {
+	const manyEntries = 1000
+	entries := 0
+	for _, c := range p.Cones {
+		if entries += len(c.Entries); c.Kind != conic.PSD {
+			return false
+		}
+	}
+	bounded := func(v conic.Variable) bool { return !math.IsInf(v.Lower, -1) || !math.IsInf(v.Upper, 1) }
+	return entries > manyEntries && len(p.Rows) == 0 && !slices.ContainsFunc(p.Vars, bounded)
+}
+
 // wantsIndependentRows reports whether dependent equations are worth looking for. The simplex
 // method does not mind them, and a small problem costs less to solve than to search.
 func wantsIndependentRows(p *conic.Problem) bool {
 	const fewRows = 50
-	return len(p.Rows) > fewRows && !(linear(p) && suitsSimplex(p))
+	return len(p.Rows) > fewRows && (!linear(p) || !suitsSimplex(p))
 }

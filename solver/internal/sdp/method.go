@@ -70,8 +70,8 @@ func (m *method) start() {
 	for _, b := range m.blocks[2:] {
 		widest = max(widest, b.degree())
 	}
-	slack := m.strategy.slack * math.Sqrt(float64(widest))
-	multiplier := m.strategy.multiplier * math.Sqrt(float64(widest))
+	slack := m.slack * math.Sqrt(float64(widest))
+	multiplier := m.multiplier * math.Sqrt(float64(widest))
 	for _, b := range m.blocks {
 		b.start(b.of(m.s), b.of(m.z))
 	}

@@ -179,10 +179,10 @@ func (s *solver) translate(m *method, divisor, tau float64) {
 	m.unscale(s.found, &m.iterate, divisor)
 	if s.dual == nil {
 		copy(s.TrialX, s.found.y)
-		s.stated.duals(s.TrialDuals, s.found.z)
+		s.duals(s.TrialDuals, s.found.z)
 	} else {
 		s.dual.recover(s.TrialX, s.multipliers, s.found, tau)
-		s.stated.duals(s.TrialDuals, s.multipliers)
+		s.duals(s.TrialDuals, s.multipliers)
 	}
 }
 

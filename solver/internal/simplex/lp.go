@@ -149,7 +149,7 @@ func build(vars []conic.Variable, rows []conic.Row, horizon float64) *LP {
 		rows:     make([]row, 0, len(rows)),
 		scale:    make([]float64, 0, total), trueCost: make([]float64, 0, total), cost: make([]float64, 0, total),
 	}
-	lp.iterate.reserve(total)
+	lp.reserve(total)
 	scales := columnScales(n, rows)
 	lp.costScale = objectiveScale(vars, scales)
 	for j, v := range vars {

@@ -103,8 +103,15 @@ func (c *Checker) price(d *conic.Duals) (value total) {
 	return value
 }
 
-func (c *Checker) inDualCone(k int, z []float64) bool {
-	return cone.WithinDual(&c.p.Cones[k], z, c.slack[:len(z)], coneTolerance)
+func (c *Checker) inDualCone(k int, z []float64, tol float64) bool {
+	member, slack := &c.p.Cones[k], c.slack[:len(z)]
+	if member.Kind != conic.PSD {
+		return cone.WithinDual(member, z, slack, tol)
+	}
+	for i, v := range z {
+		slack[i] = math.Abs(v)
+	}
+	return c.within(member, z, slack, tol)
 }
 
 // outside returns how far the product of the cones' multipliers with their entries, at points
@@ -112,10 +119,10 @@ func (c *Checker) inDualCone(k int, z []float64) bool {
 func (c *Checker) outside(x []float64, d *conic.Duals) (loss float64) {
 	for k, z := range d.Cones {
 		member := &c.p.Cones[k]
-		if cone.WithinDual(member, z, c.slack[:len(z)], rounding) {
+		if c.inDualCone(k, z, rounding) {
 			continue
 		}
-		if !c.inDualCone(k, z) {
+		if !c.inDualCone(k, z, coneTolerance) {
 			return math.Inf(1)
 		}
 		for i, entry := range member.Entries {

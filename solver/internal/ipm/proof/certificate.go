@@ -27,7 +27,7 @@ const (
 func (c *Checker) Farkas(d *conic.Duals) bool {
 	for range cleaningPasses {
 		for k, z := range d.Cones {
-			if !c.inDualCone(k, z) {
+			if !c.inDualCone(k, z, coneTolerance) {
 				clear(z)
 			}
 		}
@@ -130,7 +130,7 @@ func (c *Checker) recedesInCones(ray []float64) bool {
 		for i, entry := range member.Entries {
 			value[i], slack[i] = Activity(entry.Terms, ray)
 		}
-		if cone.Within(member, value, slack, certificateTolerance) {
+		if c.within(member, value, slack, certificateTolerance) {
 			continue
 		}
 		// The entry with the smallest terms is the likeliest to be noise.

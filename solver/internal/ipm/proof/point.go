@@ -16,17 +16,29 @@ import (
 type Checker struct {
 	p             *conic.Problem
 	value, slack  []float64 // for one cone
+	square        []float64 // for one matrix
 	reduced, size []float64 // for each column: its reduced cost and largest term
 }
 
 // New returns a Checker of p.
 func New(p *conic.Problem) *Checker {
-	widest := 0
+	widest, square := 0, 0
 	for k := range p.Cones {
 		widest = max(widest, len(p.Cones[k].Entries))
+		if p.Cones[k].Kind == conic.PSD {
+			square = max(square, 2*len(p.Cones[k].Entries))
+		}
 	}
 	n := len(p.Vars)
-	return &Checker{p, make([]float64, widest), make([]float64, widest), make([]float64, n), make([]float64, n)}
+	return &Checker{p, make([]float64, widest), make([]float64, widest), make([]float64, square), make([]float64, n), make([]float64, n)}
+}
+
+// within is cone.Within, but allocates nothing.
+func (c *Checker) within(member *conic.Cone, v, slack []float64, tol float64) bool {
+	if member.Kind == conic.PSD {
+		return cone.WithinPSD(v, slack, c.square, tol)
+	}
+	return cone.Within(member, v, slack, tol)
 }
 
 // Objective returns the cost of x.
@@ -78,7 +90,7 @@ func (c *Checker) Violation(x []float64) float64 {
 				slack[i] = max(1, slack[i])
 			}
 		}
-		for worst < 1 && !cone.Within(member, value, slack, worst) {
+		for worst < 1 && !c.within(member, value, slack, worst) {
 			worst = max(2*worst, leastViolation)
 		}
 	}
