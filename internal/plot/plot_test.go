@@ -130,6 +130,17 @@ func TestASetOfTooManyPiecesIsSampledFromEndToEnd(t *testing.T) {
 	}
 }
 
+func TestASetThatIsNotConvexLiesWithinItsRelaxations(t *testing.T) {
+	f := draw(t, "var x, y in [0, 4]; x * y <= 4", "rpt")
+	if got, want := area(f.Areas[0]), 4+4*math.Log(4); math.Abs(got-want) > 0.005 {
+		t.Errorf("the area is %v, want %v", got, want)
+	}
+	// The products of the bounds give the hull of this set.
+	if got := support(f.Lines[0], r2.Vec{X: 1, Y: 1}); math.Abs(got-5) > 1e-4 {
+		t.Errorf("the relaxation reaches x + y = %v, want 5", got)
+	}
+}
+
 func TestFormats(t *testing.T) {
 	f := draw(t, twoDiscs, "hull")
 	f.XLabel = `<b>&"x"`

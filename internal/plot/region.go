@@ -47,7 +47,7 @@ func (r Region) Draw(ctx context.Context) (*Figure, error) {
 	}
 	m := r.convexModel(ctx)
 	if m == nil {
-		return f, r.sample(p, f, sights)
+		return f, r.drawNonconvex(p, f, sights)
 	}
 	whole, _, err := lib.Conic(ctx, m, r.Options)
 	if err != nil {
@@ -62,18 +62,42 @@ func (r Region) Draw(ctx context.Context) (*Figure, error) {
 		return nil, err
 	}
 	f.Areas = p.areas(pieces, f.Window)
-	for i, relaxed := range relaxations {
-		// Drawn a little past the window, a relaxation shows no edge where it is only cut off.
-		if outline := p.outline(relaxed, padded(f.Window, snug), fine); len(outline) > 0 {
-			f.Lines = append(f.Lines, Shape{Label: r.Using[i], Parts: [][]r2.Vec{closed(outline)}})
-		}
-	}
+	r.outlineAll(p, f, relaxations, fine)
 	if !complete {
 		f.Notes = append(f.Notes, fmt.Sprintf("there are more choices than the %d drawn, so the set may be larger", len(pieces)))
 	} else if len(pieces) == 0 {
 		f.Notes = append(f.Notes, "the model has no feasible point")
 	}
 	return f, ctx.Err()
+}
+
+// drawNonconvex samples the set. Its relaxations are convex, so they are outlined as ever.
+func (r Region) drawNonconvex(p plane, f *Figure, sights []r2.Vec) error {
+	if err := r.sample(p, f, sights); err != nil {
+		return err
+	}
+	relaxations, err := r.relaxations(p.ctx, r.Model)
+	if err != nil {
+		return err
+	}
+	for i, relaxed := range relaxations {
+		for _, v := range []model.Var{r.X.Linear[0].Var, r.Y.Linear[0].Var} {
+			if name := r.Model.Vars[v].Name; int(v) >= len(relaxed.Vars) || relaxed.Vars[v].Name != name {
+				return fmt.Errorf("%s cannot be drawn, since it has another variable in place of %s", r.Using[i], name)
+			}
+		}
+	}
+	r.outlineAll(p, f, relaxations, coarse/3)
+	return p.ctx.Err()
+}
+
+func (r Region) outlineAll(p plane, f *Figure, relaxations []*model.Model, share float64) {
+	for i, relaxed := range relaxations {
+		// Drawn a little past the window, a relaxation shows no edge where it is only cut off.
+		if outline := p.outline(relaxed, padded(f.Window, snug), share); len(outline) > 0 {
+			f.Lines = append(f.Lines, Shape{Label: r.Using[i], Parts: [][]r2.Vec{closed(outline)}})
+		}
+	}
 }
 
 // convexModel returns the model, or it without its objective, if that is convex in its own variables.

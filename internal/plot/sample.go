@@ -1,8 +1,10 @@
 package plot
 
 import (
+	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -10,19 +12,19 @@ import (
 )
 
 const (
-	gridCells = 240
+	gridCells = 160
 	// mostAssignments limits the combinations of discrete values that are tried in each cell.
 	mostAssignments = 64
 )
 
-// sample fills the figure with the cells of a grid whose centres are feasible. It serves sets that
+// sample fills the figure from the feasible points of a grid. It serves sets that
 // are not convex, and needs the axes to be the model's only continuous variables.
 func (r Region) sample(p plane, f *Figure, sights []r2.Vec) error {
 	m := r.Model
 	isVariable := func(e model.Expr) bool { return len(e.Linear) == 1 && e.Linear[0].Coef == 1 && e.Const == 0 }
 	points := assignments(m, p)
-	if !isVariable(r.X) || !isVariable(r.Y) || points == nil || len(r.Using) > 0 {
-		return errors.New("a set that is not convex can be drawn only without relaxations, with its two continuous variables as the axes and few choices")
+	if !isVariable(r.X) || !isVariable(r.Y) || points == nil {
+		return errors.New("a set that is not convex can be drawn only with its two continuous variables as the axes and few choices")
 	}
 	x, y := r.X.Linear[0].Var, r.Y.Linear[0].Var
 	var centre r2.Vec
@@ -32,33 +34,71 @@ func (r Region) sample(p plane, f *Figure, sights []r2.Vec) error {
 	var box r2.Box
 	box.Min.X, box.Max.X = sampledRange(&m.Vars[x], centre.X)
 	box.Min.Y, box.Max.Y = sampledRange(&m.Vars[y], centre.Y)
-	cell := r2.Scale(1.0/gridCells, box.Size())
-	feasible := func(column, row int) bool {
-		for _, point := range points {
-			point[x], point[y] = box.Min.X+(float64(column)+0.5)*cell.X, box.Min.Y+(float64(row)+0.5)*cell.Y
-			if m.Check(point).Amount <= model.Tolerance {
-				return true
-			}
-		}
-		return false
-	}
-	area := Shape{Label: "feasible"}
-	for row := 0; row < gridCells && p.ctx.Err() == nil; row++ {
-		for column := 0; column < gridCells; column++ {
-			start := column
-			for column < gridCells && feasible(column, row) {
-				column++
-			}
-			if column > start {
-				low := r2.Add(box.Min, r2.Vec{X: float64(start) * cell.X, Y: float64(row) * cell.Y})
-				high := r2.Add(low, r2.Vec{X: float64(column-start) * cell.X, Y: cell.Y})
-				area.Parts = append(area.Parts, r2.Box{Min: low, Max: high}.Vertices())
-			}
-		}
-	}
+	area := Shape{Label: "feasible", Parts: march(p.ctx, box, func(at r2.Vec) bool {
+		return slices.ContainsFunc(points, func(point []float64) bool {
+			point[x], point[y] = at.X, at.Y
+			return m.Check(point).Amount <= model.Tolerance
+		})
+	})}
 	f.Window, f.Areas, f.Sampled = widened(padded(box, snug)), []Shape{area}, true
-	f.Notes = append(f.Notes, "the set is not convex, so it was sampled on a grid; curves and single points do not show")
+	f.Notes = append(f.Notes, "the set is not convex, so it was sampled on a grid; curves and single points may not show")
 	return p.ctx.Err()
+}
+
+// march covers a set with convex polygons, by marching squares: runs of cells whose corners are all
+// inside, and the part of each other cell that its inside corners and the boundary's crossings span.
+func march(ctx context.Context, box r2.Box, inside func(r2.Vec) bool) (parts [][]r2.Vec) {
+	type node struct {
+		r2.Vec
+		inside bool
+	}
+	size := box.Size()
+	line := func(row int) (nodes []node) {
+		for column := range gridCells + 1 {
+			at := r2.Add(box.Min, r2.Vec{X: size.X * float64(column) / gridCells, Y: size.Y * float64(row) / gridCells})
+			nodes = append(nodes, node{at, inside(at)})
+		}
+		return nodes
+	}
+	crossing := func(a, b node) r2.Vec {
+		const halvings = 6
+		if b.inside {
+			a, b = b, a
+		}
+		for range halvings {
+			if middle := r2.Scale(0.5, r2.Add(a.Vec, b.Vec)); inside(middle) {
+				a.Vec = middle
+			} else {
+				b.Vec = middle
+			}
+		}
+		return a.Vec
+	}
+	for row, above := 1, line(0); row <= gridCells && ctx.Err() == nil; row++ {
+		below := above
+		above = line(row)
+		for left := 0; left < gridCells; {
+			right := left
+			for right <= gridCells && below[right].inside && above[right].inside {
+				right++
+			}
+			right = max(right-1, left+1)
+			corners := [...]node{below[left], below[right], above[right], above[left]}
+			var polygon []r2.Vec
+			for i, corner := range corners {
+				if corner.inside {
+					polygon = append(polygon, corner.Vec)
+				}
+				if next := corners[(i+1)%len(corners)]; next.inside != corner.inside {
+					polygon = append(polygon, crossing(corner, next))
+				}
+			}
+			if left = right; polygon != nil {
+				parts = append(parts, polygon)
+			}
+		}
+	}
+	return parts
 }
 
 // assignments returns a point for each combination of the discrete values, or nil if there are too

@@ -80,16 +80,17 @@ export class Engine {
         this.ready ? this.replace("the model needs more memory than the browser gives") : failed(new Error("the engine did not start"));
       this.worker = new Worker(script);
       this.worker.onerror = crash;
-      this.worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
-        if (data.kind === "crashed") crash();
-        else if (data.kind === "done") this.finish();
-        else if (data.kind !== "ready") this.running?.listen(data);
+      const receive = (event: FromWorker) => {
+        if (event.kind === "crashed") crash();
+        else if (event.kind === "done") this.finish();
+        else if (event.kind !== "ready") this.running?.listen(event);
         else {
           this.ready = true;
           started();
           this.advance();
         }
       };
+      this.worker.onmessage = ({ data }: MessageEvent<FromWorker[]>) => data.forEach(receive);
       this.post({ kind: "start", module });
     });
   }

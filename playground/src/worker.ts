@@ -13,10 +13,14 @@ declare global {
   var gdpStop: () => void;
 }
 
-const send = (message: FromWorker) => postMessage(message);
-const crash = () => send({ kind: "crashed" });
+/** Events gather while the engine runs, and go to the page together whenever it pauses. */
+const outbox: string[] = [];
 
-globalThis.gdpEvent = (json) => send(JSON.parse(json) as FromWorker);
+globalThis.gdpEvent = (json) => {
+  if (outbox.push(json) === 1) queueMicrotask(() => postMessage(JSON.parse(`[${outbox.splice(0).join()}]`)));
+};
+
+const crash = () => gdpEvent(JSON.stringify({ kind: "crashed" } satisfies FromWorker));
 
 async function start(module: WebAssembly.Module) {
   const go = new Go();

@@ -1,8 +1,11 @@
-// Times each lesson's whole script in the browser, from Run to the last result, and natively.
+// Times each lesson's whole script, pictures included: the wait for its first Run in a page, and
+// then the mean of further runs in the worker and natively.
 import { execFileSync } from "node:child_process";
-import { openSite } from "./site";
+import type { Request } from "../src/protocol";
+import { catalogue, openSite } from "./site";
 
-const repeats = 9;
+const repeats = 10;
+const { lessons } = catalogue();
 
 const benchmark = execFileSync("go", ["test", "./internal/engine", "-run=^$", "-bench=Lessons", `-benchtime=${repeats}x`, "-cpu=1"], { encoding: "utf8" });
 const site = await openSite();
@@ -10,16 +13,17 @@ try {
   const page = await site.browser.newPage();
   await page.goto(site.url);
   await page.locator("#status", { hasText: "Ready" }).waitFor();
+  const worker = page.workers()[0];
+  if (!worker) throw new Error("the page has no worker");
   const rows = [];
   for (const [, lesson, nanoseconds] of benchmark.matchAll(/^BenchmarkLessons\/(\d+)\s+\d+\s+(\d+) ns/gm)) {
     await page.selectOption("#menu", `lesson-${lesson}`);
-    const times: number[] = [];
-    while (times.length <= repeats) times.push(await page.evaluate(timeOneRun));
-    const [first = NaN, ...later] = times;
-    const again = later.sort((a, b) => a - b)[repeats >> 1] ?? NaN;
+    const firstRun = await page.evaluate(timeOneRun);
+    const request: Request = { kind: "run", text: lessons[Number(lesson) - 1]?.script ?? "" };
+    const engine = await worker.evaluate(timeEngine, { json: JSON.stringify(request), repeats });
     const native = Number(nanoseconds) / 1e6;
     const rounded = (x: number) => Number(x.toFixed(1));
-    rows.push({ lesson: Number(lesson), "native ms": rounded(native), "first ms": rounded(first), "again ms": rounded(again), "again / native": rounded(again / native) });
+    rows.push({ lesson: Number(lesson), "first Run, ms": rounded(firstRun), "engine, ms": rounded(engine), "native, ms": rounded(native), ratio: rounded(engine / native) });
   }
   console.table(rows);
 } finally {
@@ -35,4 +39,17 @@ function timeOneRun(): Promise<number> {
       done(performance.now() - start);
     }).observe(document.body, { attributeFilter: ["class"] });
   });
+}
+
+async function timeEngine({ json, repeats }: { json: string; repeats: number }): Promise<number> {
+  const toPage = gdpEvent;
+  const start = performance.now();
+  for (let i = 0; i < repeats; i++) {
+    await new Promise<void>((done) => {
+      globalThis.gdpEvent = (event) => event.startsWith('{"kind":"done"') && done();
+      gdpRequest(json);
+    });
+  }
+  globalThis.gdpEvent = toPage;
+  return (performance.now() - start) / repeats;
 }

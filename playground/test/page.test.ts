@@ -1,11 +1,8 @@
 // Uses the built playground as a student would. It waits for what should appear, and times nothing.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { after, before, test } from "node:test";
 import type { BrowserContextOptions, Page } from "playwright-core";
-import type { Catalogue } from "../src/protocol";
-import { folder, openSite, type Site } from "./site";
+import { catalogue, openSite, type Site } from "./site";
 
 const patience = 120_000;
 
@@ -188,7 +185,7 @@ assert false, "${markup}"
 });
 
 scenario("on a tablet every lesson draws its picture, and an exercise is judged", async (student, page) => {
-  const { lessons } = JSON.parse(readFileSync(join(folder, "catalogue.json"), "utf8")) as Catalogue;
+  const { lessons } = catalogue();
   for (const { number } of lessons) {
     await page.selectOption("#menu", `lesson-${number}`);
     await student.run();

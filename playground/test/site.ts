@@ -1,12 +1,15 @@
 // Serves the built playground on loopback, and opens it in the machine's own Chromium.
 import { execFileSync, spawn } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { type Browser, chromium } from "playwright-core";
+import type { Catalogue } from "../src/protocol";
 
 export const folder = resolve("../dist/playground");
+
+export const catalogue = () => JSON.parse(readFileSync(join(folder, "catalogue.json"), "utf8")) as Catalogue;
 
 function findChromium(): string {
   const names = ["chromium", "chromium-browser", "google-chrome"];

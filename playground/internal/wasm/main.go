@@ -20,6 +20,7 @@ func main() {
 	debug.SetGCPercent(400)
 	debug.SetMemoryLimit(1 << 30)
 
+	warmUp()
 	e, stop := engine.New(send), func() {}
 	js.Global().Set("gdpStop", js.FuncOf(func(js.Value, []js.Value) any {
 		stop()
@@ -39,6 +40,13 @@ func main() {
 	}))
 	send(engine.Event{Kind: "ready"})
 	select {}
+}
+
+// warmUp makes the browser compile the commonest paths, which it does on first use, before
+// anybody waits for them.
+func warmUp() {
+	const model = "var x, y in [0, 4]; maximize x + 2 * y; x <= 3; solve; x^2 + y^2 <= 4 or x + 3 * y <= 5; solve; relax using hull"
+	engine.New(func(e engine.Event) { _, _ = json.Marshal(e) }).Handle(context.Background(), engine.Request{Kind: "run", Text: model})
 }
 
 func send(e engine.Event) {
