@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/conic-gdp/gdp/internal/report"
 )
 
 // Figure is a picture in the units of its axes.
@@ -43,6 +45,54 @@ func (f *Figure) Aspect() float64 {
 		return ratio
 	}
 	return usual
+}
+
+// Tick is a labelled place on an axis.
+type Tick struct {
+	Value float64
+	Label string
+}
+
+// Ticks returns up to eight round numbers within a range.
+func Ticks(low, high float64) (ticks []Tick) {
+	const most = 8
+	power := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
+	step := power
+	for _, times := range []float64{2, 5, 10} {
+		if (high-low)/step >= most {
+			step = times * power
+		}
+	}
+	for i := range most {
+		if at := (math.Ceil(low/step) + float64(i)) * step; at <= high {
+			ticks = append(ticks, Tick{at, report.Number(at)})
+		}
+	}
+	return ticks
+}
+
+// Thin returns the parts of an area that are only points or lines, and so have no inside to fill.
+func (f *Figure) Thin(area Shape) (thin [][]r2.Vec) {
+	const hair = 1.0 / 400 // of the window
+	if f.Sampled {
+		return nil
+	}
+	size := f.Window.Size()
+	for _, part := range area.Parts {
+		relative := func(i int) r2.Vec {
+			from := r2.Sub(part[i%len(part)], part[0])
+			return r2.Vec{X: from.X / size.X, Y: from.Y / size.Y}
+		}
+		var twiceArea, perimeter float64
+		for i := range part {
+			twiceArea += r2.Cross(relative(i), relative(i+1))
+			perimeter += r2.Norm(r2.Sub(relative(i+1), relative(i)))
+		}
+		if math.Abs(twiceArea) <= hair*perimeter {
+			thin = append(thin, part)
+		}
+	}
+	return thin
 }
 
 // widened returns the window, grown to a shape at which both axes can have the same units, unless

@@ -72,6 +72,12 @@ func (f *Figure) chart() (*plot.Plot, *plot.Legend) {
 	p.X.Label.Text, p.Y.Label.Text = f.XLabel, f.YLabel
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Padding = sans(12), sans(10), 0
+		axis.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
+			for _, t := range Ticks(low, high) {
+				ticks = append(ticks, plot.Tick(t))
+			}
+			return ticks
+		})
 	}
 	legend.Top, legend.Left, legend.TextStyle.Font, legend.Padding, legend.ThumbnailWidth = true, true, sans(11), 5, 24
 	add := func(label string, l layer) {
@@ -79,7 +85,7 @@ func (f *Figure) chart() (*plot.Plot, *plot.Legend) {
 		legend.Add(label, l)
 	}
 	for i, area := range f.Areas {
-		add(area.Label, areaLayer{area, cycled(areaColours, i), f.Sampled})
+		add(area.Label, areaLayer{area, cycled(areaColours, i), f.Sampled, f.Thin(area)})
 	}
 	for i, line := range f.Lines {
 		add(line.Label, lineLayer{line, draw.LineStyle{Color: cycled(lineColours, i), Width: 1.5, Dashes: cycled(lineDashes, i)}})
@@ -113,6 +119,7 @@ type areaLayer struct {
 	Shape
 	colour  color.NRGBA
 	sampled bool
+	thin    [][]r2.Vec
 }
 
 func (a areaLayer) Plot(c draw.Canvas, p *plot.Plot) {
@@ -121,6 +128,9 @@ func (a areaLayer) Plot(c draw.Canvas, p *plot.Plot) {
 		polygons[i] = placed(c, p, part...)
 	}
 	a.fill(c, polygons)
+	for _, part := range a.thin {
+		c.StrokeLines(draw.LineStyle{Color: a.colour, Width: 4}, placed(c, p, part...))
+	}
 }
 
 func (a areaLayer) Thumbnail(c *draw.Canvas) {

@@ -141,6 +141,18 @@ func TestASetThatIsNotConvexLiesWithinItsRelaxations(t *testing.T) {
 	}
 }
 
+func TestTicksAreRound(t *testing.T) {
+	for want, ends := range map[string][2]float64{"0 2 4 6 8": {-0.6, 8.6}, "-0.3 -0.2 -0.1 0 0.1": {-0.31, 0.12}, "1000.5 1001 1001.5 1002": {1000.1, 1002.2}} {
+		var labels []string
+		for _, tick := range plot.Ticks(ends[0], ends[1]) {
+			labels = append(labels, tick.Label)
+		}
+		if got := strings.Join(labels, " "); got != want {
+			t.Errorf("%v has the ticks %s, want %s", ends, got, want)
+		}
+	}
+}
+
 func TestFormats(t *testing.T) {
 	f := draw(t, twoDiscs, "hull")
 	f.XLabel = `<b>&"x"`

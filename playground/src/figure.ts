@@ -7,19 +7,6 @@ const margin = { left: 54, right: 14, top: 10, bottom: 46 };
 const areaStyles = 8;
 const lineStyles = 4;
 
-/** Returns about five round numbers within a range. */
-function ticks(low: number, high: number): number[] {
-  const power = 10 ** Math.floor(Math.log10((high - low) / 6));
-  const step = power * ([1, 2, 5].find((times) => (high - low) / (times * power) <= 7) ?? 10);
-  const first = Math.ceil(low / step);
-  const count = Math.min(Math.floor(high / step) - first + 1, 10);
-  return Array.from({ length: count }, (_, i) => Number(((first + i) * step).toPrecision(12)));
-}
-
-function tickLabel(value: number): string {
-  return (Math.abs(value) >= 1e5 ? value.toExponential() : String(value)).replace("-", "−");
-}
-
 const path = (points: Point[]) => "M" + points.map(({ X, Y }) => `${X.toFixed(2)} ${Y.toFixed(2)}`).join("L");
 
 /** An arrow that ends just short of the tip, and comes along the unit vector ahead. */
@@ -38,16 +25,16 @@ export function drawFigure(figure: Figure): HTMLElement {
     X: ((X - Min.X) / (Max.X - Min.X)) * width,
     Y: ((Max.Y - Y) / (Max.Y - Min.Y)) * height,
   });
-  const outline = (shape: Shape, end: string) => (shape.Parts ?? []).map((part) => path(part.map(place)) + end).join("");
+  const outline = (shape: Shape | undefined, end: string) => (shape?.Parts ?? []).map((part) => path(part.map(place)) + end).join("");
 
   const axes = svg("g", { class: "axes" });
-  for (const X of ticks(Min.X, Max.X)) {
+  for (const { Value: X, Label } of figure.XTicks ?? []) {
     const x = place({ X, Y: 0 }).X;
-    axes.append(svg("path", { d: `M${x} 0V${height}` }), svg("text", { x, y: height + 18, "text-anchor": "middle" }, tickLabel(X)));
+    axes.append(svg("path", { d: `M${x} 0V${height}` }), svg("text", { x, y: height + 18, "text-anchor": "middle" }, Label));
   }
-  for (const Y of ticks(Min.Y, Max.Y)) {
+  for (const { Value: Y, Label } of figure.YTicks ?? []) {
     const y = place({ X: 0, Y }).Y;
-    axes.append(svg("path", { d: `M0 ${y}H${width}` }), svg("text", { x: -7, y: y + 4.5, "text-anchor": "end" }, tickLabel(Y)));
+    axes.append(svg("path", { d: `M0 ${y}H${width}` }), svg("text", { x: -7, y: y + 4.5, "text-anchor": "end" }, Label));
   }
   axes.append(
     svg("rect", { width, height }),
@@ -62,9 +49,7 @@ export function drawFigure(figure: Figure): HTMLElement {
   figure.Areas?.forEach((area, i) => {
     const style = `area area-${i % areaStyles}`;
     clipped.append(svg("path", { class: figure.Sampled ? `${style} sampled` : style, d: outline(area, "Z") }));
-    // A piece that is only a point or a line has no inside to fill.
-    const thin = (area.Parts ?? []).map((part) => part.map(place)).filter((part) => !figure.Sampled && isThin(part));
-    clipped.append(svg("path", { class: `${style} thin`, d: thin.map((part) => path(part) + "Z").join("") }));
+    clipped.append(svg("path", { class: `${style} thin`, d: outline(figure.Thin?.[i], "Z") }));
     explain(area.Label, svg("rect", { class: style, x: 1, y: 1, width: 26, height: 12 }));
   });
   figure.Lines?.forEach((line, i) => {
@@ -89,16 +74,4 @@ export function drawFigure(figure: Figure): HTMLElement {
   const viewBox = [-margin.left, -margin.top, width + margin.left + margin.right, height + margin.top + margin.bottom].join(" ");
   const label = `Plot of ${figure.YLabel} against ${figure.XLabel}`;
   return html("figure", "", svg("svg", { viewBox, role: "img", "aria-label": label }, axes, clipped, marks), legend);
-}
-
-/** Whether a polygon is less than a pixel or so across, by its area over its perimeter. */
-function isThin(polygon: Point[]): boolean {
-  let area = 0;
-  let perimeter = 0;
-  polygon.forEach((p, i) => {
-    const q = polygon[(i + 1) % polygon.length] ?? p;
-    area += (p.X * q.Y - q.X * p.Y) / 2;
-    perimeter += Math.hypot(q.X - p.X, q.Y - p.Y);
-  });
-  return Math.abs(area) <= perimeter / 2;
 }

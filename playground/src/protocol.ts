@@ -38,12 +38,20 @@ export interface Shape {
   Parts: Point[][] | null;
 }
 
+export interface Tick {
+  Value: number;
+  Label: string;
+}
+
 export interface Figure {
   XLabel: string;
   YLabel: string;
   Window: { Min: Point; Max: Point };
   Aspect: number;
+  XTicks: Tick[] | null;
+  YTicks: Tick[] | null;
   Areas: Shape[] | null;
+  Thin: Shape[] | null;
   Lines: Shape[] | null;
   Sampled: boolean;
   Optimum: Point | null;

@@ -27,7 +27,10 @@ type Table struct {
 // Picture is a figure with what the page needs to draw it as gdp draws it to a file.
 type Picture struct {
 	*plot.Figure
-	Aspect       float64
+	Aspect         float64
+	XTicks, YTicks []plot.Tick
+	// Thin has, for each area, the parts that need a thick pen to be seen.
+	Thin         []plot.Shape
 	OptimumLabel string
 }
 
@@ -79,7 +82,11 @@ func (o *output) WriteTable(header []string, rows [][]string, firstFigure int) {
 }
 
 func (o *output) draw(f *plot.Figure) {
-	picture := &Picture{Figure: f, Aspect: f.Aspect()}
+	low, high := f.Window.Min, f.Window.Max
+	picture := &Picture{Figure: f, Aspect: f.Aspect(), XTicks: plot.Ticks(low.X, high.X), YTicks: plot.Ticks(low.Y, high.Y)}
+	for _, area := range f.Areas {
+		picture.Thin = append(picture.Thin, plot.Shape{Parts: f.Thin(area)})
+	}
 	if f.Optimum != nil {
 		picture.OptimumLabel = fmt.Sprintf("optimum (%s, %s)", report.Value(f.Optimum.X), report.Value(f.Optimum.Y))
 	}
