@@ -33,6 +33,9 @@ func (a Interval) Size() float64 { return max(-a.Lo, a.Hi) }
 // Clamp returns the member nearest to v.
 func (a Interval) Clamp(v float64) float64 { return min(max(v, a.Lo), a.Hi) }
 
+// Bounded reports whether both ends are finite.
+func (a Interval) Bounded() bool { return Finite(a.Lo) && Finite(a.Hi) }
+
 // Has reports whether v is a member.
 func (a Interval) Has(v float64) bool { return a.Lo <= v && v <= a.Hi }
 
@@ -163,9 +166,16 @@ func (d *Def) Range(box []Interval) Interval {
 	case Mul:
 		return box[d.A].Times(box[d.B])
 	case Max, LogSumExp:
-		return outward(d.peak(func(v int32) float64 { return box[v].Lo }), d.peak(func(v int32) float64 { return box[v].Hi }))
+		return outward(
+			d.peak(func(arg conic.Affine) float64 { return Span(arg, box).Lo }),
+			d.peak(func(arg conic.Affine) float64 { return Span(arg, box).Hi }))
 	case Opaque:
-		return Reals()
+		args := make([]Interval, len(d.Args))
+		for i, arg := range d.Args {
+			args[i] = Span(arg, box)
+		}
+		r := d.Function.Range(args)
+		return outward(r.Lo, r.Hi)
 	}
 	return d.Image(box[d.A])
 }

@@ -24,6 +24,8 @@ type Problem struct {
 	Cost, OuterCost conic.Affine
 	// Cases holds the indicator of each Case. Its first entry is unused.
 	Cases []conic.Literal
+	// Cliques are sets of variables of which every product and square is defined.
+	Cliques [][]int32
 }
 
 // Case numbers a case of a disjunction. What belongs to one binds only while it is chosen.
@@ -37,6 +39,10 @@ type Variable struct {
 	Interval
 	Owner   Case
 	Integer bool
+	// Covered names the sides of its definition that Cones enforce.
+	Covered Side
+	// InCone marks a part of an entry of one of the model's own cones, for which both sides matter.
+	InCone bool
 }
 
 // Row is a linear constraint.
@@ -60,8 +66,8 @@ const (
 	Linear    Op = iota // Sum
 	Mul                 // A·B
 	Max                 // the largest of Args
-	LogSumExp           // of Args; B is the variable Σ exp(arg − result), which is fixed at 1
-	Opaque              // Function of Args; it has no relaxation
+	LogSumExp           // of Args
+	Opaque              // Function of Args; only its range relaxes its nonconvex side
 	Pow                 // A^P
 	Exp
 	Log
@@ -74,7 +80,9 @@ const (
 // Def defines the variable Var. It belongs to that variable's Owner.
 type Def struct {
 	Sum      conic.Affine
-	Args     []int32
+	Args     []conic.Affine
+	// Picks, if a Max has them, are 0/1 variables of which one marks a largest argument.
+	Picks    []int32
 	Function Function
 	P        float64
 	Var      int32
@@ -86,8 +94,14 @@ type Def struct {
 	Limit bool
 }
 
-// Function returns a value at x, and writes the gradient there unless that slice is nil.
-type Function func(x, gradient []float64) float64
+// Function is a function that is not taken apart, such as an eigenvalue.
+type Function interface {
+	Value(x []float64) float64
+	Gradient(dst, x []float64)
+	Range(box []Interval) Interval
+	// Convex is the side that is a convex set.
+	Convex() Side
+}
 
 // Unary reports whether d is a function of A alone.
 func (d *Def) Unary() bool { return d.Op >= Pow }
@@ -104,8 +118,10 @@ func (d *Def) EachArg(visit func(v int32)) {
 	for _, t := range d.Sum.Terms {
 		visit(t.Var)
 	}
-	for _, v := range d.Args {
-		visit(v)
+	for _, arg := range d.Args {
+		for _, t := range arg.Terms {
+			visit(t.Var)
+		}
 	}
 }
 
@@ -117,9 +133,9 @@ func (d *Def) Value(x []float64) float64 {
 	case Mul:
 		return times(x[d.A], x[d.B])
 	case Max, LogSumExp:
-		return d.peak(func(v int32) float64 { return x[v] })
+		return d.peak(func(arg conic.Affine) float64 { return arg.Value(x) })
 	case Opaque:
-		return d.Function(d.Gather(x), nil)
+		return d.Function.Value(d.Gather(x))
 	}
 	return d.At(x[d.A])
 }
@@ -127,24 +143,24 @@ func (d *Def) Value(x []float64) float64 {
 // Gather returns the values of Args.
 func (d *Def) Gather(x []float64) []float64 {
 	args := make([]float64, len(d.Args))
-	for i, v := range d.Args {
-		args[i] = x[v]
+	for i, arg := range d.Args {
+		args[i] = arg.Value(x)
 	}
 	return args
 }
 
 // peak evaluates Max or LogSumExp.
-func (d *Def) peak(value func(v int32) float64) float64 {
+func (d *Def) peak(value func(conic.Affine) float64) float64 {
 	top := math.Inf(-1)
-	for _, v := range d.Args {
-		top = max(top, value(v))
+	for _, arg := range d.Args {
+		top = max(top, value(arg))
 	}
 	if d.Op == Max || math.IsInf(top, 0) {
 		return top
 	}
 	sum := 0.0
-	for _, v := range d.Args {
-		sum += math.Exp(value(v) - top)
+	for _, arg := range d.Args {
+		sum += math.Exp(value(arg) - top)
 	}
 	return top + math.Log(sum)
 }
@@ -161,6 +177,14 @@ func (p *Problem) Complete(x []float64) {
 // Chosen reports whether a case is in force at x.
 func (p *Problem) Chosen(c Case, x []float64) bool {
 	return c == Always || (x[p.Cases[c].Var] > 0.5) != p.Cases[c].Negated
+}
+
+// Indicator returns the truth of a case as an affine expression.
+func (p *Problem) Indicator(c Case) conic.Affine {
+	if y := p.Cases[c]; y.Negated {
+		return conic.Affine{Const: 1, Terms: []conic.Term{{Var: y.Var, Coef: -1}}}
+	}
+	return conic.Affine{Terms: []conic.Term{{Var: p.Cases[c].Var, Coef: 1}}}
 }
 
 // Violation is the most by which a completed point misses an Exact row in force, relative to

@@ -12,9 +12,10 @@ type Goal uint8
 // The goals.
 const (
 	Global  Goal = iota // find the optimum and prove it
-	Local               // find a local optimum
-	Relax               // bound the optimum without branching
-	Tighten             // narrow the ranges of the variables
+	Point               // find a good point, and prove nothing
+	Local               // go from the start to a local optimum, with the integers as they are there
+	Narrow              // narrow the ranges of the variables by intervals
+	Tighten             // narrow them by optimisation too
 )
 
 // Request is one piece of work for the solver. Its points hold the decisions only.
@@ -22,11 +23,9 @@ type Request struct {
 	*Problem
 	Goal    Goal
 	Options conic.Options
-	// Start is a first guess, with NaN where there is none, or nil.
-	Start []float64
-	// Restarts is the number of other starting points that Local tries.
-	Restarts int
-	// Cutoff is the cost above which Tighten may drop points.
+	// Starts are first guesses, with NaN where there is none. Local takes only the first.
+	Starts [][]float64
+	// Cutoff is the cost above which Narrow and Tighten may drop points.
 	Cutoff  float64
 	Plugins []Plugin
 }
@@ -60,7 +59,7 @@ type Advice struct {
 // Answer is the outcome of a Request.
 type Answer struct {
 	conic.Result
-	// Box holds the ranges that Tighten proved, unless the status is Infeasible.
+	// Box holds the ranges that Narrow or Tighten proved, unless the status is Infeasible.
 	Box []Interval
 	// Rates, after Local, tell how the cost moves with the active side of each row.
 	Rates []float64

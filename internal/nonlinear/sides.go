@@ -48,26 +48,68 @@ func (s Sides) Terms(terms []conic.Term, side Side) {
 	}
 }
 
-// Spread passes the sides down the definitions, by the signs and slopes that hold on the box.
-// If relaxed, it also follows the definitions that only relaxations use.
-func (s Sides) Spread(defs []Def, box []Interval, relaxed bool) {
-	for i := len(defs) - 1; i >= 0; i-- {
-		d := &defs[i]
-		switch side := s[d.Var]; {
-		case side == 0 || d.Second && !relaxed:
-		case d.Op == Linear:
-			s.Terms(d.Sum.Terms, side)
-		case d.Op == Mul:
-			s[d.A] |= side.Times(box[d.B].Sign())
-			s[d.B] |= side.Times(box[d.A].Sign())
-		case d.Unary():
-			if s[d.A] |= side.Times(d.Slope(box[d.A])); d.Restricted() {
-				s[d.A] |= Above
-			}
-		case d.Op == Opaque:
-			d.EachArg(func(v int32) { s[v] = Both })
-		default:
-			d.EachArg(func(v int32) { s[v] |= side })
+// Sides returns what matters of each definition in the relaxations of p on a box.
+func (p *Problem) Sides(box []Interval) Sides {
+	s := make(Sides, len(p.Vars))
+	s.Terms(p.OuterCost.Terms, Below)
+	for _, r := range p.Rows {
+		if r.Outer {
+			s.Row(r.Row)
 		}
 	}
+	for j, v := range p.Vars {
+		if v.InCone {
+			s[j] = Both
+		}
+	}
+	for i := len(p.Defs) - 1; i >= 0; i-- {
+		d := &p.Defs[i]
+		s.Pass(d, s[d.Var]&^p.Vars[d.Var].Covered, box)
+	}
+	return s
+}
+
+// Pass hands a side of a definition on to its arguments, by the signs and slopes that hold on the box.
+func (s Sides) Pass(d *Def, side Side, box []Interval) {
+	switch {
+	case side == 0:
+	case d.Op == Linear:
+		s.Terms(d.Sum.Terms, side)
+	case d.Op == Mul:
+		s[d.A] |= side.Times(box[d.B].Sign())
+		s[d.B] |= side.Times(box[d.A].Sign())
+	case d.Unary():
+		if s[d.A] |= side.Times(d.Slope(box[d.A])); d.Restricted() {
+			s[d.A] |= Above
+		}
+	case d.Op == Opaque:
+		d.EachArg(func(v int32) { s[v] = Both })
+	default:
+		for _, arg := range d.Args {
+			s.Terms(arg.Terms, side)
+		}
+	}
+}
+
+// Convex returns the sides of a definition that are convex sets on the box.
+func (d *Def) Convex(box []Interval) Side {
+	switch {
+	case d.Op == Linear:
+		return Both
+	case d.Op == Max || d.Op == LogSumExp:
+		return Below
+	case d.Op == Opaque:
+		return d.Function.Convex()
+	case d.Unary() && d.Bend(box[d.A]) != 0:
+		return Below.Times(d.Bend(box[d.A]))
+	}
+	return 0
+}
+
+// Sign is 1 for Below and −1 for Above.
+func (s Side) Sign() float64 {
+	if s == Above {
+		return -1
+	}
+	return 1
 }

@@ -1,0 +1,209 @@
+package spatial
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/local"
+	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
+)
+
+const (
+	// A point is offered if its violation is at most strict, or tolerable where nothing else can
+	// settle a node.
+	strict, tolerable = 2e-8, 9e-7
+	// The local solver takes at most briefSteps within a search, and fullSteps on its own.
+	briefSteps, fullSteps = 120, 3000
+	// snapDistance is the relative distance within which a value is tried on its bound.
+	snapDistance = 1e-6
+)
+
+// finder makes feasible points.
+type finder struct {
+	problem *nonlinear.Problem
+	// whole is the box in which local solves move.
+	whole      []interval
+	propagator *narrow.Narrower
+	random     *rand.Rand
+	point      []float64
+	polishing  account
+}
+
+func newFinder(p *nonlinear.Problem, box []interval, narrower *narrow.Narrower, seed uint64) *finder {
+	return &finder{problem: p, whole: box, propagator: narrower, random: rand.New(rand.NewPCG(seed, 1)), point: make([]float64, len(p.Vars))}
+}
+
+// complete makes the point in hand of x: within the bounds, whole where it must be, and with true
+// values for the defined variables. It returns the cost and the violation.
+func (f *finder) complete(x []float64) (cost, violation float64) {
+	p := f.problem
+	copy(f.point, x)
+	for j, v := range p.Vars[:p.Decisions] {
+		if f.point[j] = v.Clamp(f.point[j]); v.Integer {
+			f.point[j] = math.Round(f.point[j])
+		}
+	}
+	p.Complete(f.point)
+	if cost = p.Cost.Value(f.point); !nonlinear.Finite(cost) {
+		return math.Inf(1), math.Inf(1)
+	}
+	return cost, p.Violation(f.point)
+}
+
+// inside returns a value at some share of a range, or near zero or its end if the range is vast.
+func inside(r interval, share float64) float64 {
+	const vast = 1e4
+	near := r.Clamp(0)
+	if size := 1 + math.Abs(near); r.Width() > vast*size {
+		r = r.Meet(interval{Lo: near - 2*size, Hi: near + 2*size})
+	}
+	return r.Lo + share*r.Width()
+}
+
+// filled returns a start for every variable. Missing values are off centre and all different, so
+// that a symmetric problem does not start on a saddle.
+func (f *finder) filled(start []float64) []float64 {
+	x := make([]float64, len(f.problem.Vars))
+	for j := range f.problem.Decisions {
+		if j < len(start) && nonlinear.Finite(start[j]) {
+			x[j] = start[j]
+		} else {
+			x[j] = inside(f.whole[j], 0.52+0.1*math.Mod(float64(j)*math.Phi, 1))
+		}
+	}
+	return x
+}
+
+// polish rounds the integers of a start one by one, as far as intervals allow, and descends from
+// there. It returns nil if the rounding fails.
+func (f *finder) polish(ctx context.Context, start []float64, steps int) []float64 {
+	p, box, x := f.problem, slices.Clone(f.whole), slices.Clone(start)
+	f.polishing.tries++
+	defer func() { f.polishing.work += f.propagator.Spent() + float64(20*len(x)) }()
+	// The values that are nearest to whole go first, since they are the likeliest to be right.
+	for _, doubt := range [...]float64{0.01, 0.3, 1} {
+		for j := range int32(p.Decisions) {
+			if !p.Vars[j].Integer || box[j].Width() == 0 || math.Abs(x[j]-math.Round(x[j])) > doubt {
+				continue
+			}
+			value := box[j].Clamp(math.Round(x[j]))
+			if box[j] = (interval{Lo: value, Hi: value}); !f.propagator.From(box, math.Inf(1), j) {
+				return nil
+			}
+		}
+	}
+	for j := range p.Decisions {
+		x[j] = box[j].Clamp(x[j])
+	}
+	p.Complete(x)
+	result := local.Solve(ctx, p, box, x, steps)
+	f.polishing.work += result.Work
+	return f.snapped(result.X)
+}
+
+// snapped puts the values that the barrier has kept just off their bounds on them, if that does no harm.
+func (f *finder) snapped(x []float64) []float64 {
+	on := slices.Clone(x)
+	for j, v := range f.problem.Vars[:f.problem.Decisions] {
+		for _, end := range [...]float64{v.Lo, v.Hi, v.Clamp(0)} {
+			if math.Abs(x[j]-end) <= snapDistance*min(max(1, math.Abs(x[j])), v.Width()) {
+				on[j] = end
+			}
+		}
+	}
+	cost, violation := f.complete(x)
+	if snappedCost, snappedViolation := f.complete(on); snappedViolation <= max(violation, strict) && snappedCost <= cost+1e-8*(1+math.Abs(cost)) {
+		return on
+	}
+	return x
+}
+
+// descend answers a request for a local optimum.
+func descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
+	answer := nonlinear.Answer{Loose: -1, Result: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
+	box := q.Box()
+	f := newFinder(q.Problem, box, nil, 0)
+	f.complete(f.filled(slices.Concat(q.Starts...)))
+	// The bounds are not narrowed, or they would take the rates that belong to the rows.
+	result := local.Solve(ctx, q.Problem, box, f.point, fullSteps)
+	if cost, violation := f.complete(f.snapped(result.X)); violation <= tolerable {
+		answer.Status, answer.X, answer.Objective = conic.Feasible, f.point[:q.Decisions], cost
+	}
+	if answer.Work = result.Work; result.Converged {
+		answer.Rates = result.Rates
+	}
+	return answer
+}
+
+// offer proposes a point, and reports whether it has become the best.
+func (w *worker) offer(n *node, x []float64, allowed float64) bool {
+	if x == nil {
+		return false
+	}
+	cost, violation := w.complete(x)
+	return violation <= allowed && cost < n.Best() && n.Offer(w.point[:w.Decisions], cost)
+}
+
+func (w *worker) descendFrom(ctx context.Context, n *node, start []float64) {
+	cutoff := n.Cutoff()
+	if w.offer(n, w.polish(ctx, start, briefSteps), tolerable) && n.Best() < cutoff {
+		w.polishing.successes++
+	}
+}
+
+func (w *worker) tryStart(ctx context.Context, n *node, start []float64) {
+	x := w.filled(start)
+	w.offer(n, x, tolerable)
+	w.descendFrom(ctx, n, x)
+}
+
+func (w *worker) tryStarts(ctx context.Context, n *node) {
+	for _, start := range w.Starts {
+		w.tryStart(ctx, n, start)
+	}
+}
+
+// seekPoints tries the relaxation's point, and descends from it as often as that pays.
+func (w *worker) seekPoints(ctx context.Context, n *node, pass int) {
+	const restarts = 4
+	cutoff := n.Cutoff()
+	improved := w.offer(n, w.r.X, strict) && n.Best() < cutoff
+	if n.Hopeless() {
+		return
+	}
+	share := 0.08
+	if n.BestPoint() == nil || n.Depth == 0 {
+		share = 0.5
+	}
+	switch {
+	case n.Depth == 0 && pass == 0:
+		w.descendFrom(ctx, n, w.r.X)
+		for try := 0; try < restarts && n.BestPoint() == nil && w.polishing.work < extremesWork; try++ {
+			w.descendFrom(ctx, n, w.scattered(try))
+		}
+	case !w.polishing.affords(w.r.Work, share) && !(improved && w.polishing.affords(w.r.Work, 1)):
+	case int(w.polishing.tries)%4 == 3 && !improved:
+		w.descendFrom(ctx, n, w.scattered(1))
+	case w.fractional() < 0 || int(w.polishing.tries)%4 == 0:
+		w.descendFrom(ctx, n, w.r.X)
+	}
+}
+
+// scattered returns the relaxation's point with its continuous decisions moved: on the first try to
+// the middle of the box, and then at random.
+func (w *worker) scattered(try int) []float64 {
+	x := slices.Clone(w.r.X)
+	for j, v := range w.Vars[:w.Decisions] {
+		if share := 0.55; !v.Integer {
+			if try > 0 {
+				share = w.random.Float64()
+			}
+			x[j] = inside(w.r.Box[j], share)
+		}
+	}
+	return x
+}

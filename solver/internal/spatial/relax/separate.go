@@ -1,0 +1,262 @@
+package relax
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
+	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
+)
+
+// The violations, relative to a cut's largest term, that are worth a cut: as a rule, and at a node
+// that nothing else can settle.
+const Coarse, Fine = 1e-6, 1e-10
+
+const (
+	// A term that varies by less than faint times a cut's largest goes into its side.
+	faint = 1e-12
+	// steepening is how many times steeper than need be a tangent may be.
+	steepening = 1e3
+)
+
+// separation is the workspace of the cut makers. Each adds terms to sum and then calls emit.
+type separation struct {
+	sum       *domain.Sum
+	terms     []conic.Term
+	fresh     []conic.Row
+	tolerance float64
+	marks     []bool
+	partner   []int32
+}
+
+// Separate adds cuts that X violates by more than a tolerance, and returns their number.
+func (r *Relaxation) Separate(tolerance float64) int {
+	r.gather(tolerance, true)
+	if len(r.fresh) > 0 {
+		r.dropIdle(patience)
+	}
+	return r.admit()
+}
+
+// gather makes the fresh cuts. Those on many products are sought only if thorough.
+func (r *Relaxation) gather(tolerance float64, thorough bool) {
+	r.tolerance = tolerance
+	for _, c := range r.curves {
+		if r.chosen(c.when) {
+			r.cutCurve(c)
+		}
+	}
+	for k, cutter := range r.cutters {
+		if r.chosen(r.cones[k].when) {
+			r.fresh = cutter.Separate(r.fresh, r.X, tolerance)
+			r.Work += float64(100 * len(r.cones[k].problem.Cones))
+		}
+	}
+	for i := range r.conditional {
+		r.cutCase(&r.conditional[i])
+	}
+	if r.cutProducts(); thorough {
+		r.cutCliques()
+	}
+	r.Work += float64(50*len(r.curves) + 30*len(r.conditional) + 500*len(r.fresh))
+}
+
+// seed makes the cuts that need no point.
+func (r *Relaxation) seed() {
+	r.tolerance = math.Inf(-1)
+	for j, within := range r.Box {
+		if r.X[j] = within.Clamp(0); within.Width() < nonlinear.Reach {
+			r.X[j] = (within.Lo + within.Hi) / 2
+		}
+	}
+	for _, c := range r.curves {
+		for _, side := range [2]nonlinear.Side{nonlinear.Below, nonlinear.Above} {
+			if r.Needed[c.Var]&side != 0 && r.chosen(c.when) {
+				r.cutSide(c.Def, side)
+			}
+		}
+	}
+	for k, cutter := range r.cutters {
+		if r.chosen(r.cones[k].when) {
+			r.fresh = cutter.Seed(r.fresh)
+		}
+	}
+}
+
+func (r *Relaxation) chosen(c nonlinear.Case) bool {
+	return narrow.StateOf(r.Problem, c, r.Box) == narrow.Chosen
+}
+
+// emit keeps sum ≤ limit as a fresh cut if X violates it.
+func (r *Relaxation) emit(limit float64) {
+	r.terms = r.sum.Take(r.terms[:0])
+	activity, largest := 0.0, 0.0
+	for _, t := range r.terms {
+		part := t.Coef * r.X[t.Var]
+		activity, largest = activity+part, max(largest, math.Abs(part))
+	}
+	if !(activity-limit > r.tolerance*max(largest, 1e-2)) || !nonlinear.Finite(limit) {
+		return
+	}
+	widest := 0.0
+	for _, t := range r.terms {
+		widest = max(widest, math.Abs(t.Coef)*min(r.Box[t.Var].Width(), 1+math.Abs(r.X[t.Var])))
+	}
+	kept := make([]conic.Term, 0, len(r.terms))
+	for _, t := range r.terms {
+		if within := r.Box[t.Var]; math.Abs(t.Coef)*within.Width() <= faint*widest {
+			limit -= min(t.Coef*within.Lo, t.Coef*within.Hi)
+		} else {
+			kept = append(kept, t)
+		}
+	}
+	if math.Abs(limit) < 100*nonlinear.Reach && nonlinear.Finite(widest) {
+		r.fresh = append(r.fresh, conic.Row{Terms: kept, Lower: math.Inf(-1), Upper: limit + rounding*largest})
+	}
+}
+
+// estimate emits that a variable lies on a side of sum + constant.
+func (r *Relaxation) estimate(v int32, side nonlinear.Side, constant float64) {
+	r.sum.Add(v, -side.Sign())
+	r.emit(-side.Sign() * constant)
+}
+
+func (r *Relaxation) cutCurve(c curve) {
+	value, w := c.Value(r.X), r.X[c.Var]
+	if math.Abs(value-w) <= r.tolerance*1e-2 {
+		return
+	}
+	if c.sides&nonlinear.Below != 0 && !(w >= value) {
+		r.cutSide(c.Def, nonlinear.Below)
+	}
+	if c.sides&nonlinear.Above != 0 && !(w <= value) {
+		r.cutSide(c.Def, nonlinear.Above)
+	}
+}
+
+func (r *Relaxation) cutSide(d *nonlinear.Def, side nonlinear.Side) {
+	sign := side.Sign()
+	switch {
+	case d.Op == nonlinear.Linear:
+		r.sum.AddTerms(d.Sum.Terms, sign)
+		r.estimate(d.Var, side, d.Sum.Const)
+	case d.Op == nonlinear.Mul:
+		if plane, ok := nonlinear.Nearest(r.Box[d.A], r.Box[d.B], r.X[d.A], r.X[d.B], side); ok {
+			r.sum.Add(d.A, sign*plane.OnA)
+			r.sum.Add(d.B, sign*plane.OnB)
+			r.estimate(d.Var, side, plane.Const)
+		}
+	case d.Unary():
+		if line, ok := d.Estimate(r.Box[d.A], r.touchPoint(d, side), side); ok {
+			r.sum.Add(d.A, sign*line.Slope)
+			r.estimate(d.Var, side, line.Const)
+		}
+	case d.Convex(r.Box) == side:
+		r.cutTangentPlane(d, side)
+	case d.Op == nonlinear.LogSumExp:
+		r.cutLogSumExp(d)
+	case d.Picks != nil:
+		r.cutMaximum(d)
+	}
+}
+
+// touchPoint chooses where a tangent touches. Any point between the argument and the place where the
+// function takes the variable's value separates, so one is taken that is not needlessly steep.
+func (r *Relaxation) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
+	within, at := r.Box[d.A], r.X[d.A]
+	if d.Op == nonlinear.Entropy {
+		return max(at, 1e-12)
+	}
+	steepness := func(a float64) float64 {
+		first, _ := d.Derivatives(a)
+		return math.Abs(first)
+	}
+	if steepness(at) <= steepening || d.Convex(r.Box) != side {
+		return at
+	}
+	level := d.Inverse(r.X[d.Var])
+	if d.Op == nonlinear.Pow {
+		level = d.Inverse(math.Abs(r.X[d.Var]))
+		if within.Hi <= 0 || at < 0 {
+			level = -level
+		}
+	}
+	level = interval{Lo: at - 1e3*(1+math.Abs(at)), Hi: at + 1e3*(1+math.Abs(at))}.Meet(within).Clamp(level)
+	if !nonlinear.Finite(steepness(level)) {
+		return at + math.Copysign(min(1e-10, within.Width()/2), within.Lo+within.Hi)
+	}
+	limit := steepening * max(1, steepness(level))
+	for try := 0; try < 60 && !(steepness(at) <= limit); try++ {
+		at = (at + level) / 2
+	}
+	return at
+}
+
+// cutTangentPlane supports a convex or concave function of a list.
+func (r *Relaxation) cutTangentPlane(d *nonlinear.Def, side nonlinear.Side) {
+	at, value := d.Gather(r.X), d.Value(r.X)
+	slopes := make([]float64, len(at))
+	if d.Op == nonlinear.Opaque {
+		d.Function.Gradient(slopes, at)
+	}
+	constant, size := value, math.Abs(value)
+	for i, a := range at {
+		if d.Op == nonlinear.LogSumExp {
+			slopes[i] = math.Exp(a - value)
+		} else if d.Op == nonlinear.Max && a == value {
+			slopes[i], value = 1, math.NaN()
+		}
+		if slopes[i] != 0 {
+			r.sum.AddTerms(d.Args[i].Terms, side.Sign()*slopes[i])
+			constant, size = constant+slopes[i]*(d.Args[i].Const-a), size+math.Abs(slopes[i]*a)
+		}
+	}
+	r.estimate(d.Var, side, constant-side.Sign()*100*rounding*size)
+}
+
+// cutLogSumExp bounds each exponential by its secant, and the logarithm of their sum by a tangent.
+func (r *Relaxation) cutLogSumExp(d *nonlinear.Def) {
+	lines, top, ok := d.Secants(r.Box)
+	if !ok {
+		return
+	}
+	total := 0.0
+	for i, line := range lines {
+		total += line.Slope*d.Args[i].Value(r.X) + line.Const
+	}
+	total = max(total, math.Exp(r.X[d.Var]-top)/steepening, 1e-6)
+	constant := top + math.Log(total) - 1
+	for i, line := range lines {
+		r.sum.AddTerms(d.Args[i].Terms, -line.Slope/total)
+		constant += (line.Slope*d.Args[i].Const + line.Const) / total
+	}
+	r.estimate(d.Var, nonlinear.Above, constant+10*rounding*(1+math.Abs(top))/total)
+}
+
+// cutCase states a row of a case: as it is once that is chosen, and until then with the least big-M.
+func (r *Relaxation) cutCase(row *nonlinear.Row) {
+	state := narrow.StateOf(r.Problem, row.When, r.Box)
+	if state == narrow.Dropped {
+		return
+	}
+	sum := conic.Affine{Terms: row.Terms}
+	sign, limit := 1.0, row.Upper
+	if value := sum.Value(r.X); value < row.Lower {
+		sign, limit = -1, -row.Lower
+	} else if value <= row.Upper {
+		return
+	}
+	if state == narrow.Open {
+		reach := nonlinear.Span(sum, r.Box)
+		bigM := max(sign*reach.Lo, sign*reach.Hi) - limit
+		if !(bigM < 1e7*(1+math.Abs(limit))) {
+			return
+		}
+		y := r.Indicator(row.When)
+		r.sum.AddTerms(y.Terms, bigM)
+		limit += bigM * (1 - y.Const)
+	}
+	r.sum.AddTerms(row.Terms, sign)
+	r.emit(limit)
+}
