@@ -79,8 +79,8 @@ const (
 
 // Def defines the variable Var. It belongs to that variable's Owner.
 type Def struct {
-	Sum      conic.Affine
-	Args     []conic.Affine
+	Sum  conic.Affine
+	Args []conic.Affine
 	// Picks, if a Max has them, are 0/1 variables of which one marks a largest argument.
 	Picks    []int32
 	Function Function
@@ -187,29 +187,48 @@ func (p *Problem) Indicator(c Case) conic.Affine {
 	return conic.Affine{Terms: []conic.Term{{Var: p.Cases[c].Var, Coef: 1}}}
 }
 
-// Violation is the most by which a completed point misses an Exact row in force, relative to
-// the row's largest term and absolute below 1.
+// Violation is the most by which a completed point misses an Exact row in force, relative to the
+// row's largest term and absolute below 1. It is stricter where a variable without a bound is large,
+// since an optimiser goes out there to turn a tolerance into a gain: a product with that variable
+// magnifies a tiny miss, and beside a vast term any miss looks small.
 func (p *Problem) Violation(x []float64) float64 {
+	const large, vast = 100, 1e9
+	farthest := float64(large)
+	for j, v := range p.Vars[:p.Decisions] {
+		if !v.Bounded() {
+			farthest = max(farthest, math.Abs(x[j]))
+		}
+	}
+	sizes := Interval{large / farthest, math.Inf(1)}
+	if farthest > vast {
+		sizes.Hi = farthest / vast
+	}
 	worst := 0.0
 	for i := range p.Rows {
 		if r := &p.Rows[i]; r.Exact && p.Chosen(r.When, x) {
-			worst = max(worst, Miss(r.Row, x))
+			excess, size := excess(r.Row, x)
+			worst = max(worst, excess/sizes.Clamp(size))
 		}
 	}
 	return worst
 }
 
-// Miss is the violation of one row, measured as in Violation.
+// Miss is the violation of one row, relative to its largest term and absolute below 1.
 func Miss(r conic.Row, x []float64) float64 {
-	sum, size := 0.0, 1.0
+	excess, size := excess(r, x)
+	return excess / max(size, 1)
+}
+
+func excess(r conic.Row, x []float64) (amount, largestTerm float64) {
+	sum := 0.0
 	for _, t := range r.Terms {
 		part := t.Coef * x[t.Var]
-		sum, size = sum+part, max(size, math.Abs(part))
+		sum, largestTerm = sum+part, max(largestTerm, math.Abs(part))
 	}
 	if !Finite(sum) {
-		return math.Inf(1)
+		return math.Inf(1), 1
 	}
-	return max(r.Lower-sum, sum-r.Upper, 0) / size
+	return max(r.Lower-sum, sum-r.Upper, 0), largestTerm
 }
 
 // Box returns the ranges of the variables.

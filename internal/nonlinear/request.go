@@ -14,6 +14,7 @@ const (
 	Global  Goal = iota // find the optimum and prove it
 	Point               // find a good point, and prove nothing
 	Local               // go from the start to a local optimum, with the integers as they are there
+	Polish              // Local for a few steps
 	Narrow              // narrow the ranges of the variables by intervals
 	Tighten             // narrow them by optimisation too
 )
@@ -23,46 +24,45 @@ type Request struct {
 	*Problem
 	Goal    Goal
 	Options conic.Options
-	// Starts are first guesses, with NaN where there is none. Local takes only the first.
+	// Starts are first guesses, with NaN where there is none. Local and Polish take only the first.
 	Starts [][]float64
 	// Cutoff is the cost above which Narrow and Tighten may drop points.
 	Cutoff  float64
 	Plugins []Plugin
+	// Budget, if positive, ends a search with NodeLimit after about that many operations.
+	Budget float64
 }
 
-// Plugin is a second relaxation. The search asks it at the root and then at the nodes that it
-// could not settle itself, less often the less the answers help. It must be safe for concurrent use.
-type Plugin func(ctx context.Context, n Node) Advice
+// Plugin is another method at work on the same problem. While a search lasts it gets turns, each
+// after more work than the last, and always on the goroutine of the search's caller.
+type Plugin func(ctx context.Context, t Turn) Advice
 
-// Node is what a Plugin sees. Its slices have an entry for each decision and must not be kept.
-type Node struct {
-	// Lower and Upper are the node's ranges, and Point is the optimum of its relaxation, or nil.
+// Turn is what a Plugin is told. Its slices have an entry for each decision and must not be changed.
+type Turn struct {
+	// Lower and Upper enclose the points that cost less than Cutoff. Point is the best, or nil.
 	Lower, Upper, Point []float64
-	Depth               int
-	// Bound is proved for the node, which is settled once that reaches Cutoff.
-	Bound, Cutoff float64
+	// The search is over once a bound reaches Cutoff.
+	Cutoff float64
+	// Work is about the operations that the search has spent since the last turn.
+	Work float64
 }
 
-// Advice is what a Plugin has found at a node.
+// Advice is what a Plugin has found.
 type Advice struct {
-	// Bound is proved for the node's points that cost less than its Cutoff: −Inf if nothing is
-	// known and +Inf if there are none.
+	// Bound is proved for the points that cost less than the cutoff: −Inf if nothing is known
+	// and +Inf if there are none.
 	Bound float64
 	// Points are worth polishing. They need not be feasible.
 	Points [][]float64
-	// Scores, if set, say for each decision how much splitting its range would help.
-	Scores []float64
-	// Work is the effort spent, in about the floating-point operations, so that no clock is read.
-	Work float64
 }
 
 // Answer is the outcome of a Request.
 type Answer struct {
 	conic.Result
-	// Box holds the ranges that Narrow or Tighten proved, unless the status is Infeasible.
+	// Box holds the ranges that were proved, unless the status is Infeasible.
 	Box []Interval
 	// Rates, after Local, tell how the cost moves with the active side of each row.
 	Rates []float64
-	// Loose is a decision whose want of bounds left the optimum without one, or −1.
+	// Loose is a decision whose range could not be split far enough for a proof, or −1.
 	Loose int32
 }

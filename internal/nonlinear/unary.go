@@ -16,7 +16,9 @@ func (d *Def) even() bool { return d.Op == Abs || d.Op == Huber || d.Op == Pow &
 func (d *Def) Square() bool { return d.Op == Pow && d.P == 2 }
 
 // Restricted reports whether d takes no negative argument.
-func (d *Def) Restricted() bool { return d.Op == Log || d.Op == Entropy || d.Op == Pow && !isWhole(d.P) }
+func (d *Def) Restricted() bool {
+	return d.Op == Log || d.Op == Entropy || d.Op == Pow && !isWhole(d.P)
+}
 
 // Pole reports whether d is infinite at zero.
 func (d *Def) Pole() bool { return d.Op == Log || d.Op == Pow && d.P < 0 }

@@ -2,7 +2,9 @@ package factorable
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
@@ -27,7 +29,10 @@ type relaxer struct {
 // McCormick's planes for each product, a secant for the nonconvex side of each function, and a
 // disjunction for a maximum that should be large. Its first variables are the source's.
 func (f *Form) Relaxation(box []nonlinear.Interval) *model.Model {
-	r := relaxer{Form: f, out: &model.Model{Vars: slices.Clone(f.source.Vars)}, box: slices.Clone(box), sides: f.Sides(box)}
+	r := relaxer{Form: f, out: &model.Model{Vars: f.Confined(box)}, sides: f.Sides(box)}
+	for _, within := range box {
+		r.box = append(r.box, nonlinear.Interval{Lo: tidy(within.Lo), Hi: tidy(within.Hi)})
+	}
 	r.addVariables()
 	rows, defs := f.outerRows(), make([][]*nonlinear.Def, len(f.blocks))
 	for i := range f.Defs {
@@ -81,12 +86,31 @@ func (r *relaxer) addVariables() {
 		} else if int(j) >= r.Decisions && used[j] != 0 {
 			column = r.out.AddVar(helper(prefix, "w", count))
 		}
-		if r.columns = append(r.columns, column); int(j) < r.Decisions || used[j] != 0 {
-			v := &r.out.Vars[column]
-			lo, hi := loosened(r.box[j])
-			v.Lower, v.Upper = max(v.Lower, lo), min(v.Upper, hi)
+		if r.columns = append(r.columns, column); int(j) >= r.Decisions && used[j] != 0 {
+			r.out.Vars[column].Lower, r.out.Vars[column].Upper = loosened(r.box[j])
 		}
 	}
+}
+
+// tidy drops the last digits of a number, which hold only the allowance for rounding.
+func tidy(v float64) float64 {
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 12, 64), 64) // FormatFloat wrote it
+	if math.Abs(v) < 1e-100 {
+		return 0
+	}
+	return short
+}
+
+// Confined returns the source's variables with the bounds of a box.
+func (f *Form) Confined(box []nonlinear.Interval) []model.Variable {
+	vars := slices.Clone(f.source.Vars)
+	for j := range vars {
+		declared := nonlinear.Interval{Lo: vars[j].Lower, Hi: vars[j].Upper}
+		if lo, hi := loosened(box[j]); lo > declared.Lo || hi < declared.Hi {
+			vars[j].Lower, vars[j].Upper = declared.Clamp(tidy(lo)), declared.Clamp(tidy(hi))
+		}
+	}
+	return vars
 }
 
 func (r *relaxer) column(v int32) model.Var { return r.columns[v] }
@@ -162,7 +186,7 @@ func (r *relaxer) envelope(to *model.Block, d *nonlinear.Def) {
 			planes, usable := nonlinear.McCormick(r.box[d.A], r.box[d.B], side)
 			for i, p := range planes {
 				if usable[i] {
-					add("McCormick", rel, r.of(d.A).Scale(p.OnA).Plus(r.of(d.B).Scale(p.OnB)).Plus(model.Constant(p.Const)))
+					add("McCormick", rel, r.of(d.A).Scale(p.OnA).Plus(r.of(d.B).Scale(p.OnB)).Plus(model.Constant(tidy(p.Const))))
 				}
 			}
 		case d.Unary():
@@ -192,7 +216,11 @@ func (r *relaxer) lines(d *nonlinear.Def, side nonlinear.Side) []nonlinear.Line 
 		if within.Bounded() {
 			at = within.Lo + within.Width()*float64(k)/(tangents-1)
 		}
-		if line, ok := d.Estimate(within, at, side); ok && !slices.Contains(lines, line) {
+		line, ok := d.Estimate(within, at, side)
+		if line.Const = tidy(line.Const); math.Abs(line.Const) < 1e-12*math.Abs(line.Slope)*min(within.Size(), 1e3) {
+			line.Const = 0
+		}
+		if ok && !slices.Contains(lines, line) {
 			lines = append(lines, line)
 		}
 	}

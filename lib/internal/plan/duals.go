@@ -2,8 +2,10 @@ package plan
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
+	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -21,6 +23,13 @@ func Duals(ctx context.Context, m *model.Model, x []float64, o run.Options) ([]r
 	defer stop()
 	if err == nil {
 		err = j.findCones(ctx, true)
+	}
+	if _, nonconvex := errors.AsType[*detect.NotConvexError](err); nonconvex {
+		rates, err := localRates(ctx, &f.Model, x)
+		for i, entries := range rates {
+			f.duals[f.owners[i]].Rates = entries
+		}
+		return f.duals, err
 	}
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
+	"github.com/conic-gdp/gdp/lib/internal/factorable"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -34,6 +35,8 @@ type job struct {
 	forms map[reform.Options]*model.Model
 	// cause is what keeps the model from being convex, or nil.
 	cause *model.Error
+	// exact is logical in the form that the local solver takes, once that is needed.
+	exact *factorable.Form
 	// relaxedBy names the method that made the source, if that is a relaxation of another model.
 	relaxedBy string
 	// images, if the source is the user's model in other units, give the user's variables.

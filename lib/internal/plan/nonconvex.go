@@ -30,7 +30,7 @@ type nonconvexMethod struct {
 // nonconvexMethods lists the methods in the order in which auto hears them.
 func nonconvexMethods() []nonconvexMethod {
 	return []nonconvexMethod{
-		{word: wordFactorable, solve: (*job).solveFactorable, relaxation: (*job).factorableRelaxation},
+		{word: wordFactorable, solve: (*job).solveFactorable, relaxation: (*job).factorableRelaxation, describe: (*job).describeFactorable},
 		{word: wordLocal, solve: (*job).solveLocal},
 		{word: wordRPT, solve: (*job).solveRPT, relaxation: (*job).rptRelaxation, describe: (*job).describeRPT},
 		{word: wordECP, solve: solveInSequence(wordECP), relaxation: signomialRelaxation(wordECP), describe: (*job).describeSignomial},
@@ -75,7 +75,7 @@ func (j *job) analyse(ctx context.Context, nativeQuadratic bool) (nonconvex bool
 	switch err = j.findCones(ctx, nativeQuadratic); {
 	case errors.As(err, &blame):
 		j.cause = blame.Cause
-	case err != nil || j.askedNonconvex() == nil || j.askedNonconvex().word == wordLocal || j.askedNonconvex().word == wordFactorable:
+	case err != nil || j.askedNonconvex() == nil:
 		return false, err
 	}
 	j.found, err = detect.Conic(ctx, j.logical, detect.Options{SOCPowers: j.SOCPowers, Partial: true})

@@ -1,11 +1,21 @@
 package plan
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/lib/internal/factorable"
+	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver"
+	"github.com/conic-gdp/gdp/solver/conic"
 )
 
 // guidance is what the methods bring to the search of a nonconvex model.
@@ -17,44 +27,171 @@ type guidance struct {
 	restated restated
 	// starts are points of the searched model to polish. They need not be feasible.
 	starts [][]float64
-	// plugins are asked at the nodes. They speak of the searched model's variables and of costs,
-	// which are objective values times lower.Sign.
+	// plugins get turns while the search lasts. They speak of the searched model's variables and
+	// of costs, which are objective values times lower.Sign.
 	plugins []nonlinear.Plugin
+	// budget, if positive, ends the search with NodeLimit after about that many operations.
+	budget float64
 	// words name the methods that have added something.
 	words []string
-}
-
-// search proves the global optimum by spatial branch and bound.
-func (j *job) search(context.Context, guidance) (*run.Result, error) { return nil, j.refusal() }
-
-// polish returns a local optimum of j.logical near start, with the discrete variables rounded,
-// or nil if it finds no point that passes the gate.
-func (j *job) polish(_ context.Context, start []float64) []float64 {
-	if _, violation := j.gate(start); violation.Amount > model.Tolerance {
-		return nil
-	}
-	return start
-}
-
-// tightened returns j.logical with the bounds that hold at every feasible point whose cost is at
-// most cutoff, which may be +Inf. It returns nil if there is no such point.
-func (j *job) tightened(ctx context.Context, _ float64) (*model.Model, error) {
-	return j.logical, ctx.Err()
 }
 
 func (j *job) solveFactorable(ctx context.Context) (*run.Result, error) {
 	return j.search(ctx, guidance{})
 }
 
-func (j *job) solveLocal(context.Context) (*run.Result, error) { return nil, j.refusal() }
-
-func (j *job) factorableRelaxation(context.Context) (restated, error) {
-	return restated{}, j.refusal()
+// search proves the global optimum by spatial branch and bound.
+func (j *job) search(ctx context.Context, g guidance) (*run.Result, error) {
+	return j.pursue(ctx, nonlinear.Global, g)
 }
 
-func (j *job) refusal() error {
-	if j.cause == nil {
-		return &model.Error{Message: "the model is convex: solve it using auto"}
+func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run.Result, error) {
+	m := cmp.Or(g.restated.Model, j.logical)
+	form, err := factorable.Lower(ctx, m)
+	if err != nil {
+		return nil, err
 	}
-	return j.cause
+	p, flattened, err := j.problemOf(ctx, form, m)
+	if err != nil {
+		return nil, err
+	}
+	words := append([]string{wordFactorable}, g.words...)
+	if flattened != "" {
+		words = slices.Insert(words, 0, flattened)
+	}
+	j.logf("Model: %s; method: %s", class(j.found), strings.Join(words, " + "))
+	q := nonlinear.Request{Problem: p, Goal: goal, Options: j.solverOptions(), Starts: g.starts, Plugins: g.plugins, Budget: g.budget}
+	if slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.HasStart }) {
+		q.Starts = append(slices.Clip(q.Starts), startOf(m))
+	}
+	q.Options.Accept = func(x []float64) bool {
+		_, violation := j.gate(g.restated.point(x))
+		return violation.Amount <= model.Tolerance
+	}
+	if j.Trace != nil {
+		q.Options.Trace = j.tracer(form.Named())
+	}
+	answer, err := solver.Nonconvex(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	answer.X = g.restated.point(answer.X)
+	result := j.judge(answer.Result)
+	result.Method, result.Size = strings.Join(words, " + "), factorable.Size(p)
+	if result.Reason == "" && (result.Status == conic.Feasible || result.Status == conic.NumericalError) {
+		result.Reason = shortfall(m, answer)
+	}
+	return result, nil
+}
+
+// shortfall says why a search ended with its gap open.
+func shortfall(m *model.Model, answer nonlinear.Answer) string {
+	if answer.Loose < 0 {
+		return "the gap could not be closed within the solver's accuracy"
+	}
+	name, side := m.Vars[answer.Loose].Name, "an upper"
+	switch within := answer.Box[answer.Loose]; {
+	case within.Bounded():
+		return fmt.Sprintf("the gap could not be closed near a value of %s at which a function has no finite value or slope", name)
+	case nonlinear.Finite(within.Hi):
+		side = "a lower"
+	case !nonlinear.Finite(within.Lo):
+		side = "a lower and an upper"
+	}
+	return fmt.Sprintf("no bound on %s follows from the model, so the optimum is not proved and may not exist; give it %s bound", name, side)
+}
+
+// problemOf reformulates the disjunctions as asked, and otherwise by the hull if the bounds allow.
+// It also returns the method's name, if there are disjunctions.
+func (j *job) problemOf(ctx context.Context, form *factorable.Form, m *model.Model) (*nonlinear.Problem, string, error) {
+	r, asked, err := j.askedRoute()
+	if err != nil || len(m.Disjunctions) == 0 {
+		p, failure := form.Whole(ctx)
+		return p, "", cmp.Or(err, failure)
+	}
+	if r.outer = false; !asked {
+		r.Options = reform.Options{Method: reform.Hull}
+	}
+	narrowed, err := solver.Nonconvex(ctx, nonlinear.Request{Problem: form.Problem, Goal: nonlinear.Narrow, Cutoff: math.Inf(1)})
+	if err != nil {
+		return nil, "", err
+	}
+	if r.Method != reform.Whole && narrowed.Box != nil {
+		p, err := form.Flat(ctx, narrowed.Box, r.Options)
+		if _, lacksBound := errors.AsType[*model.Error](err); asked || !lacksBound {
+			return p, r.name(), err
+		}
+	}
+	p, err := form.Whole(ctx)
+	return p, string(reform.Whole), err
+}
+
+// startOf returns the start values, with NaN where there is none.
+func startOf(m *model.Model) []float64 {
+	start := make([]float64, len(m.Vars))
+	for i, v := range m.Vars {
+		if start[i] = v.Start; !v.HasStart {
+			start[i] = math.NaN()
+		}
+	}
+	return start
+}
+
+// ranges returns a form of j.logical and a box that holds its points that cost at most cutoff, or
+// no box if there are none. Unless thorough is set, it optimises only if intervals leave a range open.
+func (j *job) ranges(ctx context.Context, cutoff float64, thorough bool) (*factorable.Form, []nonlinear.Interval, error) {
+	form, err := factorable.Lower(ctx, j.logical)
+	if err != nil {
+		return nil, nil, err
+	}
+	q := nonlinear.Request{Problem: form.Problem, Goal: nonlinear.Narrow, Cutoff: cutoff}
+	answer, err := solver.Nonconvex(ctx, q)
+	if err != nil || answer.Box == nil || !thorough && form.Loose(answer.Box) == "" {
+		return form, answer.Box, err
+	}
+	if q.Problem, err = form.Whole(ctx); err == nil {
+		q.Goal = nonlinear.Tighten
+		answer, err = solver.Nonconvex(ctx, q)
+	}
+	return form, answer.Box, cmp.Or(err, ctx.Err())
+}
+
+// tightened returns j.logical with the bounds that hold at every feasible point whose cost is at
+// most cutoff, which may be +Inf. It returns nil if there is no such point.
+func (j *job) tightened(ctx context.Context, cutoff float64) (*model.Model, error) {
+	form, box, err := j.ranges(ctx, cutoff, true)
+	if box == nil || err != nil {
+		return nil, err
+	}
+	tight := *j.logical
+	tight.Vars = form.Confined(box)
+	return &tight, nil
+}
+
+func (j *job) factorableRelaxation(ctx context.Context) (restated, error) {
+	form, box, err := j.ranges(ctx, math.Inf(1), false)
+	switch {
+	case err != nil:
+		return restated{}, err
+	case box == nil:
+		empty := &model.Model{Vars: j.logical.Vars, Objective: model.Objective{Maximize: j.logical.Objective.Maximize}}
+		empty.Constraints = []model.Constraint{{Prop: model.Expr{}.AtLeast(model.Constant(1)), Note: "the ranges of the variables leave no point"}}
+		return restated{Model: empty}, nil
+	}
+	return restated{Model: form.Relaxation(box)}, nil
+}
+
+func (j *job) describeFactorable(ctx context.Context) (class string, lines []string) {
+	form, box, err := j.ranges(ctx, math.Inf(1), false)
+	if err != nil {
+		return "", nil
+	}
+	if box == nil {
+		return "", []string{"factorable: the ranges of the variables show that the model has no point"}
+	}
+	lines = []string{"factorable: spatial branch and bound on " + cmp.Or(form.Census(box), "no nonconvex term")}
+	if loose := form.Loose(box); loose != "" {
+		lines = append(lines, "the constraints do not bound "+loose+", so a proof depends on a bound from the objective")
+	}
+	return "", lines
 }

@@ -80,7 +80,7 @@ func (w *worker) branch(ctx context.Context, n *node, status relax.Status) {
 	s, ok := w.choose(ctx, n, status)
 	for try := 0; !ok && try < 3 && status == relax.Solved; try++ {
 		// Nothing that is nonconvex is violated, so what is left of the gap lies in the tangents.
-		if w.offer(n, w.r.X, strict); !n.Hopeless() && try < 2 {
+		if w.takePoint(ctx, n); !n.Hopeless() && try < 2 {
 			w.descendFrom(ctx, n, w.r.X)
 		}
 		if try > 0 {

@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// A point is offered if its violation is at most strict, or tolerable where nothing else can
-	// settle a node.
-	strict, tolerable = 2e-8, 9e-7
+	// A violation of exact is rounding. One of strict is allowed as a rule, and one of tolerable
+	// where nothing better can be had.
+	exact, strict, tolerable = 1e-13, 2e-8, 9e-7
 	// The local solver takes at most briefSteps within a search, and fullSteps on its own.
 	briefSteps, fullSteps = 120, 3000
 	// snapDistance is the relative distance within which a value is tried on its bound.
@@ -25,8 +25,8 @@ const (
 // finder makes feasible points.
 type finder struct {
 	problem *nonlinear.Problem
-	// whole is the box in which local solves move.
-	whole      []interval
+	// ground is the box in which local solves move.
+	ground     []interval
 	propagator *narrow.Narrower
 	random     *rand.Rand
 	point      []float64
@@ -34,7 +34,7 @@ type finder struct {
 }
 
 func newFinder(p *nonlinear.Problem, box []interval, narrower *narrow.Narrower, seed uint64) *finder {
-	return &finder{problem: p, whole: box, propagator: narrower, random: rand.New(rand.NewPCG(seed, 1)), point: make([]float64, len(p.Vars))}
+	return &finder{problem: p, ground: box, propagator: narrower, random: rand.New(rand.NewPCG(seed, 1)), point: make([]float64, len(p.Vars))}
 }
 
 // complete makes the point in hand of x: within the bounds, whole where it must be, and with true
@@ -72,7 +72,7 @@ func (f *finder) filled(start []float64) []float64 {
 		if j < len(start) && nonlinear.Finite(start[j]) {
 			x[j] = start[j]
 		} else {
-			x[j] = inside(f.whole[j], 0.52+0.1*math.Mod(float64(j)*math.Phi, 1))
+			x[j] = inside(f.ground[j], 0.52+0.1*math.Mod(float64(j)*math.Phi, 1))
 		}
 	}
 	return x
@@ -80,8 +80,8 @@ func (f *finder) filled(start []float64) []float64 {
 
 // polish rounds the integers of a start one by one, as far as intervals allow, and descends from
 // there. It returns nil if the rounding fails.
-func (f *finder) polish(ctx context.Context, start []float64, steps int) []float64 {
-	p, box, x := f.problem, slices.Clone(f.whole), slices.Clone(start)
+func (f *finder) polish(ctx context.Context, start []float64) []float64 {
+	p, box, x := f.problem, slices.Clone(f.ground), slices.Clone(start)
 	f.polishing.tries++
 	defer func() { f.polishing.work += f.propagator.Spent() + float64(20*len(x)) }()
 	// The values that are nearest to whole go first, since they are the likeliest to be right.
@@ -100,7 +100,7 @@ func (f *finder) polish(ctx context.Context, start []float64, steps int) []float
 		x[j] = box[j].Clamp(x[j])
 	}
 	p.Complete(x)
-	result := local.Solve(ctx, p, box, x, steps)
+	result := local.Solve(ctx, p, box, x, briefSteps)
 	f.polishing.work += result.Work
 	return f.snapped(result.X)
 }
@@ -127,13 +127,17 @@ func descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 	answer := nonlinear.Answer{Loose: -1, Result: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
 	box := q.Box()
 	f := newFinder(q.Problem, box, nil, 0)
-	f.complete(f.filled(slices.Concat(q.Starts...)))
+	f.complete(f.filled(q.Starts[0]))
 	// The bounds are not narrowed, or they would take the rates that belong to the rows.
-	result := local.Solve(ctx, q.Problem, box, f.point, fullSteps)
+	steps := fullSteps
+	if q.Goal == nonlinear.Polish {
+		steps = briefSteps
+	}
+	result := local.Solve(ctx, q.Problem, box, f.point, steps)
 	if cost, violation := f.complete(f.snapped(result.X)); violation <= tolerable {
 		answer.Status, answer.X, answer.Objective = conic.Feasible, f.point[:q.Decisions], cost
 	}
-	if answer.Work = result.Work; result.Converged {
+	if result.Converged {
 		answer.Rates = result.Rates
 	}
 	return answer
@@ -148,11 +152,30 @@ func (w *worker) offer(n *node, x []float64, allowed float64) bool {
 	return violation <= allowed && cost < n.Best() && n.Offer(w.point[:w.Decisions], cost)
 }
 
-func (w *worker) descendFrom(ctx context.Context, n *node, start []float64) {
-	cutoff := n.Cutoff()
-	if w.offer(n, w.polish(ctx, start, briefSteps), tolerable) && n.Best() < cutoff {
+// descendFrom offers a local optimum, and reports whether it found one that is feasible.
+func (w *worker) descendFrom(ctx context.Context, n *node, start []float64) bool {
+	x, cutoff := w.polish(ctx, start), n.Cutoff()
+	if x == nil {
+		return false
+	}
+	if w.offer(n, x, tolerable) && n.Best() < cutoff {
 		w.polishing.successes++
 	}
+	_, violation := w.complete(x)
+	return violation <= strict
+}
+
+// takePoint offers the relaxation's point, and reports whether it is a real improvement. If it is
+// feasible only to a tolerance it may owe its cost to that, so a polished one takes its place.
+func (w *worker) takePoint(ctx context.Context, n *node) bool {
+	cutoff := n.Cutoff()
+	switch cost, violation := w.complete(w.r.X); {
+	case violation <= exact:
+		return w.offer(n, w.r.X, exact) && cost < cutoff
+	case violation <= strict && cost < cutoff && !w.descendFrom(ctx, n, w.r.X):
+		w.offer(n, w.r.X, strict)
+	}
+	return false
 }
 
 func (w *worker) tryStart(ctx context.Context, n *node, start []float64) {
@@ -170,8 +193,7 @@ func (w *worker) tryStarts(ctx context.Context, n *node) {
 // seekPoints tries the relaxation's point, and descends from it as often as that pays.
 func (w *worker) seekPoints(ctx context.Context, n *node, pass int) {
 	const restarts = 4
-	cutoff := n.Cutoff()
-	improved := w.offer(n, w.r.X, strict) && n.Best() < cutoff
+	improved := w.takePoint(ctx, n)
 	if n.Hopeless() {
 		return
 	}

@@ -28,10 +28,10 @@ const (
 
 type interval = nonlinear.Interval
 
-// Solve answers a request. The error reports a fault in the solver.
-func Solve(ctx context.Context, q nonlinear.Request) (nonlinear.Answer, error) {
-	if q.Goal == nonlinear.Local {
-		return descend(ctx, q), nil
+// Solve answers a request.
+func Solve(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
+	if q.Goal == nonlinear.Local || q.Goal == nonlinear.Polish {
+		return descend(ctx, q)
 	}
 	answer := nonlinear.Answer{Loose: -1, Result: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
 	q.Problem = relax.Lift(q.Problem)
@@ -51,7 +51,7 @@ func Solve(ctx context.Context, q nonlinear.Request) (nonlinear.Answer, error) {
 	default:
 		return prove(ctx, q, box)
 	}
-	return answer, nil
+	return answer
 }
 
 // tighten narrows the decisions and the arguments by optimisation, until little more is gained.
@@ -109,18 +109,17 @@ type shared struct {
 	floor      float64
 	floorSince int64
 	loose      int32
-	// work is that of the first worker.
-	work float64
 }
 
-func prove(ctx context.Context, q nonlinear.Request, box []interval) (nonlinear.Answer, error) {
+func prove(ctx context.Context, q nonlinear.Request, box []interval) nonlinear.Answer {
 	own, stop := context.WithCancel(ctx)
 	defer stop()
 	s := &shared{
 		Request: q, model: relax.NewModel(q.Problem, box), first: box, root: box, stop: stop,
 		proved: math.Inf(-1), floor: math.Inf(1), loose: -1,
 	}
-	result, err := search.Run(own, search.Task[state]{
+	// The result carries any fault.
+	result, _ := search.Run(own, search.Task[state]{
 		Root: state{v: -1}, Options: q.Options, Solo: 200, Plunge: 0.5, MaxOpen: max(1000, memory/(2000+100*len(box))),
 		NewWorker: func(thread int) search.Worker[state] { return newWorker(s, thread) },
 	})
@@ -131,7 +130,7 @@ func prove(ctx context.Context, q nonlinear.Request, box []interval) (nonlinear.
 	case result.Status == conic.NumericalError && result.X != nil:
 		result.Status = conic.Feasible
 	}
-	return nonlinear.Answer{Result: result, Box: s.root, Loose: s.culprit(), Work: s.work}, err
+	return nonlinear.Answer{Result: result, Box: s.root, Loose: s.culprit()}
 }
 
 // culprit returns a decision behind the variable that could not be split: one without a bound if there is such.

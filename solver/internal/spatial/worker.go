@@ -274,15 +274,14 @@ func (w *worker) save(n *node) *snapshot {
 // review keeps the limits of the request, and gives the plugins their turn when that is due.
 func (w *worker) review(ctx context.Context, n *node) {
 	const nodesForChoices = 100
-	w.shared.work = w.r.Work + w.polishing.work
-	total := w.shared.work
+	total := w.r.Work + w.polishing.work
 	if w.Budget > 0 && total > w.Budget || w.Goal == nonlinear.Point && n.BestPoint() != nil && n.Count() >= nodesForChoices {
 		w.stop()
 	}
 	if total < max(firstReview, reviewGrowth*w.reviewed) || n.Depth == 0 && n.Hopeless() {
 		return
 	}
-	view := nonlinear.Node{Point: n.BestPoint(), Cutoff: n.Cutoff(), Work: total - w.reviewed}
+	view := nonlinear.Turn{Point: n.BestPoint(), Cutoff: n.Cutoff(), Work: total - w.reviewed}
 	for _, within := range w.root[:w.Decisions] {
 		view.Lower, view.Upper = append(view.Lower, within.Lo), append(view.Upper, within.Hi)
 	}
