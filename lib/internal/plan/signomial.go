@@ -64,3 +64,11 @@ func (j *job) describeSignomial(ctx context.Context) (class string, lines []stri
 		fmt.Sprintf("in the logarithms %d of them are convex, and secants bound the other %d", c.Rows-c.Nonconvex, c.Nonconvex),
 	}
 }
+
+// describeIfAsked is describeSignomial for the methods that leave it to secp to speak under auto.
+func (j *job) describeIfAsked(ctx context.Context) (class string, lines []string) {
+	if j.askedNonconvex() == nil {
+		return "", nil
+	}
+	return j.describeSignomial(ctx)
+}
