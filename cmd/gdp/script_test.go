@@ -32,6 +32,16 @@ func canned() {
 	}
 }
 
+func TestPyomoSolvesThroughGdp(t *testing.T) {
+	if exec.CommandContext(t.Context(), "python3", "-c", "import pyomo").Run() != nil {
+		t.Skip("Pyomo is not installed")
+	}
+	output, err := exec.CommandContext(t.Context(), "python3", "testdata/pyomo_client.py").CombinedOutput()
+	if t.Logf("%s", output); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestTheScriptInTheHelpSolves(t *testing.T) {
 	var out strings.Builder
 	script := strings.Split(overview, "\n\n")[2]

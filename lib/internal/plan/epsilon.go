@@ -27,14 +27,14 @@ func (j *job) wantsEpsilon() bool {
 
 // epsilonHull returns the hull as algebra, once the convex parts are found.
 func (j *job) epsilonHull(ctx context.Context, kind reform.Approximation) (*model.Model, []*model.Error, error) {
-	switch r, _, err := j.askedRoute(); {
+	switch r, asked, err := j.askedRoute(); {
 	case err != nil:
 		return nil, nil, err
 	case kind != reform.Lee && kind != reform.Furman || !(j.Epsilon >= 0 && j.Epsilon < 1):
 		return nil, nil, errors.New(`an epsilon perspective is "lee" or "furman", with an epsilon between 0 and 1`)
 	case len(j.logical.Disjunctions) == 0:
 		return j.logical, nil, nil
-	case r.BasicSteps || r.Cuts || r.outer:
+	case asked && r.name() != string(reform.Hull):
 		return nil, nil, errors.New("an epsilon perspective goes with the plain hull, not with " + r.name())
 	}
 	return reform.EpsilonHull(ctx, j.logical, j.found.Model, kind, j.Epsilon)

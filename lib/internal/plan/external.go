@@ -76,7 +76,8 @@ func solveExternally(ctx context.Context, m *model.Model, o run.Options) (*run.R
 }
 
 // handover chooses the form: the algebra as it is, or the reformulation asked for. Otherwise it is
-// the hull, with cones where they make well-behaved algebra and with Furman's perspective where not.
+// the hull where auto would take that, and big-M elsewhere. An exponential cone in a hull makes badly
+// behaved algebra, so there the hull has Furman's perspective.
 func (j *job) handover(ctx context.Context) (form handover, err error) {
 	r, asked, err := j.askedRoute()
 	switch method := j.askedNonconvex(); {
@@ -91,12 +92,20 @@ func (j *job) handover(ctx context.Context) (form handover, err error) {
 	case j.found.Nonconvex > 0 && asked && r.Method != reform.Hull:
 		return form, fmt.Errorf("the model is not convex, so %s can get its hull but not %s", j.Solver, r.name())
 	}
+	needsEpsilon := j.wantsEpsilon() || j.found.Nonconvex > 0
+	if !asked && !needsEpsilon {
+		if method, _ := j.firstChoice(ctx); method != reform.Hull {
+			if form.Model, err = j.form(ctx, reform.Options{Method: reform.BigM}); err == nil {
+				form.method = string(reform.BigM)
+				return form, nil
+			}
+		}
+	}
 	plainHull := !asked || r.name() == string(reform.Hull)
-	if j.wantsEpsilon() || j.found.Nonconvex > 0 || plainHull && size(j.found.Model).Cones[model.ExpCone] > 0 {
+	if needsEpsilon || plainHull && size(j.found.Model).Cones[model.ExpCone] > 0 {
 		kind := cmp.Or(reform.Approximation(j.Perspective), reform.Furman)
 		form.method, form.inexact = string(reform.Hull), kind == reform.Lee
-		form.Model, form.warnings, err = j.epsilonHull(ctx, kind)
-		if err == nil || j.wantsEpsilon() || j.found.Nonconvex > 0 {
+		if form.Model, form.warnings, err = j.epsilonHull(ctx, kind); err == nil || needsEpsilon {
 			return form, err
 		}
 	}
