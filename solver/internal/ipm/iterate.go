@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/cone"
 	"github.com/conic-gdp/gdp/solver/internal/linalg"
 )
 
@@ -70,12 +71,21 @@ func newMethod(ctx context.Context, p *conic.Problem, s strategy) (*method, erro
 }
 
 // start takes the centre of each cone. An inequality with room at the origin starts with
-// that room as its slack, so that a huge idle bound leaves no huge residual.
+// that room as its slack, so that a huge idle bound leaves no huge residual. A long cone starts
+// as deep as its constants reach: it is one product among many, and would block every step.
 func (m *method) start() {
 	m.tau, m.kappa = 1, m.startSize*m.startSize
 	for _, b := range m.blocks {
 		b.Start(m.s[b.from:b.to], m.z[b.from:b.to])
 		m.degree += float64(b.Degree())
+	}
+	for _, b := range m.blocks[2:] {
+		if _, wide := b.Cone.(cone.Wide); wide {
+			v, dim := m.b[b.from:b.to], float64(b.to-b.from)
+			size := max(1, math.Sqrt(linalg.Dot(v, v)))
+			scale(m.s[b.from:b.to], size)
+			scale(m.z[b.from:b.to], min(math.Sqrt(dim), dim/size))
+		}
 	}
 	scale(m.s, m.startSize)
 	scale(m.z, m.startSize)
