@@ -43,7 +43,8 @@ type Turn struct {
 	Lower, Upper, Point []float64
 	// The search is over once a bound reaches Cutoff.
 	Cutoff float64
-	// Work is about the operations that the search has spent since the last turn.
+	// Work is about the operations that the search has spent since the last turn. It is +Inf
+	// on the last turn, when the search has found that it cannot finish the proof.
 	Work float64
 }
 

@@ -26,8 +26,9 @@ type Form struct {
 	// rowOf gives the Exact row of each comparison, and origins the constraint behind a row.
 	rowOf   map[*model.Constraint]int
 	origins map[int]*model.Constraint
-	// convex holds, for each Case, the constraints that are left to cone detection.
-	convex [][]model.Constraint
+	// convex holds, for each Case, the constraints that are left to cone detection. It may have to
+	// learn signs from those in nonconvexRows.
+	convex, nonconvexRows [][]model.Constraint
 }
 
 // Exact returns the form of m with its Exact rows only.

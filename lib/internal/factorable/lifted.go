@@ -84,6 +84,9 @@ func (f *Form) conic(ctx context.Context, owned bool) (*model.Model, error) {
 		for _, c := range f.convex[when] {
 			add(to, c)
 		}
+		if len(f.convex[when]) > 0 || len(f.blocks) > 1 {
+			to.Constraints = append(to.Constraints, f.nonconvexRows[when]...)
+		}
 	})
 	found, err := detect.Conic(ctx, m, detect.Options{Partial: true})
 	if err != nil {

@@ -14,7 +14,7 @@ import (
 // Lower returns the form of m with its Outer rows too. Its cones come with Problem.
 func Lower(ctx context.Context, m *model.Model) (*Form, error) {
 	f := Exact(m)
-	f.convex = make([][]model.Constraint, len(f.blocks))
+	f.convex, f.nonconvexRows = make([][]model.Constraint, len(f.blocks)), make([][]model.Constraint, len(f.blocks))
 	o := outerBuilder{Form: f, evidence: map[use]bool{}, questions: make([][]model.Constraint, len(f.blocks))}
 	cost := o.statement(nil, f.cost(), nonlinear.Below)
 	statements := []*statement{cost}
@@ -52,6 +52,7 @@ type outerBuilder struct {
 	questions [][]model.Constraint
 	// proved has an entry for each question, from 1.
 	proved []bool
+	levels int
 }
 
 type use struct {
@@ -119,18 +120,25 @@ func (o *outerBuilder) ask(p model.Prop) int {
 	return question
 }
 
+// level returns a new free variable for a question. Were it shared, detection would learn its sign
+// from one question and answer another by that.
+func (o *outerBuilder) level() model.Expr {
+	o.levels++
+	return exprOf(int32(o.Decisions + o.levels - 1))
+}
+
 func (o *outerBuilder) holds(question int) bool { return question > 0 && o.proved[question] }
 
 func (o *outerBuilder) part(terms []model.CallTerm, side nonlinear.Side) part {
-	p, e, level := part{terms: terms}, model.Expr{Calls: terms}, exprOf(int32(o.Decisions))
+	p, e := part{terms: terms}, model.Expr{Calls: terms}
 	if len(terms) == 0 || len(terms) == 1 && o.isElementary(e) {
 		return p
 	}
 	if side&nonlinear.Below != 0 && !o.evidentSum(e, nonlinear.Below) {
-		p.below = o.ask(e.AtMost(level))
+		p.below = o.ask(e.AtMost(o.level()))
 	}
 	if side&nonlinear.Above != 0 && !o.evidentSum(e, nonlinear.Above) {
-		p.above = o.ask(e.AtLeast(level))
+		p.above = o.ask(e.AtLeast(o.level()))
 	}
 	return p
 }
@@ -175,7 +183,7 @@ func (o *outerBuilder) answer(ctx context.Context) error {
 	if o.proved == nil {
 		return nil
 	}
-	probe := &model.Model{Vars: append(slices.Clip(o.source.Vars), model.Free("level"))}
+	probe := &model.Model{Vars: slices.Concat(o.source.Vars, slices.Repeat([]model.Variable{model.Free("level")}, o.levels))}
 	probe.Block = o.rebuilt(&o.source.Block, func(when nonlinear.Case, to *model.Block) {
 		for _, c := range o.blocks[when].Constraints {
 			if isAffine(c.Prop) {
@@ -232,6 +240,9 @@ func (o *outerBuilder) constrain(s *statement) {
 	if o.holds(s.whole) {
 		o.leave(s.origin, s.origin.Prop)
 		return
+	}
+	if s.whole > 0 {
+		o.nonconvexRows[s.when] = append(o.nonconvexRows[s.when], *s.origin)
 	}
 	switch p := s.origin.Prop.(type) {
 	case model.Member:

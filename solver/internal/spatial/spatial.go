@@ -7,6 +7,7 @@
 package spatial
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -125,6 +126,10 @@ func prove(ctx context.Context, q nonlinear.Request, box []interval) nonlinear.A
 	})
 	result.Bound = max(result.Bound, min(s.proved, result.Objective))
 	switch {
+	case result.X != nil && conic.RelativeGap(result.Objective, result.Bound) <= cmp.Or(q.Options.Gap, conic.DefaultGap):
+		result.Status = conic.Optimal
+	case math.IsInf(result.Bound, 1):
+		result.Status = conic.Infeasible
 	case result.Status == conic.Interrupted && ctx.Err() == nil:
 		result.Status = conic.NodeLimit
 	case result.Status == conic.NumericalError && result.X != nil:

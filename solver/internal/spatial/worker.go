@@ -128,6 +128,7 @@ func (w *worker) giveUp(n *node, loose int32) {
 		w.floorSince = n.Count()
 	}
 	if n.Bound() < w.floor {
+		n.Logf("a node cannot be split further; its bound is %.9g", n.Bound())
 		w.floor, w.loose = n.Bound(), loose
 	}
 }
@@ -196,6 +197,9 @@ func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 	}
 	for pass := 0; ; pass++ {
 		status := w.cut(ctx, n, relax.Coarse, progress, rounds)
+		if n.Depth == 0 {
+			n.Logf("root pass %d: bound %.9g after %d pivots, with %d cuts", pass+1, n.Bound(), w.r.Pivots(), w.r.Cuts())
+		}
 		if status == relax.Exceeded || status == relax.Failed {
 			return status
 		}
@@ -278,22 +282,37 @@ func (w *worker) review(ctx context.Context, n *node) {
 	if w.Budget > 0 && total > w.Budget || w.Goal == nonlinear.Point && n.BestPoint() != nil && n.Count() >= nodesForChoices {
 		w.stop()
 	}
+	w.mutex.Lock()
+	stuck := w.floor < n.Cutoff()
+	w.mutex.Unlock()
+	if stuck && w.reviewed < math.Inf(1) {
+		w.reviewed = math.Inf(1)
+		w.turn(ctx, n, w.reviewed)
+	}
 	if total < max(firstReview, reviewGrowth*w.reviewed) || n.Depth == 0 && n.Hopeless() {
 		return
 	}
-	view := nonlinear.Turn{Point: n.BestPoint(), Cutoff: n.Cutoff(), Work: total - w.reviewed}
-	for _, within := range w.root[:w.Decisions] {
-		view.Lower, view.Upper = append(view.Lower, within.Lo), append(view.Upper, within.Hi)
-	}
+	w.turn(ctx, n, total-w.reviewed)
 	w.reviewed = total
+}
+
+func (w *worker) turn(ctx context.Context, n *node, work float64) {
+	t := nonlinear.Turn{Work: work}
+	for _, within := range w.root[:w.Decisions] {
+		t.Lower, t.Upper = append(t.Lower, within.Lo), append(t.Upper, within.Hi)
+	}
 	for _, plugin := range w.Plugins {
-		advice := plugin(ctx, view)
+		t.Point, t.Cutoff = n.BestPoint(), n.Cutoff()
+		advice := plugin(ctx, t)
 		for _, point := range advice.Points {
 			w.tryStart(ctx, n, point)
 		}
 		w.mutex.Lock()
-		if bound := min(advice.Bound, view.Cutoff); bound > w.proved {
+		if bound := min(advice.Bound, t.Cutoff); bound > w.proved {
 			w.proved = bound
+		}
+		if w.proved >= n.Cutoff() {
+			w.stop()
 		}
 		w.mutex.Unlock()
 	}

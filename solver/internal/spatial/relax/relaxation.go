@@ -240,6 +240,9 @@ func (r *Relaxation) Estimate() float64 { return r.lp.Objective() + r.cost.Const
 // Pivots counts all that have been made.
 func (r *Relaxation) Pivots() int64 { return r.lp.Iterations() }
 
+// Cuts counts those that the program has now.
+func (r *Relaxation) Cuts() int { return len(r.cuts) }
+
 // Sharpen lowers the simplex method's tolerance to the least that it can bear.
 func (r *Relaxation) Sharpen() { r.lp.SetTolerance(1e-10) }
 
