@@ -14,6 +14,8 @@ const (
 	// noiseTolerance is the share below which such a reduced cost is the noise of a linear solve.
 	// The signs of these are as good as random, so their allowances add as squares.
 	noiseTolerance = 1e-10
+	// sureTolerance is the share below which it is the rounding of its own sum.
+	sureTolerance = 1e-14
 	// mostAllowance is the share of a bound that may be allowance for such reduced costs, unless
 	// the bound shows that the point at which the allowance was made is optimal.
 	mostAllowance = 1e-6
@@ -138,9 +140,15 @@ func (c *Checker) outside(x []float64, d *conic.Duals) (loss float64) {
 // A reduced cost is charged at the variable's bound. Only one that is mere rounding may
 // instead be charged as if the variable could move by its own size.
 func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
+	bound, _ := c.bounds(x, d, units)
+	return bound
+}
+
+// bounds returns Bound, and beside it one that holds also if x is nowhere near the optimum.
+func (c *Checker) bounds(x []float64, d *conic.Duals, units Units) (bound, sure float64) {
 	loss := c.outside(x, d)
 	if math.IsInf(loss, 1) {
-		return math.Inf(-1)
+		return math.Inf(-1), math.Inf(-1)
 	}
 	for j, v := range c.p.Vars {
 		c.reduced[j], c.size[j] = v.Cost, math.Abs(v.Cost)
@@ -151,7 +159,7 @@ func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
 		c.addTerm(q.J, q.Coef*x[q.I])
 		value.add(-q.Coef * x[q.I] * x[q.J])
 	}
-	strict, guessed, squares := value, 0.0, 0.0
+	strict, guessed, squares, roughest := value, 0.0, 0.0, 0.0
 	for j, v := range c.p.Vars {
 		r := c.reduced[j]
 		charge := least(r, v.Lower, v.Upper)
@@ -161,6 +169,7 @@ func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
 		loss += rounding * c.size[j] * math.Abs(x[j])
 		share, allowance := math.Abs(r)/max(c.size[j], noise), math.Abs(r)*max(math.Abs(x[j]), min(1, unit))
 		if share <= dualTolerance && r*x[j]-allowance > charge {
+			roughest = max(roughest, share)
 			if charge, d.Vars[j] = r*x[j], 0; share <= noiseTolerance {
 				squares += allowance * allowance
 			} else {
@@ -176,10 +185,16 @@ func (c *Checker) Bound(x []float64, d *conic.Duals, units Units) float64 {
 		value = strict
 		copy(d.Vars, c.reduced)
 	}
-	if bound := c.p.Offset + value.sum - rounding*value.size - loss; bound < math.Inf(1) {
-		return bound
+	if roughest <= sureTolerance {
+		strict = value
 	}
-	return math.Inf(-1)
+	net := func(t total) float64 {
+		if v := c.p.Offset + t.sum - rounding*t.size - loss; v < math.Inf(1) {
+			return v
+		}
+		return math.Inf(-1)
+	}
+	return net(value), net(strict)
 }
 
 // closes reports whether a bound, and the allowance in it, are within the default gap of x's cost.

@@ -45,3 +45,25 @@ func TestAPointWellUnderTheBoundWithdrawsIt(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnfinishedSolveMakesNoAllowance(t *testing.T) {
+	// Minimise x subject to x + y/10⁹ ≥ 1 and y − w = 0, with w ≤ 10⁹ as a row. The optimum is 0,
+	// far from the point (1, 0, 0), at which the multipliers miss by a part in 10⁹.
+	inf := math.Inf(1)
+	p := &conic.Problem{
+		Vars: []conic.Variable{{Upper: inf, Cost: 1}, {Upper: inf}, {Upper: inf}},
+		Rows: []conic.Row{
+			{Terms: []conic.Term{{Coef: 1, Var: 0}, {Coef: 1e-9, Var: 1}}, Lower: 1, Upper: inf},
+			{Terms: []conic.Term{{Coef: 1, Var: 1}, {Coef: -1, Var: 2}}},
+			{Terms: variable(2).Terms, Lower: -inf, Upper: 1e9},
+		},
+	}
+	r := NewRecord(p)
+	r.OfferBound(Units{})
+	r.TrialX[0], r.TrialDuals.Rows[0] = 1, 1
+	r.OfferBound(Units{})
+	r.OfferPoint()
+	if result := r.Result(conic.TimeLimit); result.Bound != 0 || result.Objective != 1 {
+		t.Errorf("the bound is %v beside a cost of %v", result.Bound, result.Objective)
+	}
+}

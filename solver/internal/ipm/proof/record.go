@@ -30,6 +30,9 @@ type Record struct {
 	duals                *conic.Duals
 	units                Units
 	bound                float64
+	// sure is the best bound that does not count on a point being near the optimum. A run that
+	// has not converged may be on a plateau, with small reduced costs and a long way to go.
+	sure float64
 }
 
 // NewRecord returns an empty record for p.
@@ -37,7 +40,7 @@ func NewRecord(p *conic.Problem) *Record {
 	return &Record{
 		Checker: New(p), x: make([]float64, len(p.Vars)), TrialX: make([]float64, len(p.Vars)),
 		duals: NewDuals(p), TrialDuals: NewDuals(p),
-		objective: math.Inf(1), violation: math.Inf(1), bound: math.Inf(-1),
+		objective: math.Inf(1), violation: math.Inf(1), bound: math.Inf(-1), sure: math.Inf(-1),
 	}
 }
 
@@ -46,7 +49,8 @@ func (r *Record) ForgetPoint() { r.objective, r.violation = math.Inf(1), math.In
 
 // OfferBound checks the trial multipliers at the trial point.
 func (r *Record) OfferBound(units Units) {
-	if bound := r.Bound(r.TrialX, r.TrialDuals, units); bound > r.bound {
+	bound, sure := r.bounds(r.TrialX, r.TrialDuals, units)
+	if r.sure = max(r.sure, sure); bound > r.bound {
 		r.bound, r.units, r.duals, r.TrialDuals = bound, units, r.TrialDuals, r.duals
 	}
 }
@@ -77,12 +81,12 @@ func (r *Record) Meets(s Standard) bool { return r.shortfall(s, r.objective, r.v
 
 // Result reports the best point and bound under the given status.
 func (r *Record) Result(status conic.Status) conic.Result {
-	result := conic.Result{Status: status, Objective: r.objective, Bound: Trusted(r.bound, r.objective)}
+	result := conic.Result{Status: status, Objective: r.objective, Bound: Trusted(r.sure, r.objective)}
 	if !math.IsInf(r.objective, 1) {
 		result.X = r.x
 	}
 	if status == conic.Optimal {
-		result.Duals = r.duals
+		result.Bound, result.Duals = Trusted(r.bound, r.objective), r.duals
 	}
 	return result
 }
