@@ -21,6 +21,8 @@ type sketch struct {
 	flags   []model.Var
 	// exclusive rules out inclusive disjunctions.
 	exclusive bool
+	// curved allows constraints that are not convex.
+	curved bool
 }
 
 // newSketch starts a model with a few continuous variables.
@@ -89,6 +91,9 @@ func (s *sketch) roomy() model.Expr { return s.affine().Scale(0.5).Plus(model.Co
 func (s *sketch) algebra() model.Prop {
 	member := func(cone model.Cone, entries ...model.Expr) model.Prop {
 		return model.Member{Cone: cone, Entries: entries}
+	}
+	if s.curved && s.IntN(2) == 0 {
+		return model.Compare{Left: s.curve(), Rel: model.Relation(s.IntN(3)), Right: s.affine()}
 	}
 	switch s.IntN(13) {
 	case 0:
