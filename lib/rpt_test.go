@@ -215,7 +215,7 @@ disjunction d {
   case high { x * y >= 5 }
 }`)
 	// The second case with k = 0 has its best at x = 3.5 and y = 1.5.
-	for _, using := range []string{"rpt", "hull + rpt", "rpt + hyperplanes"} {
+	for _, using := range []string{"rpt", "hull + rpt", "branch + rpt", "rpt + hyperplanes"} {
 		if got := rptOptimum(t, m, run.Options{Using: using}).Objective; math.Abs(got+5.25) > 1e-4 {
 			t.Errorf("%s gives %g", using, got)
 		}

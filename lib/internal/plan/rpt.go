@@ -36,23 +36,27 @@ func (j *job) rptOptions() (o rpt.Options, err error) {
 	return o, err
 }
 
-// rptProblem rewrites a model for RPT, with its disjunctions flattened as asked, or else by big-M.
+// rptProblem rewrites a model for RPT, with its disjunctions treated as asked. Otherwise they are
+// flattened by big-M, or kept whole where the bounds for that are missing.
 func (j *job) rptProblem(ctx context.Context, m *model.Model) (*rpt.Problem, rpt.Options, error) {
 	o, err := j.rptOptions()
 	if err != nil {
 		return nil, o, err
 	}
-	r, _, err := j.askedRoute()
+	r, asked, err := j.askedRoute()
 	if err != nil {
 		return nil, o, err
 	}
-	if r.Method == "" || r.Method == reform.Whole {
-		r.Method = reform.BigM
-	}
-	r.Annotate = true
 	p, err := rpt.Rewrite(ctx, m, o)
+	if err != nil || r.Method == reform.Whole {
+		return p, o, err
+	}
+	r.Method, r.Annotate = cmp.Or(r.Method, reform.BigM), true
+	flat, err := reform.Apply(ctx, p.Model, r.Options)
 	if err == nil {
-		p.Flat, err = reform.Apply(ctx, p.Model, r.Options)
+		p.Flat = flat
+	} else if !asked {
+		err = ctx.Err()
 	}
 	return p, o, err
 }

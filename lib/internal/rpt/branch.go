@@ -18,8 +18,14 @@ const (
 	unpricedShare = 1e-4
 )
 
-// branch splits a region: on a fractional integer, else where the relaxation gains most by U ≠ xx'.
+// branch splits a region: on a case that the point chooses, on a fractional integer, or else where the relaxation gains most by U ≠ xx'.
 func (t *tree) branch(ctx context.Context, n *node, r *region, at *point) {
+	for _, c := range t.cases {
+		if v := c.Indicator.Var; !r.fixes(v) && len(c.Constraints) > 0 && (at == nil || c.Indicator.Expr().Value(at.x) > 0.5) {
+			t.split(n, r, v, 0.5)
+			return
+		}
+	}
 	if at == nil {
 		t.branchBlindly(n, r)
 		return
@@ -33,6 +39,7 @@ func (t *tree) branch(ctx context.Context, n *node, r *region, at *point) {
 	}
 	v, best := model.Var(-1), 0.0
 	for i, blame := range t.blame(at) {
+		blame = debugBlame(t, at, i, blame) //DEBUG
 		if blame > best && t.splittable(r, model.Var(i)) {
 			v, best = model.Var(i), blame
 		}

@@ -20,6 +20,8 @@ const (
 	leastWeight = 1e-4
 	// The best candidates are improved: this many at the root, and one elsewhere.
 	rootStarts = 4
+	// sizePerStart is the size of a relaxation that pays for one more start, at any node.
+	sizePerStart = 6000
 	// mostClimbs limits the steps of mountain climbing.
 	mostClimbs = 12
 	// eagerNodes is the number of nodes after which only a power of two, or a promising candidate, starts a local search.
@@ -114,8 +116,9 @@ func (t *tree) measure(x []float64) trial {
 }
 
 // findPoints tries the candidates of a relaxation's point, which may be nil, and improves the best.
-func (t *tree) findPoints(ctx context.Context, n *node, r *region, at *point) {
+func (t *tree) findPoints(ctx context.Context, n *node, r *region, o outcome) {
 	var candidates []candidate
+	at := o.at
 	if at == nil {
 		x := make([]float64, len(r.lower))
 		for v := range x {
@@ -139,6 +142,9 @@ func (t *tree) findPoints(ctx context.Context, n *node, r *region, at *point) {
 		starts = rootStarts
 	} else if count <= eagerNodes || count&(count-1) == 0 || trials[0].merit() < n.Cutoff() {
 		starts = 1
+	}
+	if len(t.Corners) > 0 {
+		starts = max(starts, min(o.lifting.size/sizePerStart, rootStarts))
 	}
 	for _, start := range trials[:min(starts, len(trials))] {
 		if !n.Hopeless() {

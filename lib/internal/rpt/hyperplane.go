@@ -48,7 +48,7 @@ func (t *tree) splitByHyperplane(ctx context.Context, n *node, r *region, at *po
 	for _, sign := range []float64{1, -1} {
 		child := *r
 		plane := product.Nonnegative("a hyperplane", normal.Minus(model.Constant(level)).Scale(sign))
-		child.planes, child.separating = append(slices.Clip(r.planes), plane), true
+		child.planes = append(slices.Clip(r.planes), plane)
 		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: -1})
 	}
 	return true

@@ -26,6 +26,8 @@ type lifting struct {
 	out          model.Model
 	readable     bool
 	origin, unit []float64
+	// binding are the program's constraints that hold in the region. They come first in out.
+	binding []model.Constraint
 	// entry holds the variable for each entry of U that is in use.
 	entry map[[2]model.Var]model.Var
 	// cutRows holds the first constraint of each of the region's cuts, and the end of the last.
@@ -45,10 +47,17 @@ func (s *space) lift(r *region, readable bool) *lifting {
 	l.placeVariables(r)
 	l.out.Objective = s.flat.Objective
 	l.out.Objective.Expr = l.form(s.flat.Objective.Expr)
-	for _, c := range s.rest {
+	binding := slices.Clip(s.rest)
+	for _, c := range s.cases {
+		if r.fixes(c.Indicator.Var) && c.Indicator.True(r.lower) {
+			binding = append(binding, c.Constraints...)
+		}
+	}
+	for _, c := range binding {
 		c.Prop = bilinear.MapForms(c.Prop, l.form)
 		l.out.Constraints = append(l.out.Constraints, c)
 	}
+	l.binding = binding
 	l.defineProducts(r)
 	for _, f := range s.ownRows(r) {
 		l.state(product.Row(l.form(f.Entries[0]), model.AtLeast), f.Name)

@@ -63,6 +63,7 @@ type outcome struct {
 func (s *space) solve(ctx context.Context, r *region) outcome {
 	l := s.lift(r, false)
 	answer, err := solver.Solve(ctx, lower.Relaxed(&l.out), conic.Options{})
+	debugSolve(l, r, answer) //DEBUG
 	if err != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
@@ -105,7 +106,7 @@ func (l *lifting) point(z []float64, r *region) *point {
 }
 
 func (l *lifting) price(p *point, multipliers [][]float64) {
-	for i, c := range l.rest {
+	for i, c := range l.binding {
 		weights := multipliers[i]
 		if member, isCone := c.Prop.(model.Member); isCone {
 			weights = lower.Pairing(member.Cone.Kind, weights)

@@ -34,7 +34,7 @@ type region struct {
 	breadth breadth
 	// anchor is the best point so far, in the program's variables, or nil. Underestimates are exact there.
 	anchor []float64
-	// semidefinite adds U ⪰ xx', and separating says that violated products are worth looking for.
+	// semidefinite adds U ⪰ xx', and separating says that violated products are worth a solve of their own.
 	semidefinite, separating bool
 }
 
@@ -105,6 +105,8 @@ func (s *space) convexSet(r *region) *conic.Problem {
 	}
 	return lower.Relaxed(m)
 }
+
+func (r *region) fixes(v model.Var) bool { return r.lower[v] == r.upper[v] }
 
 // span encloses an affine form by the region's bounds.
 func (r *region) span(e model.Expr) (least, most float64) {

@@ -33,7 +33,7 @@ type Problem struct {
 	// Source is the model as written, but without propositions.
 	Source *model.Model
 	*bilinear.Program
-	// Flat is the program's model with its disjunctions reformulated.
+	// Flat is the program's model with its disjunctions reformulated, or kept whole.
 	Flat *model.Model
 }
 

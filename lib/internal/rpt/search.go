@@ -66,6 +66,7 @@ type tree struct {
 // An objective with dominant concave directions has a short turn in its spectral form first. If that
 // leaves a gap, the form goes on only if the root of the full lifting is weaker.
 func (p *Problem) Search(ctx context.Context, task Task) (Answer, error) {
+	p.Sparse = debugSparse() //DEBUG
 	var split *bilinear.Program
 	if !task.Exhaustive && task.SDP == nil && !task.Hyperplanes {
 		split = p.Spectral()
@@ -175,7 +176,7 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 			return
 		}
 	}
-	if r.cuts = o.active; !n.Hopeless() && ctx.Err() == nil {
+	if !n.Hopeless() && ctx.Err() == nil {
 		open := t.openWholes(&r)
 		o.reduceRanges(&r, t.room(o.bound, n.Best()))
 		if open > 0 && t.openWholes(&r) == 0 {
@@ -192,14 +193,17 @@ func (t *tree) root(ctx context.Context) (region, bool) {
 		return r, false
 	}
 	t.widen(&r)
-	r.semidefinite, r.separating = t.SDP != nil && *t.SDP, true
+	r.semidefinite = t.SDP != nil && *t.SDP
 	room := smallSize
 	if t.Exhaustive {
 		room = mostExhaustive
 	}
-	if all, fits := t.remainingProducts(&r, room); fits && r.breadth == columns {
-		r.cuts, t.small = all, true
+	if _, few := t.standardProducts(&r, t.factors(&r), room); few && r.breadth == columns {
+		if r.cuts, t.small = t.remainingProducts(&r, room); !t.small {
+			r.cuts = nil
+		}
 	}
+	r.separating = true
 	return r, true
 }
 
@@ -222,7 +226,7 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 		}
 	}
 	if !n.Hopeless() {
-		t.findPoints(ctx, n, r, o.at)
+		t.findPoints(ctx, n, r, o)
 	}
 	n.Pulse()
 	return o
@@ -264,29 +268,26 @@ func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region) outcome 
 	return without
 }
 
-// separate adds the violated products and drops the idle ones, for as long as that pays.
+// separate adds the violated products and drops the idle ones, for as long as that pays. Once it
+// does not, the violated products go to the children with no solve of their own.
 func (t *tree) separate(ctx context.Context, n *node, r *region, o outcome) outcome {
 	rounds := nodeRounds
 	if n.Depth == 0 {
 		rounds = rootRounds
 	}
-	for round := 0; round < rounds && r.separating && o.at != nil && !n.Hopeless(); round++ {
-		more := t.violatedProducts(ctx, r, o.at, !t.small, max(smallSize, o.lifting.size))
-		if len(more) == 0 {
+	for round := 0; o.at != nil && !n.Hopeless(); round++ {
+		more := t.violatedProducts(ctx, r, o.at, !t.small, max(smallSize, o.lifting.size/2))
+		if r.cuts = slices.Concat(o.active, more); len(more) == 0 || !r.separating || round == rounds {
 			break
 		}
 		before := n.Bound()
-		r.cuts = slices.Concat(o.active, more)
 		if next := t.bound(ctx, n, r); next.at != nil {
 			o = next
 		}
 		if n.Depth == 0 {
 			n.Logf("rpt: %d violated products take the bound from %.8g to %.8g", len(more), before, n.Bound())
 		}
-		if !paid(before, n.Bound(), n.Best()) {
-			r.separating = t.small || round > 0
-			break
-		}
+		r.separating = paid(before, n.Bound(), n.Best())
 	}
 	return o
 }

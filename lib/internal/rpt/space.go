@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -59,6 +60,8 @@ type space struct {
 	Options
 	// flat is the program's model without disjunctions.
 	flat *model.Model
+	// cases are those of the disjunctions that are kept whole. One binds once its indicator is fixed.
+	cases []*model.Case
 	// stands holds, for the variable of a product, that product.
 	stands []*bilinear.Product
 	roles  []role
@@ -82,9 +85,16 @@ const mostMerged = 12
 func newSpace(p *bilinear.Program, flat *model.Model, o Options) *space {
 	n := len(flat.Vars)
 	s := &space{
-		Program: p, Options: o, flat: flat, stands: make([]*bilinear.Product, n), roles: make([]role, n),
+		Program: p, Options: o, stands: make([]*bilinear.Product, n), roles: make([]role, n),
 		component: newPartition(n), partners: map[model.Var][]model.Var{},
 	}
+	flat.Walk(func(b *model.Block) {
+		for _, d := range b.Disjunctions {
+			s.cases = append(s.cases, d.Cases...)
+		}
+	})
+	flat = reform.Unchosen(flat)
+	s.flat = flat
 	s.assignRoles()
 	for i := range flat.Vars {
 		s.lower, s.upper = append(s.lower, flat.Vars[i].Lower), append(s.upper, flat.Vars[i].Upper)
