@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -80,28 +79,33 @@ func (j *job) rptRelaxation(ctx context.Context) (restated, error) {
 }
 
 func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
-	m, err := j.tightened(ctx, math.Inf(1))
+	p, o, err := j.rptProblem(ctx, j.logical)
 	if err != nil {
 		return nil, err
 	}
-	p, o, err := j.rptProblem(ctx, cmp.Or(m, j.logical))
+	j.shareProgress()
+	task := j.rptTask(o)
+	task.Traced = j.Trace != nil
+	race, err := p.Start(ctx, task)
 	if err != nil {
 		return nil, err
 	}
-	return j.searchRPT(ctx, p, rpt.Task{Options: o})
+	answer, err := race.Finish()
+	if err != nil {
+		return nil, err
+	}
+	for _, n := range answer.Trace {
+		j.tracer(answer.Model)(n)
+	}
+	return j.rptResult(answer), nil
 }
 
-// searchRPT runs a search, of whose task it fills in the limits, the observers and the local solver.
-func (j *job) searchRPT(ctx context.Context, p *rpt.Problem, task rpt.Task) (*run.Result, error) {
-	known := task.Solver.Known
-	task.Solver = j.solverOptions()
-	task.Solver.Known = known
+// rptTask gives a search the job's limits, its observers and its local solver.
+func (j *job) rptTask(o rpt.Options) rpt.Task {
+	task := rpt.Task{Options: o, Solver: j.solverOptions()}
 	task.Solver.Accept = func(x []float64) bool {
 		_, violation := j.gate(x)
 		return violation.Amount <= model.Tolerance
-	}
-	if j.Trace != nil {
-		task.Solver.Trace = j.tracer(p.Flat)
 	}
 	var turn sync.Mutex
 	task.Polish = func(ctx context.Context, start []float64) []float64 {
@@ -109,20 +113,24 @@ func (j *job) searchRPT(ctx context.Context, p *rpt.Problem, task rpt.Task) (*ru
 		defer turn.Unlock()
 		return j.polish(ctx, start)
 	}
-	answer, err := p.Search(ctx, task)
-	if err != nil {
-		return nil, err
-	}
+	return task
+}
+
+func (j *job) rptResult(answer rpt.Answer) *run.Result {
 	gaveUp := answer.Status == conic.NumericalError
 	if gaveUp && answer.X != nil {
 		answer.Status = conic.Feasible
 	}
 	result := j.judge(answer.Result)
-	result.Method, result.Size = wordRPT, size(cmp.Or(answer.Root, p.Flat))
-	if gaveUp && answer.Unbounded != "" {
-		result.Reason = fmt.Sprintf("no bound on %s follows from the model, so the gap could not be closed", answer.Unbounded)
+	result.Method, result.Size = wordRPT, size(cmp.Or(answer.Root, answer.Model))
+	switch {
+	case !gaveUp || result.Status == conic.Optimal:
+	case answer.Unbounded != "":
+		result.Reason = fmt.Sprintf("no bound on %s follows from the model, so the optimum is not proved and may not exist", answer.Unbounded)
+	default:
+		result.Reason = "the products could not close the gap; the method factorable may"
 	}
-	return result, nil
+	return result
 }
 
 // describeRPT names the classes of the model's terms with their rewritings, and counts the products.

@@ -39,7 +39,6 @@ func (t *tree) branch(ctx context.Context, n *node, r *region, at *point) {
 	}
 	v, best := model.Var(-1), 0.0
 	for i, blame := range t.blame(at) {
-		blame = debugBlame(t, at, i, blame) //DEBUG
 		if blame > best && t.splittable(r, model.Var(i)) {
 			v, best = model.Var(i), blame
 		}

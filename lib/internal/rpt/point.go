@@ -59,9 +59,30 @@ type outcome struct {
 	lifting   *lifting
 }
 
+// What a solve by an interior point costs, in operations.
+const workPerSolve, workPerCoefficient, workPerCone, workPerCubedEntry = 1e6, 2000, 40000, 0.2
+
+// work estimates the operations of a solve.
+func (l *lifting) work() float64 {
+	work, dense := workPerSolve, 0.0
+	for _, c := range l.out.Constraints {
+		if _, isCone := c.Prop.(model.Member); isCone {
+			work += workPerCone
+		}
+		for _, e := range bilinear.Sides(c.Prop) {
+			work += workPerCoefficient * float64(len(e.Linear))
+		}
+	}
+	for pair := range l.entry {
+		if l.roles[pair[0]] == primal && l.roles[pair[1]] == primal && pair[0] != pair[1] {
+			dense++
+		}
+	}
+	return work + workPerCubedEntry*math.Pow(min(dense, mostSquared*mostSquared/2), 3)
+}
+
 // solve solves the relaxation of a region.
-func (s *space) solve(ctx context.Context, r *region) outcome {
-	l := s.lift(r, false)
+func (l *lifting) solve(ctx context.Context, r *region) outcome {
 	answer, err := solver.Solve(ctx, lower.Relaxed(&l.out), conic.Options{})
 	debugSolve(l, r, answer) //DEBUG
 	if err != nil {

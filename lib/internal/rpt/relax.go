@@ -66,21 +66,25 @@ func (p *Problem) open(o Options) (*space, error) {
 	return s, nil
 }
 
-// widen gives a region the greatest breadth that fits.
-func (s *space) widen(r *region) {
-	if s.Sparse {
-		return
-	}
-	members := map[model.Var]int{}
+// widen gives a region the greatest breadth that fits, and returns the size of the products that this brings.
+func (s *space) widen(r *region) (size int) {
+	members, fits := map[model.Var]int{}, !s.Sparse
 	for _, v := range s.lifted {
-		if members[s.component[v]]++; members[s.component[v]] == mostSquared && s.squared(s.component[v]) {
-			return
-		}
+		members[s.component[v]]++
+		fits = fits && (members[s.component[v]] < mostSquared || !s.squared(s.component[v]))
 	}
-	r.breadth = columns
-	if _, fits := s.standardProducts(r, s.factors(r), mostSize); !fits {
+	var products []*product.Product
+	if r.breadth = columns; fits {
+		products, fits = s.standardProducts(r, s.factors(r), mostSize)
+	}
+	if !fits {
 		r.breadth = envelopes
+		products, _ = s.standardProducts(r, s.factors(r), mostSize)
 	}
+	for _, p := range products {
+		size += p.Size()
+	}
+	return size
 }
 
 // suitsSemidefinite reports whether U ⪰ xx' is small enough to try, and has squares to work on.
@@ -146,7 +150,7 @@ func (s *space) separateFully(ctx context.Context, r *region, thinned bool) {
 		patience = 1
 	}
 	for round, idle := 0, 0; round < mostRounds; round++ {
-		o := s.solve(ctx, r)
+		o := s.lift(r, false).solve(ctx, r)
 		if idle++; o.bound > best+leastGain*max(1, math.Abs(o.bound)) {
 			best, idle = o.bound, 0
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
-	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -31,17 +30,19 @@ const (
 type Task struct {
 	Options
 	Solver conic.Options
+	// Traced asks for Answer.Trace.
+	Traced bool
 	// Polish returns a feasible local optimum near a point, or nil. It must be safe for concurrent use.
 	Polish func(ctx context.Context, start []float64) []float64
-	// Proceed, if set, sees the root's bound and the best cost. If it returns false the search ends there.
-	Proceed func(bound, best float64) bool
 }
 
 // Answer is the result of a search.
 type Answer struct {
 	conic.Result
-	// Root is the last relaxation of the root, or nil.
-	Root *model.Model
+	// Model is the program that was searched, and Root the last relaxation of its root, or nil.
+	Model, Root *model.Model
+	// Trace holds the nodes of the search, if the task asks for them.
+	Trace []conic.Node
 	// Unbounded names a variable that has no bound, if that is why the gap stayed open.
 	Unbounded string
 }
@@ -53,6 +54,7 @@ type tree struct {
 	*space
 	source *model.Model
 	task   Task
+	runner *runner
 	// small says that all products together are few. The root sets it, and rootModel.
 	small     bool
 	rootModel *model.Model
@@ -61,56 +63,12 @@ type tree struct {
 	culprit atomic.Pointer[string]
 }
 
-// Search finds and proves the optimum by branch and bound.
-//
-// An objective with dominant concave directions has a short turn in its spectral form first. If that
-// leaves a gap, the form goes on only if the root of the full lifting is weaker.
-func (p *Problem) Search(ctx context.Context, task Task) (Answer, error) {
-	p.Sparse = debugSparse() //DEBUG
-	var split *bilinear.Program
-	if !task.Exhaustive && task.SDP == nil && !task.Hyperplanes {
-		split = p.Spectral()
-	}
-	if split == nil {
-		return p.search(ctx, task)
-	}
-	spectral, short := &Problem{Source: p.Source, Program: split, Flat: split.Model}, task
-	short.Solver.NodeLimit, short.Proceed = int64(len(p.Source.Vars)/4+1), nil
-	if limit := task.Solver.NodeLimit; limit > 0 && limit <= short.Solver.NodeLimit {
-		return spectral.search(ctx, task)
-	}
-	first, err := spectral.search(ctx, short)
-	if err != nil || first.Status != conic.NodeLimit {
-		return first, err
-	}
-	full, weaker := task, false
-	full.Solver.Known = first.X
-	full.Proceed = func(bound, best float64) bool {
-		weaker = bound < first.Bound
-		return !weaker && (task.Proceed == nil || task.Proceed(bound, best))
-	}
-	answer, err := p.search(ctx, full)
-	if err != nil || weaker && ctx.Err() == nil {
-		if task.Solver.Known = first.X; answer.X != nil {
-			task.Solver.Known = answer.X
-		}
-		answer, err = spectral.search(ctx, task)
-	}
-	answer.Bound = max(answer.Bound, first.Bound)
-	return answer, err
-}
-
-func (p *Problem) search(ctx context.Context, task Task) (Answer, error) {
-	s, err := p.open(task.Options)
-	if err != nil {
-		return Answer{}, err
-	}
-	t := &tree{space: s, source: p.Source, task: task}
+// search finds and proves the optimum by branch and bound.
+func (t *tree) search(ctx context.Context) (Answer, error) {
 	result, err := search.Run(ctx, search.Task[region]{
-		Options: task.Solver, Cost: t.cost, Plunge: 0.01,
-		NewWorker: func(int) search.Worker[region] { return t },
+		Options: t.task.Solver, Plunge: 0.01, NewWorker: func(int) search.Worker[region] { return t },
 	})
-	answer := Answer{Result: result, Root: t.rootModel}
+	answer := Answer{Result: result, Model: t.flat, Root: t.rootModel}
 	if name := t.culprit.Load(); name != nil {
 		answer.Unbounded = *name
 	}
@@ -156,12 +114,14 @@ func (t *tree) room(bound, best float64) float64 {
 func (t *tree) Expand(ctx context.Context, n *node) {
 	r, possible := n.State, false
 	if n.Depth == 0 {
-		r, possible = t.root(ctx)
+		r, possible = t.root(ctx, n)
 	} else {
 		possible = t.propagate(&r)
 	}
 	if !possible {
 		n.Raise(math.Inf(1))
+	}
+	if !possible || ctx.Err() != nil {
 		return
 	}
 	var o outcome
@@ -172,9 +132,7 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 	}
 	o = t.separate(ctx, n, &r, o)
 	if n.Depth == 0 {
-		if t.rootModel = &o.lifting.out; !n.Hopeless() && t.task.Proceed != nil && !t.task.Proceed(n.Bound(), n.Best()) {
-			return
-		}
+		t.rootModel = &o.lifting.out
 	}
 	if !n.Hopeless() && ctx.Err() == nil {
 		open := t.openWholes(&r)
@@ -187,7 +145,12 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 	}
 }
 
-func (t *tree) root(ctx context.Context) (region, bool) {
+func (t *tree) root(ctx context.Context, n *node) (region, bool) {
+	declared, _ := t.rootRegion(ctx, false)
+	t.runner.await(ctx, workPerCoefficient*float64(t.widen(&declared))/2)
+	if t.runner.spend(ctx, n, 0); ctx.Err() != nil {
+		return declared, true
+	}
 	r, possible := t.rootRegion(ctx, true)
 	if !possible {
 		return r, false
@@ -213,7 +176,9 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 	if best := n.BestPoint(); best != nil {
 		r.anchor = t.completed(best)
 	}
-	o := t.solve(ctx, r)
+	l := t.lift(r, false)
+	t.runner.spend(ctx, n, l.work())
+	o := l.solve(ctx, r)
 	n.Raise(t.sourceCost(o.bound))
 	if o.at == nil && !n.Hopeless() && ctx.Err() == nil {
 		other := *r
@@ -221,7 +186,7 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 			other.cuts, _ = t.remainingProducts(r, mostExhaustive/10)
 		}
 		if len(other.cuts) != len(r.cuts) || r.semidefinite {
-			o = t.solve(ctx, &other)
+			o = t.lift(&other, false).solve(ctx, &other)
 			n.Raise(t.sourceCost(o.bound))
 		}
 	}

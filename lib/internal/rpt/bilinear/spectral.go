@@ -150,3 +150,20 @@ func (p *Program) usedVars() int {
 	}
 	return count
 }
+
+// Separable returns the program marked as sparse, if its products are all squares of single variables
+// and it has exponential cones, whose parabolas tie those squares down. Otherwise it returns nil.
+func (p *Program) Separable() *Program {
+	isSquare := func(w Product) bool { return len(w.A.Linear) == 1 && len(w.B.Linear) == 1 && w.A.Linear[0].Var == w.B.Linear[0].Var }
+	isExponential := func(c model.Constraint) bool {
+		member, isCone := c.Prop.(model.Member)
+		return isCone && member.Cone.Kind == model.ExpCone
+	}
+	if len(p.Products) < fewestSpectral || len(p.Model.Disjunctions) > 0 || !slices.ContainsFunc(p.Model.Constraints, isExponential) ||
+		slices.ContainsFunc(p.Products, func(w Product) bool { return !isSquare(w) }) {
+		return nil
+	}
+	out := *p
+	out.Sparse = true
+	return &out
+}

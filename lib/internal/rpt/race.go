@@ -1,0 +1,217 @@
+package rpt
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+const (
+	// In a turn each search gets the work of the turn times the square of the ratio of the least
+	// other gap to its own, but between leastShare and mostShare of it.
+	leastShare, mostShare = 1.0 / 8, 12.0
+	// A search with no gap yet gets firstShare.
+	firstShare = 2.0
+	// firstTurn is the work of the first turn of Finish, and turnGrowth how fast the later ones grow.
+	firstTurn, turnGrowth = 1e7, 1.5
+)
+
+// Race searches the forms of a problem by turns, and gives most work to the one with the least
+// gap. Work is counted in estimated operations, so one thread gives the same answer on every run.
+type Race struct {
+	runners []*runner
+	stop    func()
+	running sync.WaitGroup
+
+	mutex sync.Mutex
+	// changed is signalled when a runner gets credit, runs out of it, or ends.
+	changed sync.Cond
+	// best is the best point of all the searches, and cost its cost.
+	best []float64
+	cost float64
+}
+
+// runner is one search of a race. The race's mutex guards it.
+type runner struct {
+	*tree
+	race *Race
+	credit float64
+	// front is the bound of the node last in hand, which is about the least of those open.
+	front float64
+	// moving says that it is the runner's turn, done that it has its answer, and proved that this is a verdict.
+	moving, done, proved bool
+	answer       Answer
+	err          error
+	nodes        []conic.Node
+}
+
+// Start prepares a race. No search moves until it gets a turn, and the caller must call Stop.
+func (p *Problem) Start(ctx context.Context, task Task) (*Race, error) {
+	race := &Race{cost: math.Inf(1)}
+	race.changed.L = &race.mutex
+	for _, form := range p.forms(task.Options) {
+		s, err := form.open(task.Options)
+		if err != nil {
+			return nil, err
+		}
+		r := &runner{tree: &tree{space: s, source: p.Source, task: task}, race: race, front: math.Inf(-1)}
+		if r.runner = r; task.Traced {
+			r.task.Solver.Trace = func(n conic.Node) { r.nodes = append(r.nodes, n) }
+		}
+		race.runners = append(race.runners, r)
+	}
+	ctx, race.stop = context.WithCancel(ctx)
+	context.AfterFunc(ctx, func() { race.locked(func() {}) })
+	for _, r := range race.runners {
+		race.running.Go(func() {
+			r.await(ctx, 0)
+			answer, err := r.search(ctx)
+			race.locked(func() {
+				r.answer, r.err, r.done, r.moving = answer, err, true, false
+				r.proved = answer.Status == conic.Optimal || answer.Status == conic.Infeasible
+				race.note(answer.X, answer.Objective)
+			})
+		})
+	}
+	return race, nil
+}
+
+// forms lists the ways to lift a problem that are worth a search, the lightest first.
+func (p *Problem) forms(o Options) []*Problem {
+	if o.Exhaustive || o.SDP != nil || o.Hyperplanes {
+		return []*Problem{p}
+	}
+	light := p.Spectral()
+	if light == nil {
+		light = p.Separable()
+	}
+	if light == nil {
+		return []*Problem{p}
+	}
+	return []*Problem{{Source: p.Source, Program: light, Flat: light.Model}, p}
+}
+
+// locked makes a change and tells those who wait.
+func (race *Race) locked(change func()) {
+	race.mutex.Lock()
+	defer race.mutex.Unlock()
+	change()
+	race.changed.Broadcast()
+}
+
+func (race *Race) note(x []float64, cost float64) {
+	if x != nil && cost < race.cost {
+		race.best, race.cost = x, cost
+	}
+}
+
+// await blocks until it is the runner's turn and it has the credit for some work, or the context ends.
+func (r *runner) await(ctx context.Context, work float64) {
+	race := r.race
+	race.mutex.Lock()
+	defer race.mutex.Unlock()
+	for ctx.Err() == nil && !(r.moving && r.credit >= work) {
+		if r.moving {
+			r.moving = false
+			race.changed.Broadcast()
+		}
+		race.changed.Wait()
+	}
+}
+
+// spend waits for the credit for half of some work, and charges all of it. Best points pass both ways.
+func (r *runner) spend(ctx context.Context, n *node, work float64) {
+	race := r.race
+	race.locked(func() {
+		r.front = n.Bound()
+		race.note(n.BestPoint(), n.Best())
+	})
+	r.await(ctx, work/2)
+	var best []float64
+	var cost float64
+	race.locked(func() { r.credit, best, cost = r.credit-work, race.best, race.cost })
+	if best != nil {
+		n.Offer(best, cost)
+	}
+}
+
+// Turn lets the searches match some work that a rival has done. The rival's best point may be nil,
+// and its bound −Inf. Turn returns the best point, and whether the race is over.
+func (race *Race) Turn(work float64, point []float64, bound float64) (best []float64, over bool) {
+	race.mutex.Lock()
+	defer race.mutex.Unlock()
+	if point != nil {
+		race.note(point, race.runners[0].cost(point))
+	}
+	for _, r := range race.runners {
+		if r.done {
+			continue
+		}
+		r.credit += work * race.share(r, bound)
+		r.moving = true
+		race.changed.Broadcast()
+		for r.moving && !r.done {
+			race.changed.Wait()
+		}
+		if r.proved {
+			return race.best, true
+		}
+	}
+	return race.best, !slices.ContainsFunc(race.runners, func(r *runner) bool { return !r.done })
+}
+
+// Settled reports whether a search has proved the optimum, or that there is none.
+func (race *Race) Settled() bool {
+	race.mutex.Lock()
+	defer race.mutex.Unlock()
+	return slices.ContainsFunc(race.runners, func(r *runner) bool { return r.proved })
+}
+
+func (race *Race) share(r *runner, rival float64) float64 {
+	for _, other := range race.runners {
+		if other != r && !other.done {
+			rival = max(rival, other.front)
+		}
+	}
+	best := race.cost
+	if !finite(best) {
+		best = max(rival, r.front) + max(1, math.Abs(max(rival, r.front)))
+	}
+	ratio := (best - rival) / max(best-r.front, 0)
+	if !finite(r.front) || math.IsNaN(ratio) {
+		return firstShare
+	}
+	return min(max(ratio*ratio, leastShare), mostShare)
+}
+
+// Finish runs the race with no rival, and then stops it.
+func (race *Race) Finish() (Answer, error) {
+	for work, over := firstTurn, false; !over; work *= turnGrowth {
+		if len(race.runners) == 1 {
+			work = math.Inf(1)
+		}
+		_, over = race.Turn(work, nil, math.Inf(-1))
+	}
+	return race.Stop()
+}
+
+// Stop ends the searches, and returns the answer of the one that got furthest, with the best point of all.
+func (race *Race) Stop() (Answer, error) {
+	race.stop()
+	race.running.Wait()
+	first, nodes := race.runners[0], int64(0)
+	for _, r := range race.runners {
+		if r.err != nil {
+			return Answer{}, r.err
+		}
+		if nodes += r.answer.Nodes; r.answer.Bound > first.answer.Bound {
+			first = r
+		}
+	}
+	answer := first.answer
+	answer.X, answer.Objective, answer.Nodes, answer.Trace = race.best, race.cost, nodes, first.nodes
+	return answer, nil
+}
