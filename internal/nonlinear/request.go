@@ -41,8 +41,8 @@ type Plugin func(ctx context.Context, t Turn) Advice
 type Turn struct {
 	// Lower and Upper enclose the points that cost less than Cutoff. Point is the best, or nil.
 	Lower, Upper, Point []float64
-	// The search is over once a bound reaches Cutoff.
-	Cutoff float64
+	// The search has proved Bound, and is over once a bound reaches Cutoff.
+	Bound, Cutoff float64
 	// Work is about the operations that the search has spent since the last turn. It is +Inf
 	// on the last turn, when the search has found that it cannot finish the proof.
 	Work float64

@@ -62,6 +62,12 @@ func (n *Node[S]) Best() float64 { return n.thread.tree.best.load() }
 // BestPoint returns the best point, which must not be changed, or nil.
 func (n *Node[S]) BestPoint() []float64 { return n.thread.tree.bestPoint() }
 
+// Lowest is the bound proved for the whole problem so far.
+func (n *Node[S]) Lowest() float64 {
+	n.thread.publish()
+	return n.thread.tree.progress().Bound
+}
+
 // Count is the number of nodes that the search has begun, this one included.
 func (n *Node[S]) Count() int64 { return n.thread.tree.nodes.Load() }
 

@@ -99,7 +99,7 @@ func (j *job) solveNonconvex(ctx context.Context) (*run.Result, error) {
 	if g.settled != nil {
 		return g.settled, nil
 	}
-	return j.search(ctx, g)
+	return j.searchBesideRPT(ctx, g)
 }
 
 // convexified returns a job on the relaxation that the options name, the factorable one by default.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -90,7 +91,8 @@ func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer, err := race.Finish()
+	race.Finish(math.Inf(1), 0)
+	answer, err := race.Stop()
 	if err != nil {
 		return nil, err
 	}

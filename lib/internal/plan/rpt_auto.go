@@ -20,8 +20,8 @@ type rptRival struct {
 	// won ends the factorable search.
 	won func()
 	// race is nil before the first turn, and after it if RPT cannot take the model.
-	race    *rpt.Race
-	tried   bool
+	race  *rpt.Race
+	tried bool
 	// cutoff is the cost below which the ranges hold.
 	cutoff float64
 }
@@ -40,7 +40,9 @@ func (j *job) searchBesideRPT(ctx context.Context, g guidance) (*run.Result, err
 	result, err := j.search(own, g)
 	if err == nil && own.Err() == nil && (result.Status == conic.Feasible || result.Status == conic.NumericalError) {
 		// The search has given up, as it must where variables have no bounds. Products may need none.
-		rival.turn(ctx, nonlinear.Turn{Point: result.X, Cutoff: math.Inf(1), Bound: math.Inf(-1), Work: lastTurn})
+		if rival.turn(ctx, nonlinear.Turn{Point: result.X, Cutoff: math.Inf(1), Bound: math.Inf(-1)}); rival.race != nil {
+			rival.race.Finish(patience, lower.Sign(j.source)*result.Bound)
+		}
 	}
 	if rival.race == nil {
 		return result, err
@@ -52,8 +54,8 @@ func (j *job) searchBesideRPT(ctx context.Context, g guidance) (*run.Result, err
 	return rival.better(ctx, result, answer), nil
 }
 
-// lastTurn is the work that RPT gets when the factorable search has given up.
-const lastTurn = 1e9
+// patience is the work in which RPT must pass the bound at which the factorable search gave up.
+const patience = 1e8
 
 func (r *rptRival) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advice {
 	advice := nonlinear.Advice{Bound: math.Inf(-1)}
@@ -61,7 +63,7 @@ func (r *rptRival) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advice 
 		r.tried = true
 		r.start(ctx, t)
 	}
-	if r.race == nil {
+	if r.race == nil || math.IsInf(t.Work, 1) {
 		return advice
 	}
 	if t.Point != nil {
@@ -102,7 +104,7 @@ func (r *rptRival) better(ctx context.Context, result *run.Result, answer rpt.An
 	if isProved || !r.race.Settled() && !(answer.Bound > sign*result.Bound) {
 		return result
 	}
-	if !r.race.Settled() || ctx.Err() != nil && answer.Status != conic.Infeasible {
+	if !r.race.Settled() && ctx.Err() == nil {
 		answer.Status = result.Status
 	}
 	if result.X != nil && sign*result.Objective < answer.Objective {

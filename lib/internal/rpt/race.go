@@ -37,15 +37,15 @@ type Race struct {
 // runner is one search of a race. The race's mutex guards it.
 type runner struct {
 	*tree
-	race *Race
+	race   *Race
 	credit float64
-	// front is the bound of the node last in hand, which is about the least of those open.
+	// front is the bound that it had proved at its last step.
 	front float64
 	// moving says that it is the runner's turn, done that it has its answer, and proved that this is a verdict.
 	moving, done, proved bool
-	answer       Answer
-	err          error
-	nodes        []conic.Node
+	answer               Answer
+	err                  error
+	nodes                []conic.Node
 }
 
 // Start prepares a race. No search moves until it gets a turn, and the caller must call Stop.
@@ -125,8 +125,9 @@ func (r *runner) await(ctx context.Context, work float64) {
 // spend waits for the credit for half of some work, and charges all of it. Best points pass both ways.
 func (r *runner) spend(ctx context.Context, n *node, work float64) {
 	race := r.race
+	lowest := n.Lowest()
 	race.locked(func() {
-		r.front = n.Bound()
+		r.front = lowest
 		race.note(n.BestPoint(), n.Best())
 	})
 	r.await(ctx, work/2)
@@ -187,15 +188,14 @@ func (race *Race) share(r *runner, rival float64) float64 {
 	return min(max(ratio*ratio, leastShare), mostShare)
 }
 
-// Finish runs the race with no rival, and then stops it.
-func (race *Race) Finish() (Answer, error) {
+// Finish runs the race with no rival. It gives up if a turn of the given work ends with no bound above floor.
+func (race *Race) Finish(patience, floor float64) {
 	for work, over := firstTurn, false; !over; work *= turnGrowth {
-		if len(race.runners) == 1 {
-			work = math.Inf(1)
-		}
 		_, over = race.Turn(work, nil, math.Inf(-1))
+		race.locked(func() {
+			over = over || work > patience && !slices.ContainsFunc(race.runners, func(r *runner) bool { return r.front > floor })
+		})
 	}
-	return race.Stop()
 }
 
 // Stop ends the searches, and returns the answer of the one that got furthest, with the best point of all.

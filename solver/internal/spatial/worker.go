@@ -218,6 +218,13 @@ func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 		if shrinkage(w.model.Splittable, w.before, w.r.Box) >= worthRepeating {
 			continue
 		}
+		if n.Depth == 0 {
+			// Optimising the ranges can take longer than another method's whole proof.
+			w.root = slices.Clone(w.r.Box)
+			if w.review(ctx, n); ctx.Err() != nil {
+				return status
+			}
+		}
 		if !w.wantsExtremes(n) {
 			return status
 		}
@@ -297,7 +304,7 @@ func (w *worker) review(ctx context.Context, n *node) {
 }
 
 func (w *worker) turn(ctx context.Context, n *node, work float64) {
-	t := nonlinear.Turn{Work: work}
+	t := nonlinear.Turn{Work: work, Bound: n.Lowest()}
 	for _, within := range w.root[:w.Decisions] {
 		t.Lower, t.Upper = append(t.Lower, within.Lo), append(t.Upper, within.Hi)
 	}

@@ -154,7 +154,9 @@ func (p *Program) usedVars() int {
 // Separable returns the program marked as sparse, if its products are all squares of single variables
 // and it has exponential cones, whose parabolas tie those squares down. Otherwise it returns nil.
 func (p *Program) Separable() *Program {
-	isSquare := func(w Product) bool { return len(w.A.Linear) == 1 && len(w.B.Linear) == 1 && w.A.Linear[0].Var == w.B.Linear[0].Var }
+	isSquare := func(w Product) bool {
+		return len(w.A.Linear) == 1 && len(w.B.Linear) == 1 && w.A.Linear[0].Var == w.B.Linear[0].Var
+	}
 	isExponential := func(c model.Constraint) bool {
 		member, isCone := c.Prop.(model.Member)
 		return isCone && member.Cone.Kind == model.ExpCone
