@@ -84,7 +84,6 @@ func (l *lifting) work() float64 {
 // solve solves the relaxation of a region.
 func (l *lifting) solve(ctx context.Context, r *region) outcome {
 	answer, err := solver.Solve(ctx, lower.Relaxed(&l.out), conic.Options{})
-	debugSolve(l, r, answer) //DEBUG
 	if err != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
