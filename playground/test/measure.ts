@@ -1,13 +1,14 @@
-// Times each lesson's whole script, pictures included: the wait for its first Run in a page, and
-// then the mean of further runs in the worker and natively.
+// Times each lesson's whole script, pictures included, in milliseconds: the wait for its first Run in
+// a page, its mean in the worker early on and once the browser has optimised it, and its native mean.
 import { execFileSync } from "node:child_process";
 import type { Request } from "../src/protocol";
 import { catalogue, openSite } from "./site";
 
-const repeats = 10;
+/** How long each lesson is repeated for, in milliseconds. */
+const period = 300;
 const { lessons } = catalogue();
 
-const benchmark = execFileSync("go", ["test", "./internal/engine", "-run=^$", "-bench=Lessons", `-benchtime=${repeats}x`, "-cpu=1"], { encoding: "utf8" });
+const benchmark = execFileSync("go", ["test", "./internal/engine", "-run=^$", "-bench=Lessons", `-benchtime=${period}ms`, "-cpu=1"], { encoding: "utf8" });
 const site = await openSite();
 try {
   const page = await site.browser.newPage();
@@ -20,10 +21,11 @@ try {
     await page.selectOption("#menu", `lesson-${lesson}`);
     const firstRun = await page.evaluate(timeOneRun);
     const request: Request = { kind: "run", text: lessons[Number(lesson) - 1]?.script ?? "" };
-    const engine = await worker.evaluate(timeEngine, { json: JSON.stringify(request), repeats });
+    const repeat = () => worker.evaluate(timeEngine, { json: JSON.stringify(request), period });
+    const [early, warm] = [await repeat(), await repeat()];
     const native = Number(nanoseconds) / 1e6;
     const rounded = (x: number) => Number(x.toFixed(1));
-    rows.push({ lesson: Number(lesson), "first Run, ms": rounded(firstRun), "engine, ms": rounded(engine), "native, ms": rounded(native), ratio: rounded(engine / native) });
+    rows.push({ lesson: Number(lesson), first: rounded(firstRun), early: rounded(early), warm: rounded(warm), native: rounded(native), "warm / native": rounded(warm / native) });
   }
   console.table(rows);
 } finally {
@@ -41,10 +43,11 @@ function timeOneRun(): Promise<number> {
   });
 }
 
-async function timeEngine({ json, repeats }: { json: string; repeats: number }): Promise<number> {
+async function timeEngine({ json, period }: { json: string; period: number }): Promise<number> {
   const toPage = gdpEvent;
   const start = performance.now();
-  for (let i = 0; i < repeats; i++) {
+  let repeats = 0;
+  for (; performance.now() - start < period; repeats++) {
     await new Promise<void>((done) => {
       globalThis.gdpEvent = (event) => event.startsWith('{"kind":"done"') && done();
       gdpRequest(json);

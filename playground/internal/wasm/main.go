@@ -21,25 +21,27 @@ func main() {
 	debug.SetMemoryLimit(1 << 30)
 
 	warmUp()
-	e, stop := engine.New(send), func() {}
+	// A callback must not block, so it only hands the request over. The page sends one at a time.
+	requests, stop := make(chan string, 1), func() {}
+	js.Global().Set("gdpRequest", js.FuncOf(func(_ js.Value, args []js.Value) any {
+		requests <- args[0].String()
+		return nil
+	}))
 	js.Global().Set("gdpStop", js.FuncOf(func(js.Value, []js.Value) any {
 		stop()
 		return nil
 	}))
-	js.Global().Set("gdpRequest", js.FuncOf(func(_ js.Value, args []js.Value) any {
+	e := engine.New(send)
+	send(engine.Event{Kind: "ready"})
+	for text := range requests {
 		var request engine.Request
-		_ = json.Unmarshal([]byte(args[0].String()), &request) // the engine refuses an empty request
+		_ = json.Unmarshal([]byte(text), &request) // the engine refuses an empty request
 		ctx, cancel := context.WithCancel(context.Background())
 		stop = cancel
-		go func() { // a callback must not block
-			defer cancel()
-			e.Handle(poll.With(ctx, breather()), request)
-			send(engine.Event{Kind: "done"})
-		}()
-		return nil
-	}))
-	send(engine.Event{Kind: "ready"})
-	select {}
+		e.Handle(poll.With(ctx, breather()), request)
+		cancel()
+		send(engine.Event{Kind: "done"})
+	}
 }
 
 // warmUp makes the browser compile the commonest paths, which it does on first use, before
