@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/rpt"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -37,7 +38,7 @@ func (j *job) searchBesideRPT(ctx context.Context, g guidance) (*run.Result, err
 	j.shareProgress()
 	rival := &rptRival{job: j, won: stop}
 	g.plugins = append(slices.Clip(g.plugins), func(_ context.Context, t nonlinear.Turn) nonlinear.Advice { return rival.turn(ctx, t) })
-	result, err := j.search(own, g)
+	result, err := j.search(poll.Renew(own), g)
 	if err == nil && own.Err() == nil && (result.Status == conic.Feasible || result.Status == conic.NumericalError) {
 		// The search has given up, as it must where variables have no bounds. Products may need none.
 		if rival.turn(ctx, nonlinear.Turn{Point: result.X, Cutoff: math.Inf(1), Bound: math.Inf(-1)}); rival.race != nil {
