@@ -89,7 +89,7 @@ func (r *rptRival) start(ctx context.Context, t nonlinear.Turn) {
 	}
 	p, o, err := r.rptProblem(ctx, &m)
 	if err == nil {
-		p.Source = r.logical
+		p.Source, o.Assisted = r.logical, true
 		r.race, err = p.Start(ctx, r.rptTask(o))
 	}
 	if err != nil {

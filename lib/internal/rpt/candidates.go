@@ -137,20 +137,28 @@ func (t *tree) findPoints(ctx context.Context, n *node, r *region, o outcome) {
 	}
 	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.merit(), b.merit()) })
 	trials = slices.CompactFunc(trials, func(a, b trial) bool { return conic.RelativeGap(a.merit(), b.merit()) < model.Tolerance })
-	starts, count := 0, n.Count()
-	if n.Depth == 0 {
-		starts = rootStarts
-	} else if count <= eagerNodes || count&(count-1) == 0 || trials[0].merit() < n.Cutoff() {
-		starts = 1
-	}
-	if len(t.Corners) > 0 {
-		starts = max(starts, min(o.lifting.size/sizePerStart, rootStarts))
-	}
+	starts := t.starts(n, trials[0], o.lifting.size)
 	for _, start := range trials[:min(starts, len(trials))] {
 		if !n.Hopeless() {
 			t.improve(ctx, n, start)
 		}
 	}
+}
+
+// starts tells how many candidates to improve, given the best of them and the size of the relaxation.
+func (t *tree) starts(n *node, first trial, size int) int {
+	starts, count, alone := 0, n.Count(), !t.Assisted || n.BestPoint() == nil
+	switch {
+	case n.Depth == 0 && n.BestPoint() == nil:
+		starts = rootStarts
+	case first.merit() < n.Cutoff(), alone && count <= eagerNodes, count >= eagerNodes && count&(count-1) == 0:
+		starts = 1
+	}
+	if len(t.Corners) > 0 {
+		// Each choice of pieces has a local optimum of its own, and a climb to it is quick.
+		starts = max(starts, min(size/sizePerStart, rootStarts))
+	}
+	return starts
 }
 
 // improve offers a point, and the local optimum that it leads to.
@@ -164,7 +172,10 @@ func (t *tree) improve(ctx context.Context, n *node, start trial) {
 	if offer(start) {
 		return
 	}
-	top, settled := t.climb(ctx, start)
+	top, settled := start, false
+	if slices.ContainsFunc(t.lifted, func(v model.Var) bool { return t.roles[v] >= slope }) {
+		top, settled = t.climb(ctx, start)
+	}
 	if offer(top) || settled {
 		return
 	}
@@ -174,8 +185,8 @@ func (t *tree) improve(ctx context.Context, n *node, start trial) {
 }
 
 // climb is mountain climbing (Appendix C): it sets the slopes to their best at the point, then
-// solves for the rest, by turns. Any other product is replaced by its tangent, which for a concave
-// one does the same. It reports whether it came to rest, which makes the point a local optimum.
+// solves for the rest, by turns. Any other product is replaced by its tangent.
+// It reports whether it came to rest, which makes the point a local optimum.
 func (t *tree) climb(ctx context.Context, from trial) (top trial, settled bool) {
 	for range mostClimbs {
 		answer, err := solver.Solve(ctx, t.tangentProblem(from.x), conic.Options{})

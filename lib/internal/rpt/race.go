@@ -13,8 +13,9 @@ const (
 	// In a turn each search gets the work of the turn times the square of the ratio of the least
 	// other gap to its own, but between leastShare and mostShare of it.
 	leastShare, mostShare = 1.0 / 8, 12.0
-	// A search with no gap yet gets firstShare.
-	firstShare = 2.0
+	// A search with no bound yet gets firstShare, or lateShare if another's relative gap is below
+	// nearlyClosed. A light form gets mostShare, since it exists only where the structure favours it.
+	firstShare, lateShare, nearlyClosed = 3.0, 0.5, 1e-3
 	// firstTurn is the work of the first turn of Finish, and turnGrowth how fast the later ones grow.
 	firstTurn, turnGrowth = 1e7, 1.5
 )
@@ -182,10 +183,15 @@ func (race *Race) share(r *runner, rival float64) float64 {
 		best = max(rival, r.front) + max(1, math.Abs(max(rival, r.front)))
 	}
 	ratio := (best - rival) / max(best-r.front, 0)
-	if !finite(r.front) || math.IsNaN(ratio) {
-		return firstShare
+	switch {
+	case finite(r.front) && !math.IsNaN(ratio):
+		return min(max(ratio*ratio, leastShare), mostShare)
+	case r.Sparse:
+		return mostShare
+	case conic.RelativeGap(race.cost, rival) < nearlyClosed:
+		return lateShare
 	}
-	return min(max(ratio*ratio, leastShare), mostShare)
+	return firstShare
 }
 
 // Finish runs the race with no rival. It gives up if a turn of the given work ends with no bound above floor.

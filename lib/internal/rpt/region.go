@@ -55,6 +55,9 @@ func (s *space) rootRegion(ctx context.Context, derive bool) (region, bool) {
 		}
 		// Propagation says little of a direction, which is a long sum.
 		direction := s.Sparse && s.flat.Vars[v].Helper
+		if s.Assisted && !direction {
+			continue
+		}
 		if direction || !finite(r.lower[v]) {
 			r.lower[v], solves = max(r.lower[v], widened(bilinear.Least(ctx, set, v.Expr()))), solves+1
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -17,7 +18,7 @@ const (
 	smallSize = 3000
 	// payingShare is the share of the gap that a costlier relaxation must close to be kept.
 	payingShare = 0.25
-	// cheapOrder is the number of variables up to which U ⪰ xx' costs about as much as the rest.
+	// cheapOrder is the number of variables up to which U ⪰ xx' costs about as much as linear products.
 	cheapOrder = 16
 	// Rounds of separation at the root and at other nodes.
 	rootRounds, nodeRounds = 8, 3
@@ -177,7 +178,9 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 		r.anchor = t.completed(best)
 	}
 	l := t.lift(r, false)
-	t.runner.spend(ctx, n, l.work())
+	if t.runner.spend(ctx, n, l.work()); ctx.Err() != nil {
+		return outcome{bound: math.Inf(-1), lifting: l}
+	}
 	o := l.solve(ctx, r)
 	n.Raise(t.sourceCost(o.bound))
 	if o.at == nil && !n.Hopeless() && ctx.Err() == nil {
@@ -211,7 +214,7 @@ func paid(before, after, best float64) bool {
 func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region) outcome {
 	var with, without outcome
 	order := []bool{false, true}
-	if len(t.lifted) <= cheapOrder {
+	if len(t.lifted) <= cheapOrder || slices.ContainsFunc(t.items, func(f item) bool { return f.Kind != product.Linear }) {
 		slices.Reverse(order)
 	}
 	for _, r.semidefinite = range order {

@@ -28,6 +28,8 @@ type Options struct {
 	SDP *bool
 	// Hyperplanes branches as the paper does, and not on single variables.
 	Hyperplanes bool
+	// Assisted says that another search finds the bounds of the variables, and most of the points.
+	Assisted bool
 }
 
 // strengthened reports whether implied bounds and first-order conditions join the constraints.

@@ -23,7 +23,7 @@ const (
 	// mostBlindNodes is how many nodes without a bound are split before that is given up.
 	mostBlindNodes = 3000
 	// Plugins are first asked after firstReview operations, and then whenever those have grown by reviewGrowth.
-	firstReview, reviewGrowth = 1e7, 3
+	firstReview, reviewGrowth = 4e6, 2
 )
 
 // state describes a node: its parent, and the range that makes it.
@@ -184,7 +184,17 @@ func (w *worker) cut(ctx context.Context, n *node, tolerance, progress float64, 
 		if w.r.Separate(tolerance) == 0 {
 			return status
 		}
-		n.Pulse()
+		if n.Pulse(); n.Depth == 0 {
+			w.reviewRoot(ctx, n)
+		}
+	}
+}
+
+// reviewRoot reviews from within the root, whose cuts and ranges can take longer than another method's whole proof.
+func (w *worker) reviewRoot(ctx context.Context, n *node) {
+	if len(w.Plugins) > 0 {
+		w.root = slices.Clone(w.r.Box)
+		w.review(ctx, n)
 	}
 }
 
@@ -219,9 +229,7 @@ func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 			continue
 		}
 		if n.Depth == 0 {
-			// Optimising the ranges can take longer than another method's whole proof.
-			w.root = slices.Clone(w.r.Box)
-			if w.review(ctx, n); ctx.Err() != nil {
+			if w.reviewRoot(ctx, n); ctx.Err() != nil {
 				return status
 			}
 		}
