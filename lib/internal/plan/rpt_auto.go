@@ -21,8 +21,8 @@ type rptRival struct {
 	// won ends the factorable search.
 	won func()
 	// race is nil before the first turn, and after it if RPT cannot take the model.
-	race  *rpt.Race
-	tried bool
+	race            *rpt.Race
+	tried, finished bool
 	// cutoff is the cost below which the ranges hold.
 	cutoff float64
 }
@@ -40,10 +40,7 @@ func (j *job) searchBesideRPT(ctx context.Context, g guidance) (*run.Result, err
 	g.plugins = append(slices.Clip(g.plugins), func(_ context.Context, t nonlinear.Turn) nonlinear.Advice { return rival.turn(ctx, t) })
 	result, err := j.search(poll.Renew(own), g)
 	if err == nil && own.Err() == nil && (result.Status == conic.Feasible || result.Status == conic.NumericalError) {
-		// The search has given up, as it must where variables have no bounds. Products may need none.
-		if rival.turn(ctx, nonlinear.Turn{Point: result.X, Cutoff: math.Inf(1), Bound: math.Inf(-1)}); rival.race != nil {
-			rival.race.Finish(patience, lower.Sign(j.source)*result.Bound)
-		}
+		rival.turn(ctx, nonlinear.Turn{Point: result.X, Cutoff: math.Inf(1), Bound: lower.Sign(j.source) * result.Bound, Work: math.Inf(1)})
 	}
 	if rival.race == nil {
 		return result, err
@@ -64,14 +61,20 @@ func (r *rptRival) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advice 
 		r.tried = true
 		r.start(ctx, t)
 	}
-	if r.race == nil || math.IsInf(t.Work, 1) {
+	if r.race == nil || r.finished {
 		return advice
 	}
 	if t.Point != nil {
 		t.Point = slices.Clone(t.Point[:len(r.logical.Vars)])
 	}
-	best, _ := r.race.Turn(t.Work, t.Point, t.Bound)
-	if r.race.Settled() {
+	if r.finished = math.IsInf(t.Work, 1); r.finished {
+		// The search has given up, as it must where variables have no bounds. Products may need none.
+		r.race.Turn(0, t.Point, t.Bound)
+		r.race.Finish(patience, t.Bound)
+	} else {
+		r.race.Turn(t.Work, t.Point, t.Bound)
+	}
+	if best := r.race.Best(); r.race.Settled() {
 		r.won()
 	} else if best != nil && !slices.Equal(best, t.Point) {
 		advice.Points = [][]float64{best}

@@ -11,7 +11,7 @@ import (
 
 const (
 	// In a turn each search gets the work of the turn times the square of the ratio of the least
-	// other gap to its own, but between leastShare and mostShare of it.
+	// other outlook to its own, but between leastShare and mostShare of it.
 	leastShare, mostShare = 1.0 / 8, 12.0
 	// A search with no bound yet gets firstShare, or lateShare if another's relative gap is below
 	// nearlyClosed. A light form gets mostShare, since it exists only where the structure favours it.
@@ -31,8 +31,21 @@ type Race struct {
 	// changed is signalled when a runner gets credit, runs out of it, or ends.
 	changed sync.Cond
 	// best is the best point of all the searches, and cost its cost.
-	best []float64
-	cost float64
+	best  []float64
+	cost  float64
+	rival trend
+}
+
+// trend is the bound of a search before its last turn, and now.
+type trend struct{ before, now float64 }
+
+// outlook is the gap to be expected after one more turn like the last.
+func (t trend) outlook(best float64) float64 {
+	gap := max(best-t.now, 0)
+	if finite(t.before) && t.before < t.now {
+		return gap * gap / (best - t.before)
+	}
+	return gap
 }
 
 // runner is one search of a race. The race's mutex guards it.
@@ -40,8 +53,7 @@ type runner struct {
 	*tree
 	race   *Race
 	credit float64
-	// front is the bound that it had proved at its last step.
-	front float64
+	front  trend
 	// moving says that it is the runner's turn, done that it has its answer, and proved that this is a verdict.
 	moving, done, proved bool
 	answer               Answer
@@ -51,14 +63,15 @@ type runner struct {
 
 // Start prepares a race. No search moves until it gets a turn, and the caller must call Stop.
 func (p *Problem) Start(ctx context.Context, task Task) (*Race, error) {
-	race := &Race{cost: math.Inf(1)}
+	unknown := trend{math.Inf(-1), math.Inf(-1)}
+	race := &Race{cost: math.Inf(1), rival: unknown}
 	race.changed.L = &race.mutex
 	for _, form := range p.forms(task.Options) {
 		s, err := form.open(task.Options)
 		if err != nil {
 			return nil, err
 		}
-		r := &runner{tree: &tree{space: s, source: p.Source, task: task}, race: race, front: math.Inf(-1)}
+		r := &runner{tree: &tree{space: s, source: p.Source, task: task}, race: race, front: unknown}
 		if r.runner = r; task.Traced {
 			r.task.Solver.Trace = func(n conic.Node) { r.nodes = append(r.nodes, n) }
 		}
@@ -128,7 +141,7 @@ func (r *runner) spend(ctx context.Context, n *node, work float64) {
 	race := r.race
 	lowest := n.Lowest()
 	race.locked(func() {
-		r.front = lowest
+		r.front.now = lowest
 		race.note(n.BestPoint(), n.Best())
 	})
 	r.await(ctx, work/2)
@@ -141,28 +154,36 @@ func (r *runner) spend(ctx context.Context, n *node, work float64) {
 }
 
 // Turn lets the searches match some work that a rival has done. The rival's best point may be nil,
-// and its bound −Inf. Turn returns the best point, and whether the race is over.
-func (race *Race) Turn(work float64, point []float64, bound float64) (best []float64, over bool) {
+// and its bound −Inf. Turn reports whether the race is over.
+func (race *Race) Turn(work float64, point []float64, bound float64) (over bool) {
 	race.mutex.Lock()
 	defer race.mutex.Unlock()
 	if point != nil {
 		race.note(point, race.runners[0].cost(point))
 	}
+	race.rival = trend{race.rival.now, bound}
 	for _, r := range race.runners {
 		if r.done {
 			continue
 		}
-		r.credit += work * race.share(r, bound)
-		r.moving = true
+		r.credit += work * race.share(r)
+		r.front.before, r.moving = r.front.now, true
 		race.changed.Broadcast()
 		for r.moving && !r.done {
 			race.changed.Wait()
 		}
 		if r.proved {
-			return race.best, true
+			return true
 		}
 	}
-	return race.best, !slices.ContainsFunc(race.runners, func(r *runner) bool { return !r.done })
+	return !slices.ContainsFunc(race.runners, func(r *runner) bool { return !r.done })
+}
+
+// Best returns the best point so far, or nil.
+func (race *Race) Best() []float64 {
+	race.mutex.Lock()
+	defer race.mutex.Unlock()
+	return race.best
 }
 
 // Settled reports whether a search has proved the optimum, or that there is none.
@@ -172,23 +193,23 @@ func (race *Race) Settled() bool {
 	return slices.ContainsFunc(race.runners, func(r *runner) bool { return r.proved })
 }
 
-func (race *Race) share(r *runner, rival float64) float64 {
+func (race *Race) share(r *runner) float64 {
+	best, rival := race.cost, race.rival
+	if highest := max(rival.now, r.front.now); !finite(best) {
+		best = highest + max(1, math.Abs(highest))
+	}
 	for _, other := range race.runners {
-		if other != r && !other.done {
-			rival = max(rival, other.front)
+		if other != r && !other.done && other.front.outlook(best) < rival.outlook(best) {
+			rival = other.front
 		}
 	}
-	best := race.cost
-	if !finite(best) {
-		best = max(rival, r.front) + max(1, math.Abs(max(rival, r.front)))
-	}
-	ratio := (best - rival) / max(best-r.front, 0)
+	ratio := rival.outlook(best) / r.front.outlook(best)
 	switch {
-	case finite(r.front) && !math.IsNaN(ratio):
+	case finite(r.front.now) && !math.IsNaN(ratio):
 		return min(max(ratio*ratio, leastShare), mostShare)
 	case r.Sparse:
 		return mostShare
-	case conic.RelativeGap(race.cost, rival) < nearlyClosed:
+	case conic.RelativeGap(race.cost, rival.now) < nearlyClosed:
 		return lateShare
 	}
 	return firstShare
@@ -197,9 +218,9 @@ func (race *Race) share(r *runner, rival float64) float64 {
 // Finish runs the race with no rival. It gives up if a turn of the given work ends with no bound above floor.
 func (race *Race) Finish(patience, floor float64) {
 	for work, over := firstTurn, false; !over; work *= turnGrowth {
-		_, over = race.Turn(work, nil, math.Inf(-1))
+		over = race.Turn(work, nil, math.Inf(-1))
 		race.locked(func() {
-			over = over || work > patience && !slices.ContainsFunc(race.runners, func(r *runner) bool { return r.front > floor })
+			over = over || work > patience && !slices.ContainsFunc(race.runners, func(r *runner) bool { return r.front.now > floor })
 		})
 	}
 }

@@ -262,7 +262,12 @@ func (w *worker) wantsExtremes(n *node) bool {
 func (w *worker) tighten(ctx context.Context, n *node) (again, alive bool) {
 	start := w.r.Work
 	n.Discard(n.Cutoff())
-	alive = w.r.Extremes(ctx, w.model.Splittable, n.Cutoff(), start+extremesWork, func(v int32) bool { return w.narrow(n, v) })
+	alive = w.r.Extremes(ctx, w.model.Splittable, n.Cutoff(), start+extremesWork, func(v int32) bool {
+		if n.Depth == 0 {
+			w.reviewRoot(ctx, n)
+		}
+		return w.narrow(n, v)
+	})
 	if !alive {
 		n.Raise(math.Inf(1))
 	}
