@@ -245,6 +245,10 @@ func (r *Relaxation) Extremes(ctx context.Context, vars []int32, cutoff, limit f
 			if touched[i][side] || r.Work > limit || ctx.Err() != nil {
 				continue
 			}
+			// With its feasibility restored under the old cost, the basis suits the primal method.
+			if r.Solve(ctx, math.Inf(1)) == Exceeded {
+				return false
+			}
 			least, empty := r.least(ctx, conic.Term{Var: v, Coef: sign * cmp.Or(unit, 1)})
 			to := interval{Lo: least, Hi: math.Inf(1)}
 			if sign < 0 {
