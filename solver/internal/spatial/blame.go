@@ -84,7 +84,7 @@ func (w *worker) score(gap float64) {
 				w.charge(d, side, weights[k]+leastWeight*gap/(1+math.Abs(x[d.Var])))
 			}
 		}
-		if weights[0]+weights[1] > 0 {
+		if w.handDown(d); weights[0]+weights[1] > 0 {
 			w.passBack(d, weights[0], weights[1])
 		}
 	}
@@ -93,25 +93,48 @@ func (w *worker) score(gap float64) {
 // weighViolatedRows makes it matter that the true values of the definitions break a row.
 func (w *worker) weighViolatedRows(gap float64) {
 	w.complete(w.r.X)
-	violated := 0.0
+	total := 0.0
 	for pass := range 2 {
 		for i := range w.Rows {
 			r := &w.Rows[i]
-			if !r.Outer || !w.Chosen(r.When, w.point) || nonlinear.Miss(r.Row, w.point) <= strict {
+			if !r.Outer || !w.Chosen(r.When, w.point) {
 				continue
 			}
-			if pass == 0 {
-				violated++
+			miss := min(nonlinear.Miss(r.Row, w.point), 1)
+			if miss <= strict {
 				continue
 			}
 			value := conic.Affine{Terms: r.Terms}.Value(w.point)
-			if weight := rowWeight * gap / violated; value > r.Upper {
+			switch weight := rowWeight * gap * miss / total; {
+			case pass == 0:
+				total += miss
+			case value > r.Upper:
 				w.weighTerms(r.Terms, weight/capped(value-r.Upper), 0)
-			} else if value < r.Lower {
+			case value < r.Lower:
 				w.weighTerms(r.Terms, 0, weight/capped(r.Lower-value))
 			}
 		}
 	}
+}
+
+// handDown moves the score of a defined variable to its arguments, whose ranges serve other
+// definitions too. A sum keeps its score, since it may be the one direction that matters.
+func (w *worker) handDown(d *nonlinear.Def) {
+	score := w.scores[d.Var]
+	switch {
+	case score == 0 || d.Second || w.kinks[d.Var] && w.r.Box[d.Var].Sign() == 0:
+	case d.Unary() && splittable(w.r.Box[d.A]) && w.r.Box[d.A].Bounded():
+		w.scores[d.A], w.scores[d.Var] = w.scores[d.A]+score, 0
+	case d.Op == nonlinear.Mul && w.r.Box[d.A].Bounded() && w.r.Box[d.B].Bounded():
+		w.share(d, score)
+	}
+}
+
+// share gives a product's score to its factors, and less to one that has been narrowed more.
+func (w *worker) share(d *nonlinear.Def, score float64) {
+	a, b := w.openness(d.A), w.openness(d.B)
+	w.scores[d.A] += score * a / max(a, b, 1e-300)
+	w.scores[d.B] += score * b / max(a, b, 1e-300)
 }
 
 func (w *worker) passBack(d *nonlinear.Def, low, high float64) {
@@ -149,9 +172,7 @@ func (w *worker) charge(d *nonlinear.Def, side nonlinear.Side, weight float64) {
 		w.scores[d.A] += score
 		w.kinks[d.A] = w.kinks[d.A] || d.Pole() || d.Odd() || d.Op == nonlinear.Abs
 	case d.Op == nonlinear.Mul:
-		a, b := w.openness(d.A), w.openness(d.B)
-		w.scores[d.A] += score * a / max(a, b, 1e-300)
-		w.scores[d.B] += score * b / max(a, b, 1e-300)
+		w.share(d, score)
 	case d.Picks != nil:
 		w.chargeMaximum(d, score)
 	default:
