@@ -146,13 +146,18 @@ func Span(sum conic.Affine, box []Interval) Interval {
 		}
 		lo, hi, sizeLo, sizeHi = lo+u, hi+v, sizeLo+math.Abs(u), sizeHi+math.Abs(v)
 	}
+	if len(sum.Terms) == 1 && math.Abs(sum.Terms[0].Coef) == 1 {
+		return outward(lo, hi) // one addition is right to its last digit
+	}
 	return outward(Lowered(lo, sizeLo), -Lowered(-hi, sizeHi))
 }
 
-// Lowered allows for the rounding in a sum whose terms add up to size in magnitude. Terms
-// that cancel exactly are taken at their word, so that x − 1 keeps its sign where x ≥ 1.
+// Lowered allows for the rounding in a sum whose terms add up to size in magnitude. Small terms
+// that cancel exactly are taken at their word, so that 3x − 1 keeps its sign where x ≥ 1/3. Large
+// ones are not: they may have swallowed the others.
 func Lowered(sum, size float64) float64 {
-	if sum == 0 {
+	const small = 1e3
+	if sum == 0 && size <= small {
 		return 0
 	}
 	return sum - rounding*size

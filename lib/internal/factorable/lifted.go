@@ -18,6 +18,10 @@ import (
 // alreadyRow is the note on a constraint of the lifted model that the problem has as a row.
 const alreadyRow = "a row of the factorable form"
 
+// margin widens the ranges that a reformulation is given. Rows on a range as thin as rounding
+// would be made of noise.
+const margin = 1e-6
+
 // loosened drops the ends of a range that are too far out to compute with.
 func loosened(r nonlinear.Interval) (lower, upper float64) {
 	lower, upper = min(r.Lo, nonlinear.Reach), max(r.Hi, -nonlinear.Reach)
@@ -139,6 +143,9 @@ func (f *Form) Flat(ctx context.Context, box []nonlinear.Interval, o reform.Opti
 	for j, r := range box {
 		if v := &m.Vars[j]; f.Vars[j].Owner == nonlinear.Always {
 			lo, hi := loosened(r)
+			if !v.Discrete() {
+				lo, hi = lo-margin*math.Abs(lo), hi+margin*math.Abs(hi)
+			}
 			v.Lower, v.Upper = max(v.Lower, lo), min(v.Upper, hi)
 		}
 	}

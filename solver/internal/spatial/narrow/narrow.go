@@ -117,8 +117,9 @@ func (n *Narrower) All(box []interval, cutoff float64) bool {
 			return false
 		}
 	}
+	// The rows go first, since they often hold the true bounds.
 	for k := range n.queued {
-		n.push(int32(k))
+		n.push(int32((k + len(n.p.Defs)) % len(n.queued)))
 	}
 	return n.From(box, cutoff)
 }
@@ -305,32 +306,36 @@ func (n *Narrower) atMost(terms []conic.Term, sign, limit float64) {
 		return sign * t.Coef * n.box[t.Var].Hi
 	}
 	n.work += 5 * len(terms)
-	slack, size, endless := limit, math.Abs(limit), -1
+	// The lowest term is summed apart, or it would take the digits of its own limit with it.
+	rest, size, lowest, deepest := limit, math.Abs(limit), -1, 0.0
 	for i, t := range terms {
-		switch part := least(t); {
-		case nonlinear.Finite(part):
-			slack, size = slack-part, size+math.Abs(part)
-		case endless >= 0:
-			return
-		default:
-			endless = i
+		part := least(t)
+		if !(part >= deepest) {
+			lowest, deepest, part = i, part, deepest
 		}
+		rest, size = rest-part, size+math.Abs(part)
 	}
-	if endless >= 0 {
-		terms = terms[endless : endless+1]
-	} else if slack < -crossing*max(1, size) {
+	if !nonlinear.Finite(rest) {
+		return
+	}
+	slack := rest - deepest
+	if slack < -crossing*max(1, size-deepest) {
 		n.failed = true
 		return
 	}
-	for _, t := range terms {
-		k, room := sign*t.Coef, slack
-		if endless < 0 {
-			if slack >= math.Abs(k)*n.box[t.Var].Width() {
-				continue
-			}
-			room = max(slack, 0) + least(t)
+	for i, t := range terms {
+		k, room, summed := sign*t.Coef, rest, size
+		if slack >= math.Abs(k)*n.box[t.Var].Width() && (i != lowest || nonlinear.Finite(deepest) && size > -1e-3*deepest) {
+			continue
 		}
-		if end := -nonlinear.Lowered(-room, size) / k; k > 0 {
+		if i != lowest || slack < 0 {
+			room, summed = max(slack, 0)+least(t), size-deepest
+		}
+		if n.p.Vars[t.Var].Integer {
+			// A coefficient that is only noise must not rule out a whole value.
+			room += crossing / 10
+		}
+		if end := -nonlinear.Lowered(-room, summed) / k; k > 0 {
 			n.set(t.Var, interval{Lo: math.Inf(-1), Hi: end})
 		} else {
 			n.set(t.Var, interval{Lo: end, Hi: math.Inf(1)})
