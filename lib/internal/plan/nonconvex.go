@@ -34,7 +34,7 @@ func nonconvexMethods() []nonconvexMethod {
 		{word: wordLocal, solve: (*job).solveLocal},
 		{word: wordRPT, solve: (*job).solveRPT, relaxation: (*job).rptRelaxation, describe: (*job).describeRPT},
 		{word: wordECP, solve: solveInSequence(wordECP), relaxation: signomialRelaxation(wordECP), describe: (*job).describeIfAsked},
-		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), describe: (*job).describeSignomial},
+		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), advise: (*job).adviseSignomial, describe: (*job).describeSignomial},
 		{word: wordSequential, solve: solveInSequence(wordSequential), relaxation: signomialRelaxation(wordSequential), describe: (*job).describeIfAsked},
 	}
 }

@@ -72,3 +72,13 @@ func (j *job) describeIfAsked(ctx context.Context) (class string, lines []string
 	}
 	return j.describeSignomial(ctx)
 }
+
+func (j *job) signomialClass(program *signomial.Program) string {
+	switch c := program.Census(); {
+	case c.Logged == 0 && !c.Curved:
+		return class(j.found)
+	case c.Nonconvex == 0:
+		return discreteness(j.logical) + "geometric program"
+	}
+	return discreteness(j.logical) + "signomial program"
+}

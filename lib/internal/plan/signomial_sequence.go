@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// A sequence ends after mostIterations, or when its cost moves by less than settledShare of the gap.
-	mostIterations, settledShare = 200, 0.02
+	// A sequence ends after mostIterations, or when its cost moves by less than the gap.
+	mostIterations = 200
 	// relaxationNodes limits the search of a relaxation that has choices, unless the user sets a limit.
 	relaxationNodes = 5000
 )
@@ -37,7 +37,7 @@ func solveInSequence(word string) func(*job, context.Context) (*run.Result, erro
 			return nil, err
 		}
 		result := j.judge(answer)
-		result.Method, result.Size = word, relaxedSize
+		result.Class, result.Method, result.Size = j.signomialClass(program), word, relaxedSize
 		switch result.Status {
 		case conic.Feasible:
 			result.Reason = word + " does not branch, so a better point may exist; `using secp` closes the gap"
@@ -80,7 +80,7 @@ func (j *job) descend(ctx context.Context, program *signomial.Program, relaxed c
 		}
 	}
 	guess, guessed := startValues(j.logical, relaxed.X)
-	limits := signomial.Limits{Iterations: mostIterations, Tolerance: settledShare * min(j.Gap, conic.DefaultGap), Threads: j.Threads, Log: j.Log}
+	limits := signomial.Limits{Iterations: mostIterations, Tolerance: j.Gap, Threads: j.Threads, Log: j.Log}
 	offer(relaxed.X)
 	for i, start := range [][]float64{relaxed.X, guess} {
 		if start == nil || ctx.Err() != nil || conic.RelativeGap(answer.Objective, answer.Bound) <= j.solverGap() ||
@@ -94,6 +94,8 @@ func (j *job) descend(ctx context.Context, program *signomial.Program, relaxed c
 		}
 		offer(descent.Best)
 		j.logf("Sequence: ended after %d iterations", descent.Iterations)
+		// The sequence converges linearly, so Newton steps supply the last digits.
+		offer(j.polish(ctx, descent.Last))
 	}
 	if stopped, _ := j.failed(ctx.Err()); stopped != nil {
 		answer.Status = stopped.Status

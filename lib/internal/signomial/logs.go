@@ -8,7 +8,7 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
-// longestChain is the most terms of one side that are joined one by one.
+// longestChain is the most terms that are joined one by one with softplus.
 const longestChain = 4
 
 // InLogarithms returns the program as a model with the same optimum, for a search to branch on.
@@ -36,6 +36,8 @@ type logWriter struct {
 	terms map[string]model.Expr
 }
 
+// write states a row in the form whose secants are likely to be tightest. Softplus bends far less
+// than exp and depends on a ratio alone, but each term that is joined to a chain of them weakens it.
 func (l *logWriter) write(r *row) {
 	sides := r.sides()
 	if len(sides) == 0 {
@@ -45,17 +47,15 @@ func (l *logWriter) write(r *row) {
 	if r.isEquation() {
 		rel = model.Equal
 	}
-	plus, minus := s.parts()
-	switch {
-	case len(plus) == 0 || len(minus) == 0 || !s.isPure() || len(minus) > longestChain || rel == model.Equal && len(plus) > longestChain:
-		l.row(l.exponentials(s), rel, "")
-	case rel == model.Equal:
+	switch plus, minus := s.parts(); {
+	case !s.isPure() || len(plus) == 0 || len(minus) == 0:
+	case len(plus) == 1 && len(minus) == 1, rel == model.AtMost && len(minus) == 2 && len(plus) <= longestChain:
 		l.row(chained(plus).Minus(chained(minus)), rel, "")
-	case len(plus) == 1:
-		l.row(chained(plus).Minus(chained(minus)), rel, "")
-	default:
-		l.row(model.LogSumExp.Of(logsOf(plus)...).Minus(chained(minus)), rel, "")
+		return
+	case rel == model.AtMost && len(minus) == 1:
+		s = s.times(single(term{-1 / minus[0].coef, minus[0].powers.Scale(-1)}))
 	}
+	l.row(l.exponentials(s), rel, "")
 }
 
 // exponentials returns a sum with an exponential for each monomial.

@@ -106,6 +106,8 @@ type Census struct {
 	Rows, Nonconvex int
 	// Curved is set if some term is not a constant or a multiple of a variable.
 	Curved bool
+	// Entangled is set if some term has several factors, and is not just the product of two.
+	Entangled bool
 }
 
 // Census describes the program. It is a geometric program if no row is nonconvex.
@@ -121,9 +123,12 @@ func (p *Program) Census() Census {
 		if slices.ContainsFunc(sides, func(s sum) bool { return !isConvex(s) }) {
 			c.Nonconvex++
 		}
-		c.Curved = c.Curved || slices.ContainsFunc(s.terms, func(t term) bool {
-			return len(t.powers.Linear) > 1 || len(t.powers.Linear) == 1 && t.powers.Linear[0].Coef != 1
-		})
+		for _, t := range s.terms {
+			factors := t.powers.Linear
+			raised := slices.ContainsFunc(factors, func(f model.Term) bool { return f.Coef != 1 })
+			c.Curved = c.Curved || raised || len(factors) > 1
+			c.Entangled = c.Entangled || len(factors) > 2 || len(factors) == 2 && raised
+		}
 	}
 	if cost, _ := variablePart(p.cost); len(cost.terms) == 1 && cost.isPure() {
 		count(cost)
