@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/lib/internal/signomial"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -22,7 +23,7 @@ func (j *job) signomials(ctx context.Context, word string) (*signomial.Program, 
 			return nil, failure
 		}
 		if tight != nil {
-			if better, failure := signomial.Read(ctx, tight); failure == nil {
+			if better, failure := signomial.Read(ctx, j.eased(tight)); failure == nil {
 				return better, nil
 			}
 		}
@@ -32,6 +33,20 @@ func (j *job) signomials(ctx context.Context, word string) (*signomial.Program, 
 		return nil, &model.Error{Pos: fault.Pos, Message: word + " needs a signomial program: " + fault.Message, Hint: fault.Hint}
 	}
 	return program, err
+}
+
+// eased gives a little room to derived bounds. An equation may pin a variable between two that
+// rounding alone keeps apart, and in logarithms they could then exclude its solution.
+func (j *job) eased(tight *model.Model) *model.Model {
+	const room = 1e-7
+	out := *tight
+	out.Vars = slices.Clone(tight.Vars)
+	for i := range out.Vars {
+		if v, given := &out.Vars[i], &j.logical.Vars[i]; !v.Discrete() {
+			v.Lower, v.Upper = max(given.Lower, v.Lower-room*math.Abs(v.Lower)), min(given.Upper, v.Upper+room*math.Abs(v.Upper))
+		}
+	}
+	return &out
 }
 
 // signomialRelaxation returns the relaxation of a method for signomials.

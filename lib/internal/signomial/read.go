@@ -43,6 +43,7 @@ type reader struct {
 	statement model.Constraint
 	// definitions holds the row of each base.
 	definitions []*row
+	point       []float64
 }
 
 // scope holds what has been read in one block.
@@ -113,10 +114,21 @@ func (r *reader) constraint() error {
 	if math.IsInf(endless, 0) {
 		s = single(term{coef: math.Copysign(1, endless)})
 	}
+	if _, isConstant := s.constant(); isConstant && err == nil && model.Shortfall(compare, r.anyPoint()) <= model.Tolerance {
+		return nil // fixed variables meet it, if only to rounding
+	}
 	r.scope.rows = append(r.scope.rows, &row{
 		sum: s, atMost: compare.Rel != model.AtLeast, atLeast: compare.Rel != model.AtMost, origin: r.statement,
 	})
 	return err
+}
+
+// anyPoint returns a point of the source within its bounds.
+func (r *reader) anyPoint() []float64 {
+	if r.point == nil {
+		r.point = r.Point(r.Logs(slices.Repeat([]float64{math.NaN()}, len(r.source.Vars))))
+	}
+	return r.point
 }
 
 // whole reads the objective, or the difference of a constraint's sides.

@@ -87,6 +87,17 @@ func TestPositivityIsProvedFromConstraints(t *testing.T) {
 	}
 }
 
+func TestFixedVariablesMeetAnEquationToRounding(t *testing.T) {
+	for _, fixed := range []string{"var a in [2^(1/3) + 1e-12, 2^(1/3) + 1e-12]", "var a in [1, 2]"} {
+		m := load(t, fixed+"; var x in [1, 4]; a^3 == 2; minimize a^3 * x^0.5 - x")
+		for _, using := range []string{"ecp", "secp", "sequential"} {
+			if result := solve(t, m, using); differ(result.Objective, 0) {
+				t.Errorf("%s using %s ends as %s at %g", fixed, using, result.Status, result.Objective)
+			}
+		}
+	}
+}
+
 func TestWhatIsNoSignomialIsNamed(t *testing.T) {
 	for text, want := range map[string][2]string{
 		"var x in [1, 2]; var y in [0, 3]\nminimize x^2 - x * y":           {"y may be zero,", "`y >= 1e-6`"},
