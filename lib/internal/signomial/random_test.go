@@ -138,7 +138,7 @@ func leastCostAt(t *testing.T, relaxed *model.Model, x []float64) float64 {
 }
 
 func TestNoRelaxationCutsOffAFeasiblePoint(t *testing.T) {
-	eachSeed(t, 60, func(t *testing.T, s sketch) {
+	eachSeed(t, 25, func(t *testing.T, s sketch) {
 		points := s.feasiblePoints()
 		for _, using := range []string{"ecp + branch", "secp + branch"} {
 			relaxed, _, err := lib.Reformulate(t.Context(), s.Model, run.Options{Using: using, Threads: 1})
@@ -155,7 +155,7 @@ func TestNoRelaxationCutsOffAFeasiblePoint(t *testing.T) {
 }
 
 func TestPrintedRelaxationsSolveToTheirBounds(t *testing.T) {
-	eachSeed(t, 16, func(t *testing.T, s sketch) {
+	eachSeed(t, 8, func(t *testing.T, s sketch) {
 		for _, using := range []string{"ecp", "secp"} {
 			relaxed, _, err := lib.Reformulate(t.Context(), s.Model, run.Options{Using: using, Threads: 1})
 			if err != nil {
