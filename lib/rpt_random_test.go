@@ -79,3 +79,45 @@ func TestRPTNeverPassesTheOptimumOfAGrid(t *testing.T) {
 		}
 	})
 }
+
+// A concave quadratic is least at a vertex. With one cardinality row those are the 0/1 points.
+func TestRPTLightFormsAgreeWithEnumeration(t *testing.T) {
+	const n = 9
+	eachSeed(t, corpus.Trials(4, 60), func(t *testing.T, seed int) {
+		m := rptModel(t, fmt.Sprintf(`option seed = %d
+param L[i in 1..%d, j in 1..%[2]d] = uniform(0, 1)
+param c[i in 1..%[2]d] = uniform(10, 30)
+var x[1..%[2]d] in [0, 1]
+sum(x) <= 5
+maximize sum_squares(L @ x - 0.1) - c @ x`, seed, n))
+		want, x := math.Inf(-1), make([]float64, n)
+		for corner := range 1 << n {
+			for i := range x {
+				x[i] = float64(corner >> i & 1)
+			}
+			if m.Check(x).Amount == 0 {
+				want = max(want, m.Objective.Expr.Value(x))
+			}
+		}
+		for _, using := range []string{"rpt", "rpt + linear", "auto"} {
+			if got := rptOptimum(t, m, run.Options{Using: using}).Objective; exceeds(got, want) || exceeds(want, got) {
+				t.Errorf("%s gives %g, enumeration %g", using, got, want)
+			}
+		}
+	})
+}
+
+// The light form and its parabolas must not cut off what the plain products find.
+func TestRPTFormsAgreeUnderExponentialCones(t *testing.T) {
+	eachSeed(t, corpus.Trials(2, 20), func(t *testing.T, seed int) {
+		m := rptModel(t, fmt.Sprintf(`option seed = %d
+param a[i in 1..8] = uniform(0.5, 1.5)
+var x[1..8] in [0, 3]
+sum(exp(a * x)) <= 30
+maximize %s`, seed, []string{"sum_squares(x)", "(a @ x)^2 + 0.1 * sum_squares(x)"}[seed%2]))
+		got, want := rptOptimum(t, m, run.Options{Using: "rpt"}), rptOptimum(t, m, run.Options{Using: "factorable"})
+		if exceeds(want.Objective, got.Bound) || exceeds(got.Objective, want.Bound) {
+			t.Errorf("rpt gives %g up to %g, factorable %g up to %g", got.Objective, got.Bound, want.Objective, want.Bound)
+		}
+	})
+}

@@ -1,6 +1,7 @@
 package lib_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -227,5 +228,38 @@ func TestRPTNamesTheVariableThatLacksABound(t *testing.T) {
 	result, err := lib.Solve(t.Context(), m, run.Options{Using: "rpt", Threads: 1})
 	if err != nil || result.Status != conic.Feasible || !strings.Contains(result.Reason, "no bound on y") {
 		t.Errorf("the result is %+v and the error %v", result, err)
+	}
+}
+
+func TestAutoTurnsToRPTWhereItPaysAndRepeatsItself(t *testing.T) {
+	for text, method := range map[string]string{
+		"var x, y in [0, 2]\nx + y <= 3\nminimize x - 2 * x * y":                      "factorable",
+		"var x, y, z\n2 * y >= norm([x, y])\nz * exp(y) <= 4\nz >= 0\nminimize x * z": "rpt",
+	} {
+		m := rptModel(t, text)
+		first, second := rptOptimum(t, m, run.Options{}), rptOptimum(t, m, run.Options{})
+		if first.Method != method || first.Nodes != second.Nodes || !slices.Equal(first.X, second.X) {
+			t.Errorf("two runs give %+v and %+v, and should both be by %s, on\n%s", first, second, method, text)
+		}
+	}
+}
+
+func TestRPTOnSeveralThreadsAndUnderLimits(t *testing.T) {
+	m := rptFile(t, "../examples/palatable_diet.gdp")
+	want := rptOptimum(t, m, run.Options{Using: "rpt"}).Objective
+	traced := int64(0)
+	result, err := lib.Solve(t.Context(), m, run.Options{Using: "rpt + linear", Threads: 3, Trace: func(run.Node) { traced++ }})
+	if err != nil || result.Status != conic.Optimal || math.Abs(result.Objective-want) > 1e-3 || traced < result.Nodes {
+		t.Errorf("three threads give %+v, %d traced nodes and the error %v", result, traced, err)
+	}
+	result, err = lib.Solve(t.Context(), m, run.Options{Using: "rpt + linear", Threads: 1, NodeLimit: 2})
+	if err != nil || result.Status != conic.NodeLimit || result.Bound < want {
+		t.Errorf("two nodes give %+v and the error %v", result, err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	result, err = lib.Solve(ctx, m, run.Options{Using: "rpt + linear", Threads: 1, Progress: func(run.Progress) { cancel() }})
+	if err != nil || result.Status != conic.Interrupted || result.X == nil {
+		t.Errorf("an interruption at the first point gives %+v and the error %v", result, err)
 	}
 }

@@ -38,9 +38,9 @@ func (j *job) rptOptions() (o rpt.Options, err error) {
 
 // rptProblem rewrites a model for RPT, with its disjunctions treated as asked. Otherwise they are
 // flattened by big-M, or kept whole where the bounds for that are missing.
-func (j *job) rptProblem(ctx context.Context, m *model.Model) (*rpt.Problem, rpt.Options, error) {
+func (j *job) rptProblem(ctx context.Context, m *model.Model, assisted bool) (*rpt.Problem, rpt.Options, error) {
 	o, err := j.rptOptions()
-	if err != nil {
+	if o.Assisted = assisted; err != nil {
 		return nil, o, err
 	}
 	r, asked, err := j.askedRoute()
@@ -62,7 +62,7 @@ func (j *job) rptProblem(ctx context.Context, m *model.Model) (*rpt.Problem, rpt
 }
 
 func (j *job) rptRelaxation(ctx context.Context) (restated, error) {
-	p, o, err := j.rptProblem(ctx, j.logical)
+	p, o, err := j.rptProblem(ctx, j.logical, false)
 	if err != nil {
 		return restated{}, err
 	}
@@ -80,7 +80,7 @@ func (j *job) rptRelaxation(ctx context.Context) (restated, error) {
 }
 
 func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
-	p, o, err := j.rptProblem(ctx, j.logical)
+	p, o, err := j.rptProblem(ctx, j.logical, false)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +137,7 @@ func (j *job) rptResult(answer rpt.Answer) *run.Result {
 
 // describeRPT names the classes of the model's terms with their rewritings, and counts the products.
 func (j *job) describeRPT(ctx context.Context) (class string, lines []string) {
-	p, o, err := j.rptProblem(ctx, j.logical)
+	p, o, err := j.rptProblem(ctx, j.logical, false)
 	if err != nil {
 		return "", nil
 	}

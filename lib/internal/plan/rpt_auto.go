@@ -3,6 +3,7 @@ package plan
 import (
 	"context"
 	"math"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -14,8 +15,8 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// rptRival is RPT at work beside the factorable search. It starts at that search's first pause,
-// within the ranges found by then.
+// rptRival is RPT at work beside the factorable search. It starts once that search has done about
+// the work of the rewriting, within the ranges found by then.
 type rptRival struct {
 	*job
 	// won ends the factorable search.
@@ -23,6 +24,8 @@ type rptRival struct {
 	// race is nil before the first turn, and after it if RPT cannot take the model.
 	race            *rpt.Race
 	tried, finished bool
+	// idle is the work that the factorable search has done.
+	idle float64
 	// cutoff is the cost below which the ranges hold.
 	cutoff float64
 }
@@ -52,12 +55,15 @@ func (j *job) searchBesideRPT(ctx context.Context, g guidance) (*run.Result, err
 	return rival.better(ctx, result, answer), nil
 }
 
+// rewritingWork is what the rewriting for RPT costs, for each coefficient of the model.
+const rewritingWork = 3000
+
 // patience is the work in which RPT must pass the bound at which the factorable search gave up.
 const patience = 1e8
 
 func (r *rptRival) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advice {
 	advice := nonlinear.Advice{Bound: math.Inf(-1)}
-	if !r.tried {
+	if r.idle += t.Work; !r.tried && r.idle >= rewritingWork*float64(size(r.found.Model).Nonzeros+len(r.logical.Vars)) {
 		r.tried = true
 		r.start(ctx, t)
 	}
@@ -90,10 +96,15 @@ func (r *rptRival) start(ctx context.Context, t nonlinear.Turn) {
 			v.Lower, v.Upper = max(v.Lower, t.Lower[i]), min(v.Upper, t.Upper[i])
 		}
 	}
-	p, o, err := r.rptProblem(ctx, &m)
+	p, o, err := r.rptProblem(ctx, &m, true)
 	if err == nil {
-		p.Source, o.Assisted = r.logical, true
-		r.race, err = p.Start(ctx, r.rptTask(o))
+		p.Source = r.logical
+		task := r.rptTask(o)
+		if r.Threads < runtime.GOMAXPROCS(0) {
+			// The factorable search's other threads go on meanwhile.
+			task.Solver.Threads = 1
+		}
+		r.race, err = p.Start(ctx, task)
 	}
 	if err != nil {
 		r.logf("auto: %v", err)

@@ -13,7 +13,7 @@ const (
 	// narrowest is the relative width below which a range is not split.
 	narrowest = 1e-9
 	// middleShare draws a split from the relaxation's point toward the middle of the range.
-	middleShare = 0.25
+	middleShare = 0.15
 	// unpricedShare of the largest price is given to every product, so that one with no multiplier still counts.
 	unpricedShare = 1e-4
 )
@@ -74,11 +74,7 @@ func (t *tree) blame(at *point) []float64 {
 		price := math.Abs(at.prices[p.W]) + floor
 		share := func(a, b model.Expr) {
 			for _, s := range a.Linear {
-				excess := 0.0
-				for _, u := range b.Linear {
-					excess += u.Coef * at.excessAt(s.Var, u.Var)
-				}
-				blame[s.Var] += price * math.Abs(s.Coef*excess)
+				blame[s.Var] += price * math.Abs(s.Coef*at.excessWith(s.Var, b.Linear))
 			}
 		}
 		share(p.A, p.B)

@@ -18,6 +18,8 @@ import (
 const (
 	// leastWeight is the share of its range by which a variable must be off a bound for its column to count.
 	leastWeight = 1e-4
+	// mostCandidates limits the columns that are tried at one node.
+	mostCandidates = 200
 	// The best candidates are improved: this many at the root, and one elsewhere.
 	rootStarts = 4
 	// sizePerStart is the size of a relaxation that pays for one more start, at any node.
@@ -54,10 +56,10 @@ func (s *space) columnCandidates(r *region, at *point) []candidate {
 			width = max(1, math.Abs(at.x[v]))
 		}
 		for _, end := range ends {
-			if slack := at.x[v] - end; finite(slack) && math.Abs(slack) > leastWeight*width && at.excess[v] != nil {
+			if slack := at.x[v] - end; finite(slack) && math.Abs(slack) > leastWeight*width && len(list) < mostCandidates {
 				c := candidate{slices.Clone(at.x), math.Abs(slack) / width}
-				for i, excess := range at.excess[v] {
-					c.x[i] += excess / slack
+				for _, excess := range at.excess[v] {
+					c.x[excess.Var] += excess.Coef / slack
 				}
 				list = append(list, c)
 			}
@@ -75,7 +77,7 @@ func (s *space) eigenCandidates(at *point) []candidate {
 	u := mat.NewSymDense(len(vars), nil)
 	for i, a := range vars {
 		for j, b := range vars[:i+1] {
-			u.SetSym(i, j, at.x[a]*at.x[b]+at.excessAt(a, b))
+			u.SetSym(i, j, at.x[a]*at.x[b]+at.excessWith(a, b.Expr().Linear))
 		}
 	}
 	value, axis := largestEigenpair(u)

@@ -1,6 +1,7 @@
 package rpt
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -19,8 +20,8 @@ const idleShare = 1e-7
 // point is the optimum of a relaxation, in the program's variables.
 type point struct {
 	x []float64
-	// excess holds U − xx' by rows. An entry that the relaxation lacks counts as exact, and so does a nil row.
-	excess [][]float64
+	// excess holds U − xx' by sorted rows. An entry that the relaxation lacks counts as exact.
+	excess [][]model.Term
 	// prices holds, for the variable of each product, its coefficient in the Lagrangian.
 	prices []float64
 }
@@ -28,28 +29,36 @@ type point struct {
 // moment returns what the point takes the product of two forms to be.
 func (p *point) moment(a, b *model.Expr) float64 {
 	value := a.Value(p.x) * b.Value(p.x)
-	for _, s := range a.Linear {
-		if row := p.excess[s.Var]; row != nil {
-			for _, t := range b.Linear {
-				value += s.Coef * t.Coef * row[t.Var]
-			}
-		}
+	for _, t := range a.Linear {
+		value += t.Coef * p.excessWith(t.Var, b.Linear)
 	}
 	return value
 }
 
-func (p *point) excessAt(a, b model.Var) float64 {
-	if p.excess[a] == nil {
-		return 0
+// excessWith returns the error in the product of a variable and a sum of terms.
+func (p *point) excessWith(v model.Var, terms []model.Term) float64 {
+	sum, row := 0.0, p.excess[v]
+	for _, t := range terms {
+		if len(row) > 0 && row[0].Var < t.Var {
+			at, _ := slices.BinarySearchFunc(row, t, byVar)
+			row = row[at:]
+		}
+		if len(row) > 0 && row[0].Var == t.Var {
+			sum, row = sum+t.Coef*row[0].Coef, row[1:]
+		}
 	}
-	return p.excess[a][b]
+	return sum
 }
+
+func byVar(a, b model.Term) int { return cmp.Compare(a.Var, b.Var) }
 
 // outcome is what the solve of a relaxation tells.
 type outcome struct {
 	// bound is proved on the cost of the program's model.
 	bound     float64
 	unbounded bool
+	// overrun is the share by which the solve took more iterations than usual.
+	overrun float64
 	// at is nil if there is no point.
 	at *point
 	// active are the region's cuts that the bound rests on.
@@ -59,7 +68,10 @@ type outcome struct {
 	lifting   *lifting
 }
 
-// What a solve by an interior point costs, in operations.
+// usualIterations are those of an interior-point solve.
+const usualIterations = 20
+
+// What such a solve costs, in operations.
 const workPerSolve, workPerCoefficient, workPerCone, workPerCubedEntry = 1e6, 2000, 40000, 0.2
 
 // work estimates the operations of a solve.
@@ -83,11 +95,15 @@ func (l *lifting) work() float64 {
 
 // solve solves the relaxation of a region.
 func (l *lifting) solve(ctx context.Context, r *region) outcome {
-	answer, err := solver.Solve(ctx, lower.Relaxed(&l.out), conic.Options{})
+	problem := lower.Relaxed(&l.out)
+	answer, err := solver.Solve(ctx, problem, conic.Options{})
 	if err != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
 	o := outcome{bound: answer.Bound, unbounded: answer.Status == conic.Unbounded, active: r.cuts, lifting: l}
+	if len(problem.Cones) > 0 {
+		o.overrun = max(0, float64(answer.Iterations)/usualIterations-1)
+	}
 	if answer.X == nil || o.unbounded {
 		return o
 	}
@@ -103,7 +119,7 @@ func (l *lifting) solve(ctx context.Context, r *region) outcome {
 
 func (l *lifting) point(z []float64, r *region) *point {
 	n := len(l.origin)
-	p := &point{x: make([]float64, n), excess: make([][]float64, n), prices: make([]float64, n)}
+	p := &point{x: make([]float64, n), excess: make([][]model.Term, n), prices: make([]float64, n)}
 	for v := range p.x {
 		if l.stands[v] == nil {
 			p.x[v] = min(max(l.origin[v]+l.unit[v]*z[v], r.lower[v]), r.upper[v])
@@ -111,13 +127,13 @@ func (l *lifting) point(z []float64, r *region) *point {
 	}
 	for pair, u := range l.entry {
 		a, b := pair[0], pair[1]
-		for _, v := range pair {
-			if p.excess[v] == nil {
-				p.excess[v] = make([]float64, n)
-			}
+		excess := (z[u] - z[a]*z[b]) * l.unit[a] * l.unit[b]
+		if p.excess[a] = append(p.excess[a], model.Term{Coef: excess, Var: b}); a != b {
+			p.excess[b] = append(p.excess[b], model.Term{Coef: excess, Var: a})
 		}
-		p.excess[a][b] = (z[u] - z[a]*z[b]) * l.unit[a] * l.unit[b]
-		p.excess[b][a] = p.excess[a][b]
+	}
+	for _, row := range p.excess {
+		slices.SortFunc(row, byVar)
 	}
 	for _, t := range l.flat.Objective.Expr.Linear {
 		p.prices[t.Var] = lower.Sign(l.flat) * t.Coef

@@ -14,7 +14,8 @@ const (
 	// other outlook to its own, but between leastShare and mostShare of it.
 	leastShare, mostShare = 1.0 / 8, 12.0
 	// A search with no bound yet gets firstShare, or lateShare if another's relative gap is below
-	// nearlyClosed. A light form gets mostShare, since it exists only where the structure favours it.
+	// nearlyClosed or if it has slopes of smooth functions, which secants usually bound as well.
+	// A light form gets mostShare, since it exists only where the structure favours it.
 	firstShare, lateShare, nearlyClosed = 3.0, 0.5, 1e-3
 	// firstTurn is the work of the first turn of Finish, and turnGrowth how fast the later ones grow.
 	firstTurn, turnGrowth = 1e7, 1.5
@@ -153,6 +154,8 @@ func (r *runner) spend(ctx context.Context, n *node, work float64) {
 	}
 }
 
+func (r *runner) charge(work float64) { r.race.locked(func() { r.credit -= work }) }
+
 // Turn lets the searches match some work that a rival has done. The rival's best point may be nil,
 // and its bound −Inf. Turn reports whether the race is over.
 func (race *Race) Turn(work float64, point []float64, bound float64) (over bool) {
@@ -209,7 +212,7 @@ func (race *Race) share(r *runner) float64 {
 		return min(max(ratio*ratio, leastShare), mostShare)
 	case r.Sparse:
 		return mostShare
-	case conic.RelativeGap(race.cost, rival.now) < nearlyClosed:
+	case conic.RelativeGap(race.cost, rival.now) < nearlyClosed, slices.Contains(r.roles, slope):
 		return lateShare
 	}
 	return firstShare

@@ -22,6 +22,8 @@ const (
 	mostSquared = 90
 	// mostOrder and mostTrialOrder limit the order of U ⪰ xx' when it is asked for, and when it is not.
 	mostOrder, mostTrialOrder = 120, 32
+	// rangeEffort is the rewriting's bilinear.Options.Effort, unless another search has narrowed the bounds.
+	rangeEffort, assistedRangeEffort = 1_000_000, 3000
 	// mostRounds limits the rounds of separation for a relaxation that is returned.
 	mostRounds = 25
 	// leastGain is the relative rise of the bound below which a round of separation has achieved nothing.
@@ -39,7 +41,11 @@ type Problem struct {
 
 // Rewrite puts a model without propositions in the form that RPT takes. The caller sets Flat if there are disjunctions.
 func Rewrite(ctx context.Context, m *model.Model, o Options) (*Problem, error) {
-	p, err := bilinear.Rewrite(ctx, m, bilinear.Options{FirstOrder: o.strengthened()})
+	effort := rangeEffort
+	if o.Assisted {
+		effort = assistedRangeEffort
+	}
+	p, err := bilinear.Rewrite(ctx, m, bilinear.Options{FirstOrder: o.strengthened(), Effort: effort})
 	if err != nil {
 		return nil, err
 	}

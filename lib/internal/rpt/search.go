@@ -23,7 +23,7 @@ const (
 	// Rounds of separation at the root and at other nodes.
 	rootRounds, nodeRounds = 8, 3
 	// mostBlindNodes limits the nodes that are split although nothing bounds their cost.
-	mostBlindNodes = 300
+	mostBlindNodes = 60
 )
 
 // Task is one search. Its points are in the source's variables, and its costs are the source's
@@ -178,10 +178,12 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 		r.anchor = t.completed(best)
 	}
 	l := t.lift(r, false)
-	if t.runner.spend(ctx, n, l.work()); ctx.Err() != nil {
+	work := l.work()
+	if t.runner.spend(ctx, n, work); ctx.Err() != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
 	o := l.solve(ctx, r)
+	t.runner.charge(work * o.overrun)
 	n.Raise(t.sourceCost(o.bound))
 	if o.at == nil && !n.Hopeless() && ctx.Err() == nil {
 		other := *r

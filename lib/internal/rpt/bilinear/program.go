@@ -66,6 +66,8 @@ type Program struct {
 type Options struct {
 	// FirstOrder adds what is known of the slopes in a biconjugate at their best.
 	FirstOrder bool
+	// Effort limits the solves for the ranges of forms, by the total number of their coefficients.
+	Effort int
 }
 
 // Rewrite puts a model without propositions in bilinear conic form. If a term is outside
@@ -77,7 +79,7 @@ func Rewrite(ctx context.Context, m *model.Model, o Options) (*Program, error) {
 	}
 	out := &model.Model{Vars: slices.Clone(found.Model.Vars)}
 	r := &rewriter{Options: o, ctx: ctx, Program: &Program{Model: out, Prefix: unusedPrefix(out.Vars)}, pairs: map[string]model.Var{}}
-	r.ranger = newRanger(ctx, found.Model)
+	r.ranger = newRanger(ctx, found.Model, o.Effort)
 	r.Signs = r.ranger.Signs
 	out.Block = r.block(&found.Model.Block, func() { out.Objective = r.objective(found.Model.Objective) })
 	if r.fault != nil {

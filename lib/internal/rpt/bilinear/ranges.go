@@ -96,19 +96,24 @@ func (s *Signs) enclose(e model.Expr) atom.Interval {
 // IsNonnegative reports whether the form is known not to be negative.
 func (s *Signs) IsNonnegative(e model.Expr) bool { return s.enclose(e).Lo >= 0 }
 
+// leastSolveSize is what a solve costs beyond its coefficients, counted in coefficients.
+const leastSolveSize = 100
+
 // ranger encloses expressions over the convex constraints that always hold.
 type ranger struct {
 	*Signs
 	ctx context.Context
 	// convex is that set, if it has more than bounds.
 	convex *conic.Problem
+	// solves is how many more solves over that set may be made.
+	solves int
 	// domains are the rows that keep the nonconvex terms defined.
 	domains []model.Constraint
 	forms   map[string]atom.Interval
 	calls   map[*model.Call]atom.Interval
 }
 
-func newRanger(ctx context.Context, m *model.Model) *ranger {
+func newRanger(ctx context.Context, m *model.Model, effort int) *ranger {
 	r := &ranger{
 		Signs: &Signs{facts: map[model.Var][]model.Expr{}}, ctx: ctx,
 		forms: map[string]atom.Interval{}, calls: map[*model.Call]atom.Interval{},
@@ -133,7 +138,13 @@ func newRanger(ctx context.Context, m *model.Model) *ranger {
 		r.learnDomains(e, seen)
 	}
 	if set.Constraints = append(set.Constraints, r.domains...); len(set.Constraints) > 0 {
-		r.convex = lower.Relaxed(set)
+		size := len(set.Vars)
+		for _, c := range set.Constraints {
+			for _, e := range Sides(c.Prop) {
+				size += len(e.Linear)
+			}
+		}
+		r.convex, r.solves = lower.Relaxed(set), effort/(size+leastSolveSize)
 	}
 	return r
 }
@@ -186,14 +197,17 @@ func (r *ranger) ofForm(e model.Expr) atom.Interval {
 	}
 	key := Key(e)
 	span, known := r.forms[key]
-	if !known {
+	if known {
+		return span
+	}
+	if span = r.enclose(e); r.solves > 0 {
 		// An empty set leaves the ends crossed. The relaxation finds that out for itself.
-		span = r.enclose(e)
 		if solved := span.Meet(Extent(r.ctx, r.convex, e)); solved.Lo <= solved.Hi {
 			span = solved
 		}
-		r.forms[key] = span
+		r.solves -= 2
 	}
+	r.forms[key] = span
 	return span
 }
 
