@@ -77,7 +77,7 @@ export class Engine {
   private start({ script, module }: Parts): Promise<void> {
     return new Promise((started, failed) => {
       const crash = () =>
-        this.ready ? this.replace("the model needs more memory than the browser gives") : failed(new Error("the engine did not start"));
+        this.ready ? this.replace("the model is too large, or nested too deeply, for the browser") : failed(new Error("the engine did not start"));
       this.worker = new Worker(script);
       this.worker.onerror = crash;
       const receive = (event: FromWorker) => {

@@ -17,6 +17,14 @@ function coloured(text: string): (Node | string)[] {
   });
 }
 
+/** A comparison of a few methods is too wide for a pane as it comes, so each method gets a column. */
+function upright(table: Table): Table {
+  const { header, rows } = table;
+  if (header?.[0] !== "method" || rows.length > 4) return table;
+  const [first = null, ...rest] = header.map((title, column) => [title, ...rows.map((row) => row[column]?.trim() ?? "")]);
+  return { header: first, rows: rest, firstFigure: 1 };
+}
+
 function tabulate({ header, rows, firstFigure }: Table): HTMLElement {
   const line = (cells: string[], tag: "th" | "td") =>
     html("tr", "", ...cells.map((cell, column) => html(tag, column >= firstFigure ? "figure" : "", cell)));
@@ -45,7 +53,7 @@ export class Results {
       case "fault":
         return this.add(html("pre", reply.kind, reply.text));
       case "table":
-        return this.add(tabulate(reply.table));
+        return this.add(tabulate(upright(reply.table)));
       case "figure":
         return this.add(drawFigure(reply.figure));
     }
