@@ -1,5 +1,6 @@
 // Times each lesson's whole script, pictures included, in milliseconds: the wait for its first Run in
 // a page, its mean in the worker early on and once the browser has optimised it, and its native mean.
+// An argument such as [1-4] chooses the lessons.
 import { execFileSync } from "node:child_process";
 import type { Request } from "../src/protocol";
 import { catalogue, openSite } from "./site";
@@ -8,7 +9,7 @@ import { catalogue, openSite } from "./site";
 const period = 300;
 const { lessons } = catalogue();
 
-const benchmark = execFileSync("go", ["test", "./internal/engine", "-run=^$", "-bench=Lessons", `-benchtime=${period}ms`, "-cpu=1"], { encoding: "utf8" });
+const benchmark = execFileSync("go", ["test", "./internal/engine", "-run=^$", `-bench=Lessons/${process.argv[2] ?? "."}`, `-benchtime=${period}ms`, "-cpu=1"], { encoding: "utf8" });
 const site = await openSite();
 try {
   const page = await site.browser.newPage();
