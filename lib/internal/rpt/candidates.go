@@ -145,6 +145,24 @@ func (t *tree) findPoints(ctx context.Context, n *node, r *region, o outcome) {
 			t.improve(ctx, n, start)
 		}
 	}
+	for range min(o.lifting.size/sizePerStart, rootStarts) {
+		if len(t.Corners) > 0 && n.BestPoint() != nil && n.Depth > 0 && !n.Hopeless() {
+			t.tryNeighbour(ctx, n)
+		}
+	}
+}
+
+// tryNeighbour climbs from the best point with another piece in one maximum. The pieces take turns.
+func (t *tree) tryNeighbour(ctx context.Context, n *node) {
+	turn, x := int(t.neighbours.Add(1)), t.completed(n.BestPoint())
+	pieces := t.Corners[turn%len(t.Corners)]
+	for _, v := range pieces {
+		x[v] = 0
+	}
+	x[pieces[turn/len(t.Corners)%len(pieces)]] = 1
+	if top, _ := t.climb(ctx, trial{violation: math.Inf(1)}, x); top.feasible() {
+		n.Offer(top.x, top.cost)
+	}
 }
 
 // starts tells how many candidates to improve, given the best of them and the size of the relaxation.
@@ -158,7 +176,7 @@ func (t *tree) starts(n *node, first trial, size int) int {
 	}
 	if len(t.Corners) > 0 {
 		// Each choice of pieces has a local optimum of its own, and a climb to it is quick.
-		starts = max(starts, min(size/sizePerStart, rootStarts))
+		starts = max(starts, min(size/sizePerStart, 2))
 	}
 	return starts
 }
@@ -176,7 +194,7 @@ func (t *tree) improve(ctx context.Context, n *node, start trial) {
 	}
 	top, settled := start, false
 	if slices.ContainsFunc(t.lifted, func(v model.Var) bool { return t.roles[v] >= slope }) {
-		top, settled = t.climb(ctx, start)
+		top, settled = t.climb(ctx, start, t.completed(start.x))
 	}
 	if offer(top) || settled {
 		return
@@ -186,12 +204,12 @@ func (t *tree) improve(ctx context.Context, n *node, start trial) {
 	}
 }
 
-// climb is mountain climbing (Appendix C): it sets the slopes to their best at the point, then
-// solves for the rest, by turns. Any other product is replaced by its tangent.
+// climb is mountain climbing (Appendix C): it solves for the other variables with the slopes fixed, then
+// sets those to their best, by turns. Any other product is replaced by its tangent.
 // It reports whether it came to rest, which makes the point a local optimum.
-func (t *tree) climb(ctx context.Context, from trial) (top trial, settled bool) {
+func (t *tree) climb(ctx context.Context, from trial, slopes []float64) (top trial, settled bool) {
 	for range mostClimbs {
-		answer, err := solver.Solve(ctx, t.tangentProblem(from.x), conic.Options{})
+		answer, err := solver.Solve(ctx, t.tangentProblem(slopes), conic.Options{})
 		if err != nil || answer.Status != conic.Optimal {
 			break
 		}
@@ -203,7 +221,7 @@ func (t *tree) climb(ctx context.Context, from trial) (top trial, settled bool) 
 		if from.feasible() && next.cost >= from.cost {
 			break
 		}
-		if from = next; settled {
+		if from, slopes = next, t.completed(next.x); settled {
 			break
 		}
 	}
@@ -218,11 +236,11 @@ func (s *space) completed(start []float64) []float64 {
 	return x
 }
 
-func (t *tree) tangentProblem(start []float64) *conic.Problem {
-	x, m := t.completed(start), *t.flat
+func (t *tree) tangentProblem(x []float64) *conic.Problem {
+	m := *t.flat
 	m.Vars, m.Constraints = slices.Clone(m.Vars), slices.Clone(m.Constraints)
 	for v := range m.Vars {
-		if t.roles[v] >= slope || v < len(start) && m.Vars[v].Discrete() {
+		if t.roles[v] >= slope || v < len(t.source.Vars) && m.Vars[v].Discrete() {
 			m.Vars[v].Lower, m.Vars[v].Upper = x[v], x[v]
 		}
 	}

@@ -59,7 +59,8 @@ type tree struct {
 	// small says that all products together are few. The root sets it, and rootModel.
 	small     bool
 	rootModel *model.Model
-	blind     atomic.Int64
+	// blind and neighbours count the nodes split without a bound, and the neighbours tried.
+	neighbours, blind atomic.Int64
 	// culprit is a variable for whose sake a node was given up.
 	culprit atomic.Pointer[string]
 }

@@ -103,7 +103,7 @@ func newSpace(p *bilinear.Program, flat *model.Model, o Options) *space {
 	}
 	var convex []model.Constraint
 	for _, c := range flat.Constraints {
-		vars := variablesOf(bilinear.Sides(c.Prop)...)
+		vars := bilinear.Variables(bilinear.Sides(c.Prop)...)
 		if slices.ContainsFunc(vars, func(v model.Var) bool { return s.stands[v] != nil }) {
 			s.rest = append(s.rest, c)
 		} else if !s.takeAsBound(c.Prop) {
@@ -122,7 +122,7 @@ func (s *space) assignRoles() {
 	for i := range s.Products {
 		p := &s.Products[i]
 		s.stands[p.W] = p
-		for _, v := range variablesOf(p.A, p.B) {
+		for _, v := range bilinear.Variables(p.A, p.B) {
 			s.roles[v] = primal
 		}
 	}
@@ -131,7 +131,7 @@ func (s *space) assignRoles() {
 			s.roles[p.B.Linear[0].Var] = slope
 		}
 	}
-	for _, v := range s.Corners {
+	for _, v := range slices.Concat(s.Corners...) {
 		if s.roles[v] == slope {
 			s.roles[v] = corner
 		}
@@ -162,7 +162,7 @@ func (s *space) takeAsBound(prop model.Prop) bool {
 
 func (s *space) findPartners() {
 	for _, c := range s.Curves {
-		s.component.join(variablesOf(c.T, c.X))
+		s.component.join(bilinear.Variables(c.T, c.X))
 	}
 	hasSlopes := slices.ContainsFunc(s.lifted, func(v model.Var) bool { return s.roles[v] != primal })
 	if s.SDP != nil && *s.SDP || s.SDP == nil && len(s.lifted) <= mostMerged && !hasSlopes {
@@ -185,7 +185,7 @@ func (s *space) findPartners() {
 }
 
 func (s *space) componentsOf(e model.Expr) []model.Var {
-	vars := variablesOf(e)
+	vars := bilinear.Variables(e)
 	for i, v := range vars {
 		vars[i] = s.component[v]
 	}
@@ -211,7 +211,7 @@ func (s *space) listItems(convex []model.Constraint) {
 	printer := s.flat.Printer()
 	for _, c := range convex {
 		sides := bilinear.Sides(c.Prop)
-		if s.partners[s.component[variablesOf(sides...)[0]]] == nil {
+		if s.partners[s.component[bilinear.Variables(sides...)[0]]] == nil {
 			continue
 		}
 		name := cmp.Or(c.Name, c.Note)
@@ -242,26 +242,15 @@ func (s *space) followsFromBound(f *product.Factor) bool {
 }
 
 func (s *space) itemOf(f *product.Factor) item {
-	return item{Factor: f, component: s.component[variablesOf(f.Entries...)[0]], direct: len(s.bystanders(f.Entries...)) == 0}
+	return item{Factor: f, component: s.component[bilinear.Variables(f.Entries...)[0]], direct: len(s.bystanders(f.Entries...)) == 0}
 }
 
 func (s *space) bystanders(list ...model.Expr) []model.Var {
-	return slices.DeleteFunc(variablesOf(list...), func(v model.Var) bool { return s.roles[v] != bystander })
+	return slices.DeleteFunc(bilinear.Variables(list...), func(v model.Var) bool { return s.roles[v] != bystander })
 }
 
 // whole reports whether a variable may be taken to be an integer.
 func (s *space) whole(v model.Var) bool { return s.flat.Vars[v].Discrete() || s.roles[v] == corner }
-
-// variablesOf lists the variables of affine forms, with repeats.
-func variablesOf(list ...model.Expr) []model.Var {
-	var vars []model.Var
-	for _, e := range list {
-		for _, t := range e.Linear {
-			vars = append(vars, t.Var)
-		}
-	}
-	return vars
-}
 
 func finite(v float64) bool { return !math.IsInf(v, 0) && !math.IsNaN(v) }
 

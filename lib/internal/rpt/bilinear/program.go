@@ -46,8 +46,8 @@ type Program struct {
 	Model    *model.Model
 	Products []Product
 	Curves   []Curve
-	// Corners are slopes that can be taken to be 0 or 1, as those of a maximum can.
-	Corners []model.Var
+	// Corners lists the slopes of each maximum. One of them can be taken to be 1, and the others 0.
+	Corners [][]model.Var
 	Steps   []Step
 	// Sparse says that the products are few by design, so that no others should be lifted.
 	Sparse bool

@@ -48,6 +48,17 @@ func Sides(prop model.Prop) []model.Expr {
 	return prop.(model.Member).Entries
 }
 
+// Variables lists the variables of affine forms, with repeats.
+func Variables(list ...model.Expr) []model.Var {
+	var vars []model.Var
+	for _, e := range list {
+		for _, t := range e.Linear {
+			vars = append(vars, t.Var)
+		}
+	}
+	return vars
+}
+
 func isAffine(prop model.Prop) bool {
 	return !slices.ContainsFunc(Sides(prop), func(e model.Expr) bool { return !e.IsAffine() })
 }

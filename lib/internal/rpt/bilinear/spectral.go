@@ -99,8 +99,7 @@ func (p *Program) quadraticCost() (vars []model.Var, q *mat.SymDense, rest model
 		if stands[w.W] = &p.Products[i]; w.Dual {
 			return nil, nil, rest
 		}
-		w.A.EachVar(func(v model.Var) { vars = append(vars, v) })
-		w.B.EachVar(func(v model.Var) { vars = append(vars, v) })
+		vars = append(vars, Variables(w.A, w.B)...)
 	}
 	slices.Sort(vars)
 	vars = slices.Compact(vars)

@@ -276,9 +276,10 @@ func (r *rewriter) biconjugate(f application) model.Expr {
 	var sum model.Sum
 	for i, x := range f.forms {
 		slopes[i] = r.newVar("slope", r.slopeRange(f, i).Scale(sign)).Expr()
-		if sum.Add(1, r.times(x, slopes[i], true)); f.Func == model.Max {
-			r.Corners = append(r.Corners, slopes[i].Linear[0].Var)
-		}
+		sum.Add(1, r.times(x, slopes[i], true))
+	}
+	if f.Func == model.Max {
+		r.Corners = append(r.Corners, Variables(slopes...))
 	}
 	r.meanings = append(r.meanings, func(x []float64) {
 		args, gradient := make([]float64, len(slopes)), make([]float64, len(slopes))
