@@ -13,11 +13,15 @@ import (
 
 const wordECP, wordSECP, wordSequential = "ecp", "secp", "sequential"
 
+// mostTermsTightened is the size up to which bounds are tightened by optimisation. A larger program
+// has only the propagation that is part of its relaxation.
+const mostTermsTightened = 2000
+
 // signomials reads the model as the method named needs it. The strong methods read it with its
 // bounds tightened, and so does ecp if that is what it takes to prove the variables positive.
 func (j *job) signomials(ctx context.Context, word string) (*signomial.Program, error) {
 	program, err := signomial.Read(ctx, j.logical)
-	if err != nil || word != wordECP {
+	if err != nil || word != wordECP && program.Census().Terms <= mostTermsTightened {
 		tight, failure := j.tightened(ctx, math.Inf(1))
 		if failure != nil {
 			return nil, failure

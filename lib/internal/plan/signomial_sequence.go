@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/signomial"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -17,6 +18,8 @@ import (
 const (
 	// A sequence ends after mostIterations, or when its cost moves by less than the gap.
 	mostIterations = 200
+	// Its first leg is as many iterations as hold legTerms terms in all, and at least shortestLeg.
+	legTerms, shortestLeg = 40000, 5
 	// relaxationNodes limits the search of a relaxation that has choices, unless the user sets a limit.
 	relaxationNodes = 5000
 )
@@ -80,7 +83,6 @@ func (j *job) descend(ctx context.Context, program *signomial.Program, relaxed c
 		}
 	}
 	guess, guessed := startValues(j.logical, relaxed.X)
-	limits := signomial.Limits{Iterations: mostIterations, Tolerance: j.Gap, Threads: j.Threads, Log: j.Log}
 	offer(relaxed.X)
 	for i, start := range [][]float64{relaxed.X, guess} {
 		if start == nil || ctx.Err() != nil || conic.RelativeGap(answer.Objective, answer.Bound) <= j.solverGap() ||
@@ -88,19 +90,38 @@ func (j *job) descend(ctx context.Context, program *signomial.Program, relaxed c
 			continue
 		}
 		j.logf("Sequence from %s:", [...]string{"the optimum of the relaxation", "the start values"}[i])
-		descent, err := program.Sequential(ctx, start, limits)
-		if err != nil {
+		if err := j.sequenceFrom(ctx, program, start, offer); err != nil {
 			return answer, err
 		}
-		offer(descent.Best)
-		j.logf("Sequence: ended after %d iterations", descent.Iterations)
-		// The sequence converges linearly, so Newton steps supply the last digits.
-		offer(j.polish(ctx, descent.Last))
 	}
 	if stopped, _ := j.failed(ctx.Err()); stopped != nil {
 		answer.Status = stopped.Status
 	}
 	return answer, nil
+}
+
+// sequenceFrom runs a sequence and offers its points. It converges only linearly, so Newton steps
+// supply the last digits. On a large program they are tried early, and end the sequence if they converge.
+func (j *job) sequenceFrom(ctx context.Context, program *signomial.Program, start []float64, offer func([]float64)) error {
+	limits := signomial.Limits{Tolerance: j.Gap, Threads: j.Threads, Log: j.Log}
+	leg := max(shortestLeg, legTerms/(1+program.Census().Terms))
+	for left := mostIterations; left > 0; left, leg = left-leg, 2*leg {
+		limits.Iterations = min(leg, left)
+		descent, err := program.Sequential(ctx, start, limits)
+		if offer(descent.Best); err != nil || ctx.Err() != nil {
+			return err
+		}
+		j.logf("Sequence: ended after %d iterations", descent.Iterations)
+		polished, err := j.runLocal(ctx, nonlinear.Polish, descent.Last)
+		converged := polished.X != nil && polished.Rates != nil
+		if offer(polished.X); converged {
+			j.logf("Newton steps: a local optimum at %.9g", j.logical.Objective.Expr.Value(polished.X))
+		}
+		if start = descent.Last; err != nil || converged || descent.Iterations < limits.Iterations {
+			return err
+		}
+	}
+	return nil
 }
 
 // startValues returns the user's guesses, with NaN where there is none, and reports whether there are any.
