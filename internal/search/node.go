@@ -2,6 +2,7 @@ package search
 
 import (
 	"github.com/conic-gdp/gdp/solver/conic"
+	"slices"
 )
 
 // Node is a worker's view of the node that it is expanding, and of the search around it.
@@ -89,7 +90,8 @@ func (n *Node[S]) Offer(x []float64, cost float64) bool {
 	return true
 }
 
-// Unbounded ends the search with a feasible point and a ray of ever lower cost from it.
+// Unbounded ends the search with a feasible point and a ray of ever lower cost from it, or nil
+// if the cost falls only along a curve.
 // It returns false, and the search goes on, if Options.Accept refused the point.
 func (n *Node[S]) Unbounded(x []float64, cost float64, ray []float64) bool {
 	t := n.thread.tree
@@ -99,7 +101,7 @@ func (n *Node[S]) Unbounded(x []float64, cost float64, ray []float64) bool {
 	t.halt()
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.ray = append([]float64{}, ray...)
+	t.unbounded, t.ray = true, slices.Clone(ray)
 	t.settle(x, cost)
 	return true
 }

@@ -76,14 +76,15 @@ type tree[S any] struct {
 	running        sync.WaitGroup
 	reviewing      sync.Mutex
 
-	mu      sync.Mutex
-	wake    sync.Cond
-	queue   queue[S]
-	sweptAt float64 // the cutoff when the queue was last cleared of hopeless nodes
-	threads []*thread[S]
-	busy    int
-	failure error
-	ray     []float64
+	mu        sync.Mutex
+	wake      sync.Cond
+	queue     queue[S]
+	sweptAt   float64 // the cutoff when the queue was last cleared of hopeless nodes
+	threads   []*thread[S]
+	busy      int
+	failure   error
+	unbounded bool
+	ray       []float64
 
 	// The counter is written at every node, so it keeps clear of the fields read there.
 	_     [64]byte
@@ -139,7 +140,7 @@ func (t *tree[S]) result(ctx context.Context) conic.Result {
 	p := t.progress()
 	r := conic.Result{X: t.point, Objective: p.Best, Bound: p.Bound, Nodes: p.Nodes, Fault: t.failure}
 	switch {
-	case t.ray != nil:
+	case t.unbounded:
 		r.Status, r.Ray, r.Bound = conic.Unbounded, t.ray, math.Inf(-1)
 	case r.X != nil && conic.RelativeGap(r.Objective, r.Bound) <= t.gap:
 		r.Status = conic.Optimal

@@ -89,6 +89,23 @@ func (f *flattener) needBounds(g guarded, e model.Expr, direction float64) {
 	}
 }
 
+// drowns reports whether a constant loses digits that matter by being added to an M.
+func drowns(m, constant float64) bool {
+	const matters = 1e-9
+	return math.Abs(m+constant-m-constant) > matters*max(1, math.Abs(constant))
+}
+
+// off is the weight of an M: 0 while g's case is chosen and 1 while it is not. If the M has drowned a
+// constant the weight is a hair more, so that rounding can only loosen the chosen case.
+func (g guarded) off(drowned bool) model.Expr {
+	const hair = 0x1p-51
+	whole := g.in.scale
+	if drowned && !g.c.Indicator.Negated {
+		whole = whole.Scale(1 + hair)
+	}
+	return whole.Minus(g.c.Indicator.Expr())
+}
+
 // relaxRow adds e ≤ M·(1 − y), or e ≥ −M·(1 − y).
 func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals []rival) {
 	direction := 1.0
@@ -101,7 +118,7 @@ func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals
 	over := e.Scale(direction)
 	most := f.tidy(denoised(max(0, rangeOf(over, f.whileOff(g, nil)).hi), span{e.Const, e.Const}))
 	var slack model.Sum
-	slack.Add(most, g.in.scale.Minus(g.c.Indicator.Expr()))
+	slack.Add(most, g.off(drowns(most, -over.Const)))
 	var each []string
 	for i := range rivals {
 		if r := &rivals[i]; r.Case != g.c {
@@ -151,13 +168,15 @@ func (f *flattener) relaxCone(g guarded, m model.Member, rivals []rival) {
 		return
 	}
 	d := shift(m.Cone, ranges(m.Entries, f.whileOff(g, nil)))
+	drowned := false
 	for at := range d {
 		if raises(m.Cone.Kind, at) || d[at] < 0 {
 			d[at] = f.tidy(d[at])
 		}
+		drowned = drowned || drowns(d[at], m.Entries[at].Const)
 	}
 	var weight model.Sum
-	weight.Add(1, g.in.scale.Minus(g.c.Indicator.Expr()))
+	weight.Add(1, g.off(drowned))
 	var each []string
 	for i := range rivals {
 		if r := &rivals[i]; r.Case != g.c {

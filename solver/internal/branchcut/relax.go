@@ -130,7 +130,13 @@ func (w *worker) solveLinear(limit int) finding {
 func (w *worker) runSimplex(limit int) simplex.Status {
 	w.box.Drain(w.syncBounds)
 	before := w.lp.Iterations()
-	status := w.lp.Solve(w.ctx, limit, w.model.relaxedCutoff(w.node.Cutoff()))
+	cutoff := w.model.relaxedCutoff(w.node.Cutoff())
+	var status simplex.Status
+	if limit > 0 {
+		status = w.lp.Solve(w.ctx, limit, cutoff)
+	} else {
+		status = w.lp.Prove(w.ctx, cutoff)
+	}
 	w.pivots += w.lp.Iterations() - before + solveOverhead
 	return status
 }

@@ -10,6 +10,8 @@ const (
 	// flatness serves columns under an atom, whose infimum may lie at infinity. It bounds the
 	// reduced cost times the column's value, as a share of the gap.
 	flatness = 0.1
+	// It also bounds the gain from moving an atom's argument by stride, however far the column must go for that.
+	stride = 1e-2
 	// noise is the share of the strongest row's pull below which a multiplier is left out.
 	noise = 1e-13
 	// margin is how many times a certificate must outweigh the reduced costs that it ignores.
@@ -104,7 +106,7 @@ func (s *Solver) fall(most, flat float64) (d descent) {
 		switch near := 1 + math.Abs(s.centre[j]) + math.Abs(s.y[j]); {
 		case room > near && cost <= cancellation*s.size[j] && cost <= most:
 			d.ignored += cost * near
-		case room > near && s.bent[j] && cost*near <= flat:
+		case room > near && cost*near <= flat && s.bent[j] > 0 && cost*stride <= flat*s.bent[j]:
 			d.flat, d.flatNearby = d.flat+cost*room, d.flatNearby+cost*near
 		default:
 			d.steep += cost * room

@@ -176,7 +176,10 @@ func (s *Solver) differentiate(f *convex.Function, dst []float64, weight float64
 			for _, t := range atom.Args[i].Terms {
 				j := s.column[t.Var]
 				dst[j] += slope * t.Coef
-				s.bent[j], s.spread = true, s.spread+math.Abs(slope*t.Coef)
+				s.spread += math.Abs(slope * t.Coef)
+				if size := math.Abs(t.Coef); size > s.bent[j] {
+					s.bent[j] = size
+				}
 				s.bulk += math.Abs(slope * t.Coef * s.centre[j])
 			}
 		}

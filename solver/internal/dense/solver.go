@@ -101,7 +101,7 @@ type Solver struct {
 	quadratic, flat bool
 	// raised is set if the last step needed the floor, and held if it also ended feasible.
 	raised, held bool
-	bent         []bool // by column: has stood in an atom of the model
+	bent         []float64 // by column: its largest coefficient in an atom of the model
 
 	taylor        convex.Taylor
 	scatter, size []float64

@@ -189,7 +189,13 @@ func (r *row) setSides(lower, upper float64) {
 func (r *row) isEquation() bool { return r.cone < 0 && r.lower == r.upper }
 
 func (r *row) addConstant(c float64) {
-	r.shift += c
+	// Digits that a huge constant takes from the others are missed once it cancels, as a big M does,
+	// so an inequality gives way by as much.
+	sum := r.shift + c
+	if lost := math.Abs(sum-c-r.shift) + math.Abs(sum-r.shift-c); lost > largestRounding && r.cone < 0 && r.lower < r.upper {
+		r.lower, r.upper = math.Nextafter(r.lower-lost, -inf), math.Nextafter(r.upper+lost, inf)
+	}
+	r.shift = sum
 	if size := math.Abs(c); size > r.shiftSize {
 		r.shiftSize = size
 	}

@@ -43,7 +43,7 @@ func SolveWithin(ctx context.Context, p *conic.Problem, o conic.Options, work in
 			lp.primalShare, lp.dualShare, lp.factored, lp.current = share, share, false, false
 		}
 		lp.drift = driftLimit
-		r, miss := lp.judge(ctx, p, check, lp.Solve(ctx, 0, math.Inf(1)))
+		r, miss := lp.judge(ctx, p, check, lp.Prove(ctx, math.Inf(1)))
 		if miss <= passable || result.Status == conic.NumericalError {
 			result = r
 		}

@@ -81,6 +81,18 @@ func (lp *LP) Solve(ctx context.Context, maxIterations int, cutoff float64) Stat
 	return lp.status
 }
 
+// Prove is Solve with no limit on its pivots. If the optimum proves no bound, because a faint gain on
+// a long way was taken for none, it goes on with a far tighter tolerance on the reduced costs.
+func (lp *LP) Prove(ctx context.Context, cutoff float64) Status {
+	const tightShare = 1e-6
+	if status := lp.Solve(ctx, 0, cutoff); status != Optimal || !math.IsInf(lp.DualBound(), -1) {
+		return status
+	}
+	defer func(usual float64) { lp.dualShare = usual }(lp.dualShare)
+	lp.dualShare, lp.factored, lp.current = tightShare, false, false
+	return lp.Solve(ctx, 0, cutoff)
+}
+
 // optimise runs the methods and takes back whatever they did to the costs and bounds.
 func (lp *LP) optimise() Status {
 	status := lp.alternate()

@@ -102,6 +102,12 @@ func (f *Finder) toKnapsack(sign float64) bool {
 		case s.kind == fixed:
 			r.side -= coef * s.below.base
 		case math.Abs(coef) <= cancelled*largest:
+			// Small beside a big M is not yet noise, so the term goes at its least where it has one.
+			if least := f.least(j, coef); least > -1 {
+				r.side -= least
+			} else {
+				bounded = math.Abs(coef) <= cancelled*min(largest, 1/leastEfficacy)
+			}
 		case s.kind == integerColumn:
 			f.columns.Add(j, coef)
 		case s.kind == integerRow:
@@ -119,6 +125,15 @@ func (f *Finder) toKnapsack(sign float64) bool {
 		}
 	}
 	return r.fractional && math.Abs(r.side) < largestSide
+}
+
+// least returns the least value of coef times a column or a row activity within its plain bounds.
+func (f *Finder) least(j int32, coef float64) float64 {
+	lower, upper := f.sites[j].below.base, f.sites[j].above.base
+	if int(j) < len(f.box.Lower) {
+		lower, upper = f.box.Lower[j], f.box.Upper[j]
+	}
+	return min(coef*lower, coef*upper)
 }
 
 func (f *Finder) addReal(j int32, coef float64, s *site) bool {

@@ -38,6 +38,8 @@ type Domain struct {
 	Work int64
 
 	rows []conic.Row
+	// unit is the step of each variable, 1 at most, that moves no row and no cost by more than 1.
+	unit []float64
 	// watch lists, at 2j for a lower bound and 2j+1 for an upper, the rows that it loads.
 	watch [][]int32
 
@@ -51,13 +53,19 @@ func New(vars []conic.Variable, rows []conic.Row) *Domain {
 	n := len(vars)
 	d := &Domain{
 		Lower: make([]float64, n), Upper: make([]float64, n), Integer: make([]bool, n),
-		rows: rows, watch: watchLists(n, rows), pending: newMarks(len(rows)), moved: newMarks(n),
+		rows: rows, unit: make([]float64, n), watch: watchLists(n, rows), pending: newMarks(len(rows)), moved: newMarks(n),
 	}
 	for j, v := range vars {
 		d.Lower[j], d.Upper[j], d.Integer[j] = v.Lower, v.Upper, v.Integer
+		d.unit[j] = 1 / max(1, math.Abs(v.Cost))
 	}
 	for i := range rows {
 		d.pending.add(int32(i))
+		for _, t := range rows[i].Terms {
+			if size := math.Abs(t.Coef); size*d.unit[t.Var] > 1 {
+				d.unit[t.Var] = 1 / size
+			}
+		}
 	}
 	return d
 }
@@ -93,7 +101,7 @@ func watchLists(n int, rows []conic.Row) [][]int32 {
 func (d *Domain) Clone() *Domain {
 	return &Domain{
 		Lower: slices.Clone(d.Lower), Upper: slices.Clone(d.Upper), Integer: d.Integer,
-		rows: d.rows, watch: d.watch, pending: newMarks(len(d.rows)), moved: newMarks(len(d.Lower)),
+		rows: d.rows, unit: d.unit, watch: d.watch, pending: newMarks(len(d.rows)), moved: newMarks(len(d.Lower)),
 	}
 }
 

@@ -104,13 +104,13 @@ func (d *Domain) limit(j int32, a, from, slack, noise, tolerance float64) bool {
 	if d.Integer[j] {
 		bound = math.Floor(from + (slack+tolerance)/a)
 	} else {
-		if bound = from + slack/a; noise/a > fixingWidth {
+		if bound = from + slack/a; noise/a > fixingWidth*d.unit[j] {
 			bound += noise / a
 		}
 		switch {
 		case bound < low-tolerance/a:
 			return false
-		case bound-low <= fixingWidth*max(1, math.Abs(bound)):
+		case bound-low <= fixingWidth*max(d.unit[j], math.Abs(bound)):
 			bound = low
 		case high-bound < worthwhile*min(high-low, max(1, math.Abs(bound))), high-low < rowTolerance:
 			return true
@@ -150,6 +150,7 @@ func (d *Domain) Strengthen(terms []conic.Term, side float64) float64 {
 	if !(excess > rowTolerance*max(1, math.Abs(side))) {
 		return side
 	}
+	before := side
 	for k, t := range terms {
 		cut := math.Abs(t.Coef) - excess
 		if !d.Integer[t.Var] || !(cut > rowTolerance*excess) {
@@ -161,5 +162,16 @@ func (d *Domain) Strengthen(terms []conic.Term, side float64) float64 {
 			terms[k].Coef, side = -excess, side+cut*d.Lower[t.Var]
 		}
 	}
-	return side
+	return side + LostDigits(before, side)
+}
+
+// LostDigits is the error of a side that was left when a far larger one cancelled, as a big M does,
+// or zero if that is negligible. Unless the side gives way by as much, the two halves of an
+// equation may cross.
+func LostDigits(before, after float64) float64 {
+	const twoRoundings, negligible = 0x1p-51, 1e-10
+	if lost := twoRoundings * math.Abs(before); lost > negligible*max(1, math.Abs(after)) && (before != math.Trunc(before) || after != math.Trunc(after)) {
+		return lost
+	}
+	return 0
 }

@@ -15,6 +15,8 @@ const (
 	negligibleDual = 1e-7
 	// finestMiss is the least that a cone's part of a shared tolerance becomes.
 	finestMiss = 1e-8
+	// sumError is the rounding error of a short sum, relative to its terms.
+	sumError = 0x1p-51
 	// eigenCuts is the most cuts that one matrix gives for one point.
 	eigenCuts = 4
 )
@@ -153,12 +155,17 @@ func magnitude(z []float64) float64 {
 
 // cut appends ⟨z, entries⟩ ≥ 0, unless the box implies it.
 func (c *Cutter) cut(dst []conic.Row, cone *conic.Cone, z []float64) []conic.Row {
-	side := 0.0
+	side, size := 0.0, 0.0
 	for i, weight := range z {
 		if weight != 0 {
 			c.sum.AddTerms(cone.Entries[i].Terms, -weight)
-			side += weight * cone.Entries[i].Const
+			part := weight * cone.Entries[i].Const
+			side, size = side+part, size+math.Abs(part)
 		}
+	}
+	// A big M among the constants takes digits from the others, and cancels once its case is chosen.
+	if lost := sumError * size; lost > finestMiss/10 {
+		side += lost
 	}
 	terms, side, _ := c.box.Trim(c.sum.Take(make([]conic.Term, 0, len(c.sum.Vars()))), side, negligibleCoef)
 	if !(c.box.Greatest(terms, 1) > side) {

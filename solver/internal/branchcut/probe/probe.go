@@ -148,7 +148,7 @@ func (s *prober) takeSlack(j int32, one bool) {
 			row.Terms[at].Coef += sign * slack
 		} else {
 			row.Terms[at].Coef -= sign * slack
-			*side -= sign * slack
+			*side += sign * (domain.LostDigits(*side, *side-sign*slack) - slack)
 		}
 	}
 }

@@ -29,8 +29,8 @@ const (
 	Fails Truth = -1
 )
 
-// tolerance is the relative shortfall up to which a row counts as met.
-const tolerance = 1e-9
+// tolerance is the relative shortfall up to which a row counts as met, and rounding the error of one addition.
+const tolerance, rounding = 1e-9, 0x1p-51
 
 type term struct {
 	weight float64
@@ -75,6 +75,8 @@ func (s *System) Require(guard Lit, a conic.Affine) {
 			r.terms, r.need = append(r.terms, term{t.Coef, Lit(2*t.Var + 1)}), r.need+t.Coef
 		}
 	}
+	// A heavy term that a negation has added to need takes digits from the light ones.
+	r.slack += rounding * float64(len(r.terms)) * math.Abs(r.need)
 	if guard != True {
 		r.terms = append(r.terms, term{r.need, guard.Not()})
 	}
