@@ -32,10 +32,10 @@ func nonconvexMethods() []nonconvexMethod {
 	return []nonconvexMethod{
 		{word: wordFactorable, solve: (*job).solveFactorable, relaxation: (*job).factorableRelaxation, describe: (*job).describeFactorable},
 		{word: wordLocal, solve: (*job).solveLocal},
-		{word: wordRPT, solve: (*job).solveRPT, relaxation: (*job).rptRelaxation, describe: (*job).describeRPT},
 		{word: wordECP, solve: solveInSequence(wordECP), relaxation: signomialRelaxation(wordECP), describe: (*job).describeIfAsked},
 		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), advise: (*job).adviseSignomial, describe: (*job).describeSignomial},
 		{word: wordSequential, solve: solveInSequence(wordSequential), relaxation: signomialRelaxation(wordSequential), describe: (*job).describeIfAsked},
+		{word: wordRPT, solve: (*job).solveRPT, relaxation: (*job).rptRelaxation, describe: (*job).describeRPT},
 	}
 }
 

@@ -17,11 +17,11 @@ const wordECP, wordSECP, wordSequential = "ecp", "secp", "sequential"
 // has only the propagation that is part of its relaxation.
 const mostTermsTightened = 2000
 
-// signomials reads the model as the method named needs it. The strong methods read it with its
-// bounds tightened, and so does ecp if that is what it takes to prove the variables positive.
-func (j *job) signomials(ctx context.Context, word string) (*signomial.Program, error) {
+// signomials reads the model for the method named: with its bounds tightened if that is asked for,
+// or if it is what it takes to prove the variables positive.
+func (j *job) signomials(ctx context.Context, word string, tighten bool) (*signomial.Program, error) {
 	program, err := signomial.Read(ctx, j.logical)
-	if err != nil || word != wordECP && program.Census().Terms <= mostTermsTightened {
+	if err != nil || tighten && program.Census().Terms <= mostTermsTightened {
 		tight, failure := j.tightened(ctx, math.Inf(1))
 		if failure != nil {
 			return nil, failure
@@ -56,7 +56,7 @@ func (j *job) eased(tight *model.Model) *model.Model {
 // signomialRelaxation returns the relaxation of a method for signomials.
 func signomialRelaxation(word string) func(*job, context.Context) (restated, error) {
 	return func(j *job, ctx context.Context) (restated, error) {
-		program, err := j.signomials(ctx, word)
+		program, err := j.signomials(ctx, word, word != wordECP)
 		if err != nil {
 			return restated{}, err
 		}
@@ -78,10 +78,16 @@ func (j *job) describeSignomial(ctx context.Context) (class string, lines []stri
 	if c.Logged == 0 {
 		return "", nil
 	}
-	return "signomial", []string{
-		fmt.Sprintf("signomials %d (with the objective), terms %d, positive variables %d", c.Rows, c.Terms, c.Logged),
-		fmt.Sprintf("in the logarithms %d of them are convex, and secants bound the other %d", c.Rows-c.Nonconvex, c.Nonconvex),
+	lines = []string{fmt.Sprintf("signomials: %d with the objective, %d of them not convex in logarithms; terms %d, positive variables %d",
+		c.Rows, c.Nonconvex, c.Terms, c.Logged)}
+	switch {
+	case j.askedNonconvex() != nil:
+	case c.Entangled:
+		lines = append(lines, "  auto: secp leads, since terms have several factors and powers; the other methods get turns")
+	default:
+		return "", append(lines, "  auto: secp gets turns, since no term is more than a power or a product of two")
 	}
+	return "signomial", lines
 }
 
 // describeIfAsked is describeSignomial for the methods that leave it to secp to speak under auto.

@@ -28,7 +28,7 @@ const (
 
 // solveInLogarithms proves the optimum of a signomial program by branching on logarithms.
 func (j *job) solveInLogarithms(ctx context.Context) (*run.Result, error) {
-	program, err := j.signomials(ctx, wordECP)
+	program, err := j.signomials(ctx, wordSECP, false)
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ const (
 // sequence of exponential-cone programs that starts at the optimum of that.
 func solveInSequence(word string) func(*job, context.Context) (*run.Result, error) {
 	return func(j *job, ctx context.Context) (*run.Result, error) {
-		program, err := j.signomials(ctx, word)
+		program, err := j.signomials(ctx, word, word != wordECP)
 		if err != nil {
 			return nil, err
 		}
@@ -40,15 +40,35 @@ func solveInSequence(word string) func(*job, context.Context) (*run.Result, erro
 			return nil, err
 		}
 		result := j.judge(answer)
+		if result.Status == conic.NumericalError && result.X == nil {
+			if result, err = j.anyPoint(ctx, program, result); err != nil {
+				return nil, err
+			}
+		}
 		result.Class, result.Method, result.Size = j.signomialClass(program), word, relaxedSize
-		switch result.Status {
-		case conic.Feasible:
-			result.Reason = word + " does not branch, so a better point may exist; `using secp` closes the gap"
-		case conic.NumericalError:
-			result.Reason = cmp.Or(result.Reason, "the sequence found no feasible point; `using secp` searches everywhere")
+		if result.Status == conic.Feasible {
+			result.Reason = word + " seeks only a local optimum, so a better point may exist; `using secp` closes the gap"
 		}
 		return result, nil
 	}
+}
+
+// anyPoint is the last resort of a sequence that has found no feasible point: it searches until it
+// has one, or the proof that there is none.
+func (j *job) anyPoint(ctx context.Context, program *signomial.Program, bounded *run.Result) (*run.Result, error) {
+	j.logf("Sequence: no feasible point, so one is sought by branching")
+	logs, err := program.InLogarithms(ctx)
+	if err != nil {
+		return nil, err
+	}
+	found, err := j.pursue(ctx, nonlinear.Point, guidance{restated: restated{Model: logs, back: program.Point}})
+	if err != nil {
+		return nil, err
+	}
+	if found.X != nil && !isProved(found) && ctx.Err() == nil {
+		found.Status = conic.Feasible
+	}
+	return j.pooled(found, bounded), nil
 }
 
 // signomialBound solves a relaxation with its choices. The answer speaks of j.logical and its costs.

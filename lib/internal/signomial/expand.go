@@ -129,6 +129,9 @@ func (r *reader) purified(c *model.Call, e model.Expr, s sum) (sum, error) {
 
 func (r *reader) power(c *model.Call) (sum, error) {
 	e, p := c.Args[0], c.Params[0]
+	if p < 0 && isRoot(e) {
+		return r.dividingRoot(e.Calls[0], p)
+	}
 	s, err := r.expr(e)
 	if err != nil {
 		return sum{}, err
@@ -156,6 +159,29 @@ func (r *reader) power(c *model.Call) (sum, error) {
 		return sum{}, err
 	}
 	return r.raised(c, s, p)
+}
+
+// isRoot reports whether e is a positive multiple of a power that is not whole.
+func isRoot(e model.Expr) bool {
+	if len(e.Calls) != 1 || len(e.Linear) > 0 || e.Const != 0 {
+		return false
+	}
+	t := e.Calls[0]
+	return t.Coef > 0 && t.Call.Func == model.Pow && !atom.IsWhole(t.Call.Params[0])
+}
+
+// dividingRoot reads a negative power of a root, as in 1/sqrt(b). Its domain makes b positive.
+func (r *reader) dividingRoot(root model.CallTerm, p float64) (sum, error) {
+	e := root.Call.Args[0]
+	s, err := r.expr(e)
+	if err != nil {
+		return sum{}, err
+	}
+	t, ok := r.asMonomial(e, s, true)
+	if !ok {
+		return sum{}, r.notPositive(root.Call, e)
+	}
+	return single(t.power(root.Call.Params[0]).times(term{coef: root.Coef}).power(p)), nil
 }
 
 // raised multiplies out a whole positive power by repeated squaring.

@@ -208,6 +208,8 @@ func (r *reader) asMonomial(e model.Expr, s sum, byDomain bool) (_ term, ok bool
 	if !proved && !byDomain || !(within.Hi > 0) {
 		return term{}, false
 	}
+	// The range may be empty in a case that cannot hold, but the variable exists outside it too.
+	within.Hi = max(within.Lo, within.Hi)
 	s, e = s.scaled(1/factor), e.Scale(1/factor)
 	v, text := model.Var(len(r.vars)), r.source.Text(e)
 	r.vars, r.logged = append(r.vars, model.Variable{

@@ -29,7 +29,7 @@ func TestReadingKeepsTheValue(t *testing.T) {
 	for _, text := range []string{
 		"x / y / (z * x^-2) - 3 * sqrt(x * y^3)", "((x^2 * y)^0.25 / z)^-3", "(x + y) * (y - z) * (1 + 1 / x)",
 		"(x - y)^3 - (x + 2 * z)^2", "x / (y + z) - (x^2 + y / z)^0.7", "((x + y)^0.5 + z)^-1.5 * (2 * x + 2 * y)^0.3",
-		"(x + y + z + 1)^7 - (x - z)^6", "(5 - x)^0.4 * y", "x / (y - 5)", "(-x)^3 * y + (-2 * y)^-2",
+		"(x + y + z + 1)^7 - (x - z)^6", "(5 - x)^0.4 * y", "x / (y - 5)", "x / (2 * sqrt(y + z))^3", "(-x)^3 * y + (-2 * y)^-2",
 		"k^0.6 * x - x / k + 2 * k", "(s + 2) * x + s", "(s + 1.5)^-2 - c * s + x * c^2", "exp(2 * log(x) - log(y + z) + 1)", "(x^(1/3))^3 - x + y",
 		"geomean([x, y + z]) - norm([x, y - z, 1]) + norm([x, y], 3)", "harmonic_mean(x, y) * quad_over_lin([x, z], y) - abs(x * y)",
 		"(x + y + z + x * y + y * z + x * z) * (1 / x + 1 / y + 1 / z + x^2 + y^2 + z^2)",
@@ -111,7 +111,8 @@ func TestWhatIsNoSignomialIsNamed(t *testing.T) {
 		for _, using := range []string{"ecp", "secp", "sequential"} {
 			_, err := lib.Solve(t.Context(), load(t, text), run.Options{Using: using})
 			var fault *model.Error
-			if !errors.As(err, &fault) || fault.Pos.Line != 2 || !strings.Contains(fault.Message, want[0]) || !strings.Contains(fault.Hint, want[1]) {
+			if !errors.As(err, &fault) || fault.Pos.Line != 2 || !strings.HasPrefix(fault.Message, using) ||
+				!strings.Contains(fault.Message, want[0]) || !strings.Contains(fault.Hint, want[1]) {
 				t.Errorf("%s using %s: got %#v", text, using, err)
 			}
 		}
