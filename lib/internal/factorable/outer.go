@@ -158,7 +158,24 @@ func (o *outerBuilder) isElementary(term model.Expr) bool {
 	return (d.Unary() || d.Op == nonlinear.Mul || d.Op == nonlinear.Max) && o.isPlain(d)
 }
 
+// asShares restates a constant limit on a log-sum-exp as one on a sum of exponentials, which can
+// then be cut together with other functions of the same variables.
+func asShares(e model.Expr, side nonlinear.Side) model.Expr {
+	if len(e.Linear) > 0 || len(e.Calls) != 1 || !nonlinear.Finite(e.Const) {
+		return e
+	}
+	t := e.Calls[0]
+	if t.Call.Func != model.LogSumExp || side.Times(t.Coef) != nonlinear.Below {
+		return e
+	}
+	shares := sumOf(t.Call.Args, func(arg model.Expr) model.Expr { return model.Exp.Of(arg.Plus(model.Constant(e.Const / t.Coef))) })
+	return shares.Minus(model.Constant(1)).Scale(side.Sign())
+}
+
 func (o *outerBuilder) statement(origin *model.Constraint, e model.Expr, side nonlinear.Side) *statement {
+	if origin != nil && o.when == nonlinear.Always {
+		e = asShares(e, side)
+	}
 	s := &statement{origin: origin, when: o.when, expr: e, side: side}
 	// In a case cones are better even so, since the hull takes their perspective.
 	if e.IsAffine() || o.when == nonlinear.Always && o.evidentSum(e, side) {

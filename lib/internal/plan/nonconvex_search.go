@@ -75,7 +75,9 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 	if err != nil {
 		return nil, err
 	}
-	answer.X = g.restated.point(answer.X)
+	if answer.X = g.restated.point(answer.X); g.restated.back != nil {
+		answer.Ray = nil
+	}
 	result := j.judge(answer.Result)
 	result.Method, result.Size = strings.Join(words, " + "), factorable.Size(p)
 	if result.Reason == "" && (result.Status == conic.Feasible || result.Status == conic.NumericalError) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/solver/internal/spatial/escape"
 	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
 	"github.com/conic-gdp/gdp/solver/internal/spatial/relax"
 )
@@ -101,7 +102,9 @@ func (w *worker) branch(ctx context.Context, n *node, status relax.Status) {
 		s, ok = w.widest(status)
 	}
 	if math.IsInf(n.Bound(), -1) {
-		w.blindNodes++
+		if w.blindNodes++; w.escapes(n, status) {
+			return
+		}
 		ok = ok && w.blindNodes <= mostBlindNodes
 	}
 	if !ok {
@@ -116,6 +119,22 @@ func (w *worker) branch(ctx context.Context, n *node, status relax.Status) {
 			Bound: math.Inf(-1), Var: s.v, Lower: to.Lo, Upper: to.Hi,
 		})
 	}
+}
+
+// escapes tries to prove the problem unbounded from the best point, and ends the search if it can.
+func (w *worker) escapes(n *node, status relax.Status) bool {
+	const eagerly = 50
+	best := n.BestPoint()
+	if best == nil || w.blindNodes > eagerly && n.Best() == w.escapeCost {
+		return false
+	}
+	w.escapeCost = n.Best()
+	var hint []float64
+	if status == relax.Unbounded {
+		hint = w.r.Ray
+	}
+	ray, proved := escape.Find(w.Problem, best, hint)
+	return proved && n.Unbounded(best, n.Best(), ray)
 }
 
 // choose takes a fractional integer, or else a case that is assumed and not met, or else a range.

@@ -125,6 +125,9 @@ func prove(ctx context.Context, q nonlinear.Request, box []interval) nonlinear.A
 		NewWorker: func(thread int) search.Worker[state] { return newWorker(s, thread) },
 	})
 	result.Bound = max(result.Bound, min(s.proved, result.Objective))
+	if len(result.Ray) == 0 {
+		result.Ray = nil
+	}
 	switch {
 	case result.X != nil && conic.RelativeGap(result.Objective, result.Bound) <= cmp.Or(q.Options.Gap, conic.DefaultGap):
 		result.Status = conic.Optimal

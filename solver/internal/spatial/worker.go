@@ -64,6 +64,8 @@ type worker struct {
 	// tracked marks the variables whose ranges a snapshot keeps. The others follow by intervals.
 	tracked    []bool
 	blindNodes int
+	// escapeCost is that of the last point from which a way out was sought.
+	escapeCost float64
 	reviewed   float64
 	// extremes is the record of optimising ranges within the tree.
 	extremes account

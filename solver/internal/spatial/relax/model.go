@@ -2,8 +2,8 @@
 //
 // The rows that always hold stay in a warm dual simplex. Everything else is a cut that enters when
 // the optimum violates it and leaves when it has been idle: tangents, secants and McCormick planes,
-// the hull of a maximum, products of bounds with rows, eigenvector cuts, tangents of cones, and the
-// rows of cases. A cut holds on the box that it was made for and on every box within that.
+// the hull of a maximum, products of bounds with rows, eigenvector cuts, cuts between functions of
+// one variable, tangents of cones, and the rows of cases. A cut holds on the box that it was made for and on every box within that.
 package relax
 
 import (
@@ -36,6 +36,7 @@ type Model struct {
 	curves      []curve
 	cones       []coneGroup
 	products
+	joints
 }
 
 // curve is a definition with the sides on which it gives cuts.
@@ -113,6 +114,7 @@ func NewModel(p *nonlinear.Problem, box []interval) *Model {
 	}
 	slices.Sort(m.Splittable)
 	m.Splittable = slices.Compact(m.Splittable)
+	m.findJoints()
 	m.findProducts()
 	return m
 }

@@ -56,6 +56,7 @@ func (r *Relaxation) gather(tolerance float64, thorough bool) {
 	for i := range r.conditional {
 		r.cutCase(&r.conditional[i])
 	}
+	r.cutJoints()
 	if r.cutProducts(); thorough {
 		r.cutCliques()
 	}
