@@ -9,6 +9,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/lang"
 	"github.com/conic-gdp/gdp/internal/report"
+	"github.com/conic-gdp/gdp/lib"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -30,9 +31,9 @@ func (s *Session) compare(ctx context.Context, stmt *lang.CompareCmd) error {
 	if err != nil {
 		return err
 	}
-	methods := usualMethods(m)
-	if len(stmt.Methods) > 0 {
-		methods = make([]string, len(stmt.Methods))
+	methods := make([]string, len(stmt.Methods))
+	if len(methods) == 0 {
+		methods = usualMethods(ctx, m)
 	}
 	for i, method := range stmt.Methods {
 		if methods[i], err = methodText(method); err != nil {
@@ -51,11 +52,14 @@ func (s *Session) compare(ctx context.Context, stmt *lang.CompareCmd) error {
 	return s.showTrials(m, trials)
 }
 
-func usualMethods(m *model.Model) []string {
-	if len(m.Disjunctions)+len(m.Conditionals) == 0 && !hasChoice(m.Constraints) {
-		return []string{"auto"}
+func usualMethods(ctx context.Context, m *model.Model) []string {
+	if len(m.Disjunctions)+len(m.Conditionals) > 0 || hasChoice(m.Constraints) {
+		return []string{"bigm", "hull", "branch"}
 	}
-	return []string{"bigm", "hull", "branch"}
+	if summary, err := lib.Classify(ctx, m, run.Options{}); err == nil && summary.Nonconvex != nil {
+		return []string{"local", "factorable", "rpt"}
+	}
+	return []string{"auto"}
 }
 
 func hasChoice(constraints []model.Constraint) bool {

@@ -219,10 +219,12 @@ func CheckFile(ctx context.Context, config Config, path string) (err error) {
 	s.warnAll(summary.Warnings)
 	p := s.page()
 	fmt.Fprintf(p, "%s: %s\n", path, p.Paint(report.Bold, summary.Class))
-	p.Table(nil, [][]string{{"model", report.Written(m)}, {"conic form", report.Size(summary.Size)}, {"cones", report.Cones(summary.Size)}}, 2)
 	if summary.Nonconvex != nil {
+		p.Table(nil, [][]string{{"model", report.Written(m)}, {"solved by", "a search for the global optimum, because of this:"}}, 2)
 		fmt.Fprintln(p, s.place(nil, summary.Nonconvex))
+		return nil
 	}
+	p.Table(nil, [][]string{{"model", report.Written(m)}, {"conic form", report.Size(summary.Size)}, {"cones", report.Cones(summary.Size)}}, 2)
 	return nil
 }
 

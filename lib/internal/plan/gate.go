@@ -158,7 +158,7 @@ func doubt(result *run.Result, reason string) {
 
 // sourceRay maps the solver's ray back by taking one step along it.
 func (j *job) sourceRay(answer conic.Result) []float64 {
-	if answer.Ray == nil {
+	if len(answer.Ray) == 0 {
 		return nil
 	}
 	ahead, longest := slices.Clone(answer.X), 0.0

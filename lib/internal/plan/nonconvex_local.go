@@ -15,6 +15,9 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
+// pointBudget is about the operations for which `using local` searches for a first point.
+const pointBudget = 5e9
+
 // runLocal runs the local solver on j.logical.
 func (j *job) runLocal(ctx context.Context, goal nonlinear.Goal, start []float64) (nonlinear.Answer, error) {
 	if j.exact == nil {
@@ -53,8 +56,11 @@ func (j *job) solveLocal(ctx context.Context) (*run.Result, error) {
 	result := j.judge(answer.Result)
 	if result.X != nil {
 		result.Size = factorable.Size(j.exact.Problem)
-	} else if result, err = j.pursue(ctx, nonlinear.Point, guidance{starts: [][]float64{startOf(j.logical)}}); err != nil {
+	} else if result, err = j.pursue(ctx, nonlinear.Point, guidance{starts: [][]float64{startOf(j.logical)}, budget: pointBudget}); err != nil {
 		return nil, err
+	}
+	if result.X == nil && result.Status == conic.NodeLimit && (j.NodeLimit == 0 || result.Nodes < j.NodeLimit) {
+		doubt(result, "the local solver found no feasible point; give the variables start values, or solve without `using local`")
 	}
 	if result.Method = wordLocal; result.X != nil && result.Status != conic.Unbounded {
 		result.Status, result.Bound, result.Gap = conic.Feasible, j.value(math.Inf(-1)), math.Inf(1)

@@ -99,8 +99,11 @@ func newState(g *program) *state {
 	for _, v := range []*[]float64{&s.u, &s.du, &s.trial, &s.scales, &s.slope, &s.diagonal} {
 		*v = make([]float64, n)
 	}
-	if s.system = (&sparseSystem{n: n}); n <= denseUnknowns {
+	if n <= denseUnknowns {
 		s.system = newDenseSystem(n)
+	} else {
+		// Along a chain of rows, small misses add up.
+		s.system, s.penalty = &sparseSystem{n: n}, firstPenalty*denseUnknowns/float64(n)
 	}
 	for k, slot := range g.unknowns {
 		r := g.ranges[slot]

@@ -19,7 +19,7 @@ const (
 	// A range is not split if its relative width is below thinnest, or if it lies beyond outermost.
 	thinnest, outermost = 1e-9, 1e10
 	// A range is split at a mix of its value and its middle, and no nearer to an end than margin.
-	towardsMiddle, margin = 0.4, 0.1
+	towardsMiddle, margin = 0.6, 0.1
 	// An integer's record is trusted after reliable splits; until then at most trials of them are tried.
 	reliable, trials = 2, 8
 )

@@ -13,10 +13,10 @@ import (
 
 const (
 	// Rounds of cuts go on while each closes this share of the gap: at the root, and at other nodes.
-	rootProgress, nodeProgress = 0.005, 0.1
+	rootProgress, nodeProgress = 0.005, 0.2
 	rootRounds, nodeRounds     = 60, 12
 	// worthRepeating is the mean shrinkage of the ranges after which a node is solved again.
-	worthRepeating = 0.05
+	worthRepeating = 0.1
 	// Once a node has been given up, no proof can pass its bound. Nodes that are no lower are still
 	// searched for points for lastNodes more; those with no bound at all for lastBlindNodes.
 	lastNodes, lastBlindNodes = 5000, 200
@@ -200,6 +200,16 @@ func (w *worker) reviewRoot(ctx context.Context, n *node) {
 	}
 }
 
+// worthCutting is the violation from which a cut is made. It falls with the node's gap: where terms
+// cancel, the last of that gap lies in tangents that are nearly met, and no split would close it.
+func worthCutting(n *node) float64 {
+	const share = 1e-3
+	if gap := (n.Cutoff() - n.Bound()) / (1 + math.Abs(n.Bound())); share*gap < relax.Coarse {
+		return max(share*gap, relax.Fine)
+	}
+	return relax.Coarse
+}
+
 // settle bounds a node and narrows it, again and again while its ranges shrink.
 func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 	const passes = 25
@@ -208,7 +218,7 @@ func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 		progress, rounds = rootProgress, rootRounds
 	}
 	for pass := 0; ; pass++ {
-		status := w.cut(ctx, n, relax.Coarse, progress, rounds)
+		status := w.cut(ctx, n, worthCutting(n), progress, rounds)
 		if n.Depth == 0 {
 			n.Logf("root pass %d: bound %.9g after %d pivots, with %d cuts", pass+1, n.Bound(), w.r.Pivots(), w.r.Cuts())
 		}
@@ -241,7 +251,7 @@ func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 		if again, alive := w.tighten(ctx, n); !alive {
 			return relax.Exceeded
 		} else if !again {
-			return w.cut(ctx, n, relax.Coarse, progress, rounds)
+			return w.cut(ctx, n, worthCutting(n), progress, rounds)
 		}
 	}
 }
@@ -262,9 +272,9 @@ func (w *worker) wantsExtremes(n *node) bool {
 
 // tighten minimises and maximises the ranges that matter, and reports whether they shrank well.
 func (w *worker) tighten(ctx context.Context, n *node) (again, alive bool) {
-	start := w.r.Work
+	start, allowed := w.r.Work, min(max(w.r.Work, extremesWork/10), extremesWork)
 	n.Discard(n.Cutoff())
-	alive = w.r.Extremes(ctx, w.model.Splittable, n.Cutoff(), start+extremesWork, func(v int32) bool {
+	alive = w.r.Extremes(ctx, w.model.Splittable, n.Cutoff(), start+allowed, func(v int32) bool {
 		if n.Depth == 0 {
 			w.reviewRoot(ctx, n)
 		}
@@ -280,7 +290,7 @@ func (w *worker) tighten(ctx context.Context, n *node) (again, alive bool) {
 			w.extremes.successes++
 		}
 	}
-	return shrunk >= 2*worthRepeating && w.r.Work-start < extremesWork, alive
+	return shrunk >= worthRepeating, alive
 }
 
 // save records the node in hand for its children.

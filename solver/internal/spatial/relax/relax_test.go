@@ -1,0 +1,137 @@
+package relax
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/conic-gdp/gdp/internal/corpus"
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
+)
+
+const decisions = 3
+
+// randomProblem has a clique on its decisions, more definitions of every kind, and rows that hold at the origin.
+func randomProblem(random *rand.Rand) *nonlinear.Problem {
+	p := &nonlinear.Problem{Decisions: decisions, Cliques: [][]int32{{0, 1, 2}}, Cases: make([]conic.Literal, 1)}
+	add := func(r interval, integer bool) int32 {
+		p.Vars = append(p.Vars, nonlinear.Variable{Interval: r, Integer: integer})
+		return int32(len(p.Vars) - 1)
+	}
+	define := func(d nonlinear.Def) int32 {
+		d.Var = add(nonlinear.Reals(), false)
+		p.Defs = append(p.Defs, d)
+		return d.Var
+	}
+	sum := func(vars ...int32) conic.Affine {
+		a := conic.Affine{Const: random.NormFloat64()}
+		for _, v := range vars {
+			a.Terms = append(a.Terms, conic.Term{Var: v, Coef: random.NormFloat64()})
+		}
+		return a
+	}
+	for range decisions {
+		add(interval{Lo: -3 * random.Float64(), Hi: 3 * random.Float64()}, false)
+	}
+	terms := []int32{0, 1, 2}
+	for i := range int32(decisions) {
+		for j := range i {
+			terms = append(terms, define(nonlinear.Def{Op: nonlinear.Mul, A: j, B: i}))
+		}
+		terms = append(terms, define(nonlinear.Def{Op: nonlinear.Pow, A: i, P: 2}))
+	}
+	for range 4 {
+		d := nonlinear.Def{Op: nonlinear.Pow + nonlinear.Op(random.IntN(7)), A: random.Int32N(decisions), P: 1}
+		if random.IntN(2) == 0 {
+			d.A = define(nonlinear.Def{Op: nonlinear.Linear, Sum: sum(d.A)})
+		}
+		if random.IntN(3) == 0 || d.Op == nonlinear.Pow {
+			d.Op, d.P = nonlinear.Pow, []float64{-2, -1, -0.5, 0.3, 1.5, 2.5, 3, 4, 5}[random.IntN(9)]
+		}
+		terms = append(terms, define(d))
+	}
+	terms = append(terms, define(nonlinear.Def{Op: nonlinear.LogSumExp, Args: []conic.Affine{sum(0, 1), sum(2)}}))
+	peak, one := nonlinear.Def{Op: nonlinear.Max}, conic.Row{Lower: 1, Upper: 1}
+	for range 3 {
+		pick := add(interval{Hi: 1}, true)
+		peak.Args, peak.Picks, one.Terms = append(peak.Args, sum(0, 1, 2)), append(peak.Picks, pick), append(one.Terms, conic.Term{Var: pick, Coef: 1})
+	}
+	p.Cost = sum(append(terms, define(peak))...)
+	p.OuterCost, p.Rows = p.Cost, []nonlinear.Row{{Row: one, Outer: true}}
+	for _, vars := range [][]int32{terms[:decisions], terms[:decisions], terms[:9]} {
+		row := conic.Row{Terms: sum(vars...).Terms, Lower: math.Inf(-1), Upper: random.Float64()}
+		p.Rows = append(p.Rows, nonlinear.Row{Row: row, Exact: true, Outer: true})
+	}
+	return p
+}
+
+// feasiblePoints samples the box, its faces too, and gives every variable its true value.
+func feasiblePoints(random *rand.Rand, p *nonlinear.Problem) (points [][]float64) {
+	for range 150 {
+		x := make([]float64, len(p.Vars))
+		for j, v := range p.Vars[:decisions] {
+			x[j] = v.Clamp(v.Lo + (1.4*random.Float64()-0.2)*v.Width())
+		}
+		p.Complete(x)
+		peak := p.Defs[len(p.Defs)-1]
+		if at := slices.Index(peak.Gather(x), x[peak.Var]); nonlinear.Finite(p.Cost.Value(x)) && p.Violation(x) == 0 {
+			x[peak.Picks[at]] = 1
+			points = append(points, x)
+		}
+	}
+	return points
+}
+
+func TestNoCutOrNarrowingLosesAFeasiblePoint(t *testing.T) {
+	cuts, narrowings := 0, 0
+	for seed := range corpus.Trials(400, 20000) {
+		random := rand.New(rand.NewPCG(uint64(seed), 0))
+		p := randomProblem(random)
+		points := feasiblePoints(random, p)
+		if len(points) == 0 {
+			continue
+		}
+		cutoff := min(p.Cost.Value(points[0]), p.Cost.Value(points[len(points)/2])) + 1e-6
+		points = slices.DeleteFunc(points, func(x []float64) bool { return p.Cost.Value(x) >= cutoff })
+		box, narrower := p.Box(), narrow.New(p)
+		alive := narrower.All(box, math.Inf(1))
+		r := New(NewModel(p, box))
+		for round := 0; round < 8 && alive; round++ {
+			status := r.Solve(t.Context(), cutoff)
+			bound := r.Bound
+			if alive = status != Exceeded; status != Solved {
+				break
+			}
+			changed := r.Reduce(nil, cutoff)
+			narrowings += len(changed)
+			alive = narrower.From(r.Box, cutoff, changed...)
+			if cuts += r.Separate(Fine); round == 3 && alive {
+				alive = r.Extremes(t.Context(), r.Splittable, cutoff, math.Inf(1), func(v int32) bool { return narrower.From(r.Box, cutoff, v) })
+			}
+			for _, x := range points {
+				if cost := p.Cost.Value(x); bound > cost+1e-9*(1+math.Abs(cost)) {
+					t.Fatalf("seed %d: the bound %g passes a point that costs %g", seed, bound, cost)
+				}
+				for j, within := range r.Box {
+					if math.Abs(within.Clamp(x[j])-x[j]) > 1e-9*(1+math.Abs(x[j])) {
+						t.Fatalf("seed %d: variable %d is confined to %v, but %g is feasible", seed, j, within, x[j])
+					}
+				}
+				for _, cut := range r.cuts {
+					if miss := nonlinear.Miss(*cut, x); miss > 1e-11 {
+						t.Fatalf("seed %d: the cut %v misses a feasible point by %g", seed, *cut, miss)
+					}
+				}
+			}
+		}
+		if !alive {
+			t.Fatalf("seed %d: the box is called empty", seed)
+		}
+	}
+	if cuts < 1000 || narrowings < 100 {
+		t.Errorf("only %d cuts and %d narrowings were checked", cuts, narrowings)
+	}
+}
