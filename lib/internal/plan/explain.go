@@ -39,6 +39,11 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 		for _, more := range lines {
 			line("", "%s", more)
 		}
+		if method := j.askedNonconvex(); method != nil {
+			line("plan", "%s, as asked", method.word)
+		} else {
+			line("plan", "the global optimum by the factorable search; the other methods named here take turns if it lasts")
+		}
 		return text.String(), nil
 	}
 	s := summary.Size

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -154,7 +155,9 @@ func (j *job) relaxNonconvex(ctx context.Context) (*run.Result, error) {
 // equivalent there, so a relaxation must be asked for by name.
 func (j *job) reformulateNonconvex(ctx context.Context) (*model.Model, []*model.Error, error) {
 	if j.askedNonconvex() == nil {
-		return nil, nil, j.cause
+		refusal := *j.cause
+		refusal.Hint = cmp.Or(refusal.Hint, "only a relaxation of this model has a conic form: name one, such as factorable or rpt")
+		return nil, nil, &refusal
 	}
 	inner, relaxed, err := j.convexified(ctx)
 	if err == nil {

@@ -56,7 +56,7 @@ func (m *Model) findJoints() {
 		squareA, hasA := squares[c.A]
 		switch squareB, hasB := squares[c.B]; {
 		case c.when != nonlinear.Always || c.Square():
-		case c.Op == nonlinear.Mul && hasA && hasB && !(m.first[c.A].Bounded() && m.first[c.B].Bounded()):
+		case c.Op == nonlinear.Mul && hasA && hasB && (!m.first[c.A].Bounded() || !m.first[c.B].Bounded()):
 			m.means = append(m.means, mean{c.Def, squareA, squareB})
 		case c.Op != nonlinear.Pow && c.Op != nonlinear.Exp && c.Op != nonlinear.Log:
 		case hasA:

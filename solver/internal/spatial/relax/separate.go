@@ -11,7 +11,10 @@ import (
 
 // The violations, relative to a cut's largest term, that are worth a cut: as a rule, and at a node
 // that nothing else can settle.
-const Coarse, Fine = 1e-6, 1e-10
+const (
+	Coarse = 1e-6
+	Fine   = 1e-10
+)
 
 const (
 	// A term that varies by less than faint times a cut's largest goes into its side.
