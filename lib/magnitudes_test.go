@@ -45,6 +45,8 @@ func TestMixedMagnitudesGiveNoFalseVerdict(t *testing.T) {
 			minimize 7*x + 3*y - 8*k; x - 2*y - 7e9*z - 7*k <= -9e5; 0.6*x - y + 3*z + 3.1*k <= 3e8; -4.7*x + 5e-7*z + 4.1*k <= 1.1
 			2.7*x - 8*y + 4*k <= -7e-7 or 1.1*y + 7e-9*z + 2*k <= -7
 			7*x - 2e3*y + 8*z + 4*k <= -6 or -5*y + 7e-9*z - 7e9*k == 4e-9`, -1.6382978746441408},
+		"costs that cancel but for rounding":            {"auto", "var x; var y in [1, 2]; minimize 0.1*x + 0.2*x - 0.3*x + y", 1},
+		"a strict limit that is whole but for rounding": {"auto", "var k integer in [0, 9]; minimize k; k > 0.3 / 0.1", 4},
 		"a case that is unbounded along a curve": {"branch",
 			"var x >= 1; var y in [0, 1]; maximize log(x) + y; y <= 0.2 or x <= 3", unbounded},
 	} {

@@ -19,7 +19,7 @@ var layers = []string{
 	"cmd", "internal/cmd", "playground", "internal/repl", "internal/ampl", "interp", "internal/session", "internal/course", "internal/plot", "internal/report",
 	"internal/eval", "internal/srcfmt", "internal/lang", "internal/datafile", "examples",
 	"lib", "lib/internal/plan", "lib/format", "lib/internal", "lib/internal/detect", "lib/internal/lower", "lib/run",
-	"internal/disguise", "internal/rewrite", "lib/model",
+	"internal/disguise", "internal/rewrite", "internal/inspect", "lib/model",
 	"lib/internal/atom", "lib/internal/tower",
 	"solver", "solver/internal", "internal/search", "internal/nonlinear", "solver/conic", "internal/solfile", "internal/textfile", "internal/poll",
 }

@@ -96,6 +96,9 @@ func holds(op lang.Op, a, b, slack float64) bool {
 // strict states `<`, `>` or `!=`, which needs sides that move in whole steps.
 func (e *Evaluator) strict(l link, left, right model.Expr) model.Prop {
 	limit := right.Const - left.Const
+	if whole := math.Round(limit); math.Abs(limit-whole) <= roundingSlack {
+		limit = whole // or k > 0.3 / 0.1 would admit 3, as k <= 0.3 / 0.1 does
+	}
 	left.Const, right.Const = 0, 0
 	if !e.whole(left) || !e.whole(right) {
 		a, b := brief(l.left()), brief(l.right())

@@ -2,8 +2,8 @@ package eval
 
 import (
 	"math"
-	"slices"
 
+	"github.com/conic-gdp/gdp/internal/inspect"
 	"github.com/conic-gdp/gdp/internal/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -124,7 +124,6 @@ const margin = 0.001
 
 // continuous returns the first constraint in p whose sides are not always whole, or nil.
 func (e *Evaluator) continuous(p model.Prop) model.Prop {
-	var operands []model.Prop
 	switch q := p.(type) {
 	case model.Compare:
 		if !e.whole(q.Left) || !e.whole(q.Right) {
@@ -132,14 +131,8 @@ func (e *Evaluator) continuous(p model.Prop) model.Prop {
 		}
 	case model.Member:
 		return p
-	case model.And:
-		operands = q
-	case model.Or:
-		operands = q
-	case model.Count:
-		operands = q.Of
 	}
-	for _, operand := range operands {
+	for _, operand := range inspect.Operands(p) {
 		if guilty := e.continuous(operand); guilty != nil {
 			return guilty
 		}
@@ -148,23 +141,7 @@ func (e *Evaluator) continuous(p model.Prop) model.Prop {
 }
 
 // whole reports whether x is a whole number at every point.
-func (e *Evaluator) whole(x model.Expr) bool {
-	fractional := func(k float64) bool { return k != math.Trunc(k) }
-	return !fractional(x.Const) &&
-		!slices.ContainsFunc(x.Linear, func(t model.Term) bool { return fractional(t.Coef) || !e.model.Vars[t.Var].Discrete() }) &&
-		!slices.ContainsFunc(x.Calls, func(t model.CallTerm) bool {
-			switch t.Call.Func {
-			case model.Pow:
-				if p := t.Call.Params[0]; p < 0 || fractional(p) {
-					return true
-				}
-			case model.Mul, model.Abs, model.Max, model.Min:
-			default:
-				return true
-			}
-			return fractional(t.Coef) || slices.ContainsFunc(t.Call.Args, func(arg model.Expr) bool { return !e.whole(arg) })
-		})
-}
+func (e *Evaluator) whole(x model.Expr) bool { return inspect.Whole(e.model.Vars, x) }
 
 func (e *Evaluator) negate(at lang.Node, v Value, role string) Value {
 	if v = e.decidable(at, v, role); v.kind == boolean {

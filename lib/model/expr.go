@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -113,7 +114,8 @@ func (s *Sum) Expr() Expr {
 	return e
 }
 
-// mergeTerms sorts terms in place, adds up repeats and drops zeros.
+// mergeTerms sorts terms in place, adds up repeats and drops zeros. What rounding leaves of terms
+// that cancel, as in 0.1·x + 0.2·x − 0.3·x, is zero: as a cost it would make a model unbounded.
 func mergeTerms(terms []Term) []Term {
 	byVar := func(a, b Term) int { return cmp.Compare(a.Var, b.Var) }
 	if !slices.IsSortedFunc(terms, byVar) {
@@ -121,11 +123,12 @@ func mergeTerms(terms []Term) []Term {
 	}
 	kept := terms[:0]
 	for i := 0; i < len(terms); {
-		t := terms[i]
+		t, size := terms[i], 0.0
 		for i++; i < len(terms) && terms[i].Var == t.Var; i++ {
+			size += math.Abs(t.Coef) + math.Abs(terms[i].Coef)
 			t.Coef += terms[i].Coef
 		}
-		if t.Coef != 0 {
+		if t.Coef != 0 && !(math.Abs(t.Coef) < size*0x1p-53) {
 			kept = append(kept, t)
 		}
 	}

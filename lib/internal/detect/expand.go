@@ -66,7 +66,8 @@ func (p *prover) expandProduct(m monomial) (model.Expr, bool) {
 func (p *prover) distribute(u model.Expr, others []factor) (model.Expr, bool) {
 	if isCurved(u) {
 		if t, ok := loneOf(u, model.Log); ok {
-			return p.distributeLog(t.Call, others)
+			expanded, ok := p.distributeLog(t.Call, others)
+			return expanded.Scale(t.Coef), ok
 		}
 		pieces := parts(u)
 		return sumOfProducts(pieces, productOf(others)), len(pieces) > 1

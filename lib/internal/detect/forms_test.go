@@ -154,6 +154,8 @@ var rewritten = []form{
 // lookAlikes are not convex, though each is near something that is.
 var lookAlikes = []string{
 	"var x; minimize x^3 - x",
+	"var x in [0.1, 0.9]; minimize x * sqrt(-log(x))^2",
+	"var x in [-4, 0]; var y in [-4, -1]; log(exp(x)) <= (x - y) / (x - y) * ((1 - y) / x)",
 	"var x in [-1, 1]; minimize 1 / x + x",
 	"var x in [-1, 1]; minimize x^-2 + x",
 	"var x, y; minimize x * y + x",

@@ -114,8 +114,8 @@ func (p *prover) productThroughLogs(c *model.Call) (model.Expr, bool) {
 // timesItsExp finds u·exp(k·u + c), which is convex where k·u ≥ 0.
 func (p *prover) timesItsExp(c *model.Call) (model.Expr, bool) {
 	m, u, e, ok := p.twoFactors(c, func(u, e factor) bool {
-		_, isExp := loneOf(e.base, model.Exp)
-		return isExp && u.power == 1
+		t, isExp := loneOf(e.base, model.Exp)
+		return isExp && t.Coef == 1 && u.power == 1
 	})
 	if !ok {
 		return model.Expr{}, false

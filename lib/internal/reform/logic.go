@@ -4,9 +4,9 @@ package reform
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/inspect"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -332,7 +332,7 @@ func (l *logic) negation(prop model.Prop) model.Prop {
 			return model.Count{Of: p.Of, Rel: rel, K: p.K + step}
 		})
 	case model.Compare:
-		if excess := p.Left.Minus(p.Right); l.isWhole(excess) {
+		if excess := p.Left.Minus(p.Right); inspect.Whole(l.out.Vars, excess) {
 			return outside(p.Rel, func(rel model.Relation, step int) model.Prop {
 				return model.Compare{Left: p.Left, Rel: rel, Right: p.Right.Plus(model.Constant(float64(step)))}
 			})
@@ -362,25 +362,4 @@ func negated(props []model.Prop) []model.Prop {
 		opposite[i] = model.Not{Of: p}
 	}
 	return opposite
-}
-
-// isWhole reports whether e is a whole number at every point.
-func (l *logic) isWhole(e model.Expr) bool {
-	whole := func(v float64) bool { return v == math.Trunc(v) }
-	for _, t := range e.Linear {
-		if !whole(t.Coef) || !l.out.Vars[t.Var].Discrete() {
-			return false
-		}
-	}
-	for _, t := range e.Calls {
-		switch f := t.Call.Func; {
-		case !whole(t.Coef), slices.ContainsFunc(t.Call.Args, func(arg model.Expr) bool { return !l.isWhole(arg) }):
-			return false
-		case f == model.Mul, f == model.Abs, f == model.Max, f == model.Min:
-		case f == model.Pow && t.Call.Params[0] > 0 && whole(t.Call.Params[0]):
-		default:
-			return false
-		}
-	}
-	return whole(e.Const)
 }

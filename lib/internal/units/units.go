@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/inspect"
 	"github.com/conic-gdp/gdp/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -84,20 +85,13 @@ func survey(m *model.Model) shape {
 
 // eachRow visits the comparisons and cone memberships that a proposition may require.
 func eachRow(prop model.Prop, visit func(row model.Prop, sides []model.Expr)) {
-	var operands []model.Prop
 	switch p := prop.(type) {
 	case model.Compare:
 		visit(prop, []model.Expr{p.Left, p.Right})
 	case model.Member:
 		visit(prop, p.Entries)
-	case model.And:
-		operands = p
-	case model.Or:
-		operands = p
-	case model.Count:
-		operands = p.Of
 	}
-	for _, operand := range operands {
+	for _, operand := range inspect.Operands(prop) {
 		eachRow(operand, visit)
 	}
 }

@@ -138,20 +138,6 @@ func (lp *LP) Basic(k int) int {
 	return int(lp.basics[k])
 }
 
-// TableauRow returns, in dst's storage, the terms on nonbasic variables that sum with
-// variable Basic(k) to zero. Variables are numbered as in Basic, and come in no set order.
-func (lp *LP) TableauRow(k int, dst []conic.Term) []conic.Term {
-	p := lp.Basic(k)
-	lp.factor.SolveUnit(&lp.rho, lp.slot[p])
-	lp.sums, lp.touched = sized(lp.sums, lp.n), lp.touched.grown(lp.n)
-	lp.price()
-	dst = dst[:0]
-	for _, e := range lp.tableau {
-		dst = append(dst, conic.Term{Coef: e.Coef * lp.scale[p] / lp.scale[e.Var], Var: e.Var})
-	}
-	return dst
-}
-
 // InverseRow returns, in dst's storage, the multipliers by row of the equations
 // (row − activity = 0) whose sum is the tableau row of Basic(k).
 func (lp *LP) InverseRow(k int, dst []conic.Term) []conic.Term {

@@ -247,9 +247,6 @@ func (lp *LP) SetBounds(j int, lower, upper float64) {
 	lp.known, lp.status = lp.known&^knowBound, unfinished
 }
 
-// SetRowBounds changes the sides of row i.
-func (lp *LP) SetRowBounds(i int, lower, upper float64) { lp.SetBounds(lp.n+i, lower, upper) }
-
 // Cost returns the cost of column j.
 func (lp *LP) Cost(j int) float64 { return lp.trueCost[j] / (lp.scale[j] * lp.costScale) }
 

@@ -191,6 +191,20 @@ func TestBasisFindsACutThatCameBack(t *testing.T) {
 	}
 }
 
+// tableauRow returns, in dst's storage, the terms on nonbasic variables that sum with
+// variable Basic(k) to zero. Variables are numbered as in Basic, and come in no set order.
+func (lp *LP) tableauRow(k int, dst []conic.Term) []conic.Term {
+	p := lp.Basic(k)
+	lp.factor.SolveUnit(&lp.rho, lp.slot[p])
+	lp.sums, lp.touched = sized(lp.sums, lp.n), lp.touched.grown(lp.n)
+	lp.price()
+	dst = dst[:0]
+	for _, e := range lp.tableau {
+		dst = append(dst, conic.Term{Coef: e.Coef * lp.scale[p] / lp.scale[e.Var], Var: e.Var})
+	}
+	return dst
+}
+
 func TestTableauRowsAreSumsOfRows(t *testing.T) {
 	for seed := range 30 {
 		rng := rand.New(rand.NewPCG(uint64(seed), 3))
@@ -207,7 +221,7 @@ func TestTableauRowsAreSumsOfRows(t *testing.T) {
 			}
 			want := make([]float64, len(sum))
 			want[lp.Basic(k)] = 1
-			for _, term := range lp.TableauRow(k, nil) {
+			for _, term := range lp.tableauRow(k, nil) {
 				want[term.Var] = term.Coef
 			}
 			if !slices.EqualFunc(sum, want, near) {

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -149,31 +147,4 @@ func (b *Builder) bound(atom *Atom, t conic.Affine) {
 
 func (b *Builder) cone(kind conic.Kind, alpha float64, entries ...conic.Affine) {
 	b.Problem.Cones = append(b.Problem.Cones, conic.Cone{Kind: kind, Alpha: alpha, Entries: entries})
-}
-
-// Normal stores in dst a ray of the dual cone whose plane touches the cone near its entries at x.
-// The cone must not be semidefinite.
-func Normal(dst []float64, cone conic.Cone, x []float64) {
-	for i, entry := range cone.Entries {
-		dst[i] = entry.Value(x)
-	}
-	switch cone.Kind {
-	case conic.SOC:
-		dst[0] = floats.Norm(dst[1:], 2)
-		floats.Scale(-1, dst[1:])
-	case conic.RSOC:
-		half, tail := (dst[0]-dst[1])/2, floats.Norm(dst[2:], 2)/math.Sqrt2
-		large := math.Hypot(half, tail) + math.Abs(half)
-		if dst[0], dst[1] = large, tail*tail/max(large, math.SmallestNonzeroFloat64); half > 0 {
-			dst[0], dst[1] = dst[1], dst[0]
-		}
-		floats.Scale(-1, dst[2:])
-	default:
-		atom := Atom{Shape: ExpGauge, Args: cone.Entries}
-		if cone.Kind == conic.Pow {
-			atom.Shape, atom.Param = PowGauge, cone.Alpha
-		}
-		slope := atom.tangent(x).slope
-		floats.ScaleTo(dst, -1, slope[:])
-	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/conic-gdp/gdp/solver/internal/cone"
 )
 
 // The gauge of a three-dimensional cone is found by Newton's method on the one parameter of
@@ -129,7 +131,7 @@ func powTangent(z [3]float64, alpha float64) tangent {
 
 // psdGauge is minus the least eigenvalue.
 func (a *Atom) psdGauge(x []float64) float64 {
-	order := int(math.Sqrt(float64(2 * len(a.Args))))
+	order := cone.Order(len(a.Args))
 	matrix, next := mat.NewSymDense(order, nil), 0
 	for i := range order {
 		for j := range i + 1 {

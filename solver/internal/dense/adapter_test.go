@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/dense/convex"
 	"github.com/conic-gdp/gdp/solver/internal/ipm/proof"
@@ -72,7 +74,7 @@ func (s *Solver) duals(p *conic.Problem, sources []int) *conic.Duals {
 			continue
 		}
 		k := source - len(p.Rows)
-		convex.Normal(d.Cones[k], p.Cones[k], s.x)
+		normal(d.Cones[k], p.Cones[k], s.x)
 		var plane conic.Affine
 		for e, entry := range p.Cones[k].Entries {
 			plane = convex.Combine(plane, d.Cones[k][e], entry)
@@ -95,4 +97,32 @@ func (s *Solver) multiple(i int32, a conic.Affine) float64 {
 		return 0
 	}
 	return -s.weight[i] * overlap / length
+}
+
+// normal stores in dst a ray of the dual cone whose plane touches the cone near its entries at x.
+// The cone must not be semidefinite.
+func normal(dst []float64, cone conic.Cone, x []float64) {
+	for i, entry := range cone.Entries {
+		dst[i] = entry.Value(x)
+	}
+	switch cone.Kind {
+	case conic.SOC:
+		dst[0] = floats.Norm(dst[1:], 2)
+		floats.Scale(-1, dst[1:])
+	case conic.RSOC:
+		half, tail := (dst[0]-dst[1])/2, floats.Norm(dst[2:], 2)/math.Sqrt2
+		large := math.Hypot(half, tail) + math.Abs(half)
+		if dst[0], dst[1] = large, tail*tail/max(large, math.SmallestNonzeroFloat64); half > 0 {
+			dst[0], dst[1] = dst[1], dst[0]
+		}
+		floats.Scale(-1, dst[2:])
+	default:
+		atom := convex.Atom{Shape: convex.ExpGauge, Args: cone.Entries}
+		if cone.Kind == conic.Pow {
+			atom.Shape, atom.Param = convex.PowGauge, cone.Alpha
+		}
+		var taylor convex.Taylor
+		atom.Expand(x, &taylor)
+		floats.ScaleTo(dst, -1, taylor.Slope)
+	}
 }
