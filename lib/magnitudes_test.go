@@ -47,6 +47,8 @@ func TestMixedMagnitudesGiveNoFalseVerdict(t *testing.T) {
 			7*x - 2e3*y + 8*z + 4*k <= -6 or -5*y + 7e-9*z - 7e9*k == 4e-9`, -1.6382978746441408},
 		"costs that cancel but for rounding":            {"auto", "var x; var y in [1, 2]; minimize 0.1*x + 0.2*x - 0.3*x + y", 1},
 		"a strict limit that is whole but for rounding": {"auto", "var k integer in [0, 9]; minimize k; k > 0.3 / 0.1", 4},
+		"a sliver of a range that another variable lives on": {disjunctive, `var x <= 1e7; var y in [0, 10]; minimize 6.1*x - 2*y
+			7*x + y <= 4.1; 7*x <= -80; 900*x + 2*y >= -3e6; 4e-9*x + 6e9*y == 7.7 or -8.1*x == 1`, -20333.33333333592},
 		"a case that is unbounded along a curve": {"branch",
 			"var x >= 1; var y in [0, 1]; maximize log(x) + y; y <= 0.2 or x <= 3", unbounded},
 	} {

@@ -27,8 +27,9 @@ const (
 // span is a closed interval.
 type span struct{ lo, hi float64 }
 
+// fixed reports whether only rounding parts the ends. Any more room may be what another variable lives on.
 func (s span) fixed() bool {
-	return s.hi-s.lo <= negligible*max(1, math.Abs(s.lo)) && !math.IsInf(s.lo, 0)
+	return s.hi-s.lo <= 10*roundoff*math.Abs(s.lo) && !math.IsInf(s.lo, 0) || s.nearest() == 0 && s.furthest() <= negligible
 }
 func (s span) nearest() float64  { return max(0, s.lo, -s.hi) }
 func (s span) furthest() float64 { return max(-s.lo, s.hi) }

@@ -65,6 +65,7 @@ type Finder struct {
 	sites     []site
 	rounder   rounder
 	aggregate *domain.Sum // over columns and row activities
+	bulk      float64     // the size of all that went into aggregate
 	columns   *domain.Sum
 	terms     []conic.Term
 	integral  []bool // for each row, whether its activity is always whole
@@ -204,6 +205,12 @@ func (f *Finder) choose(limit int) []conic.Row {
 
 // addRow adds weight·(row i − its activity), which is zero, to the aggregate.
 func (f *Finder) addRow(i int, weight float64) {
-	f.aggregate.AddTerms(f.lp.Row(i).Terms, weight)
+	if len(f.aggregate.Vars()) == 0 {
+		f.bulk = 0
+	}
+	for _, t := range f.lp.Row(i).Terms {
+		f.aggregate.Add(t.Var, weight*t.Coef)
+		f.bulk += math.Abs(weight*t.Coef) * (1 + math.Abs(f.x[t.Var]))
+	}
 	f.aggregate.Add(int32(len(f.box.Lower)+i), -weight)
 }

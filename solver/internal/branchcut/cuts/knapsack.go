@@ -6,6 +6,8 @@ const (
 	// cancelled is the share of an aggregate's largest coefficient below which one is mere
 	// rounding, left where terms cancelled.
 	cancelled = 1e-13
+	// sumError is the share of an aggregate's bulk that rounding may have taken from its side.
+	sumError = 4e-15
 	// largestSide keeps the fraction of a side exact enough to round.
 	largestSide = 1e9
 )
@@ -88,6 +90,9 @@ func (f *Finder) toKnapsack(sign float64) bool {
 	r := &f.rounder
 	r.integers, r.reals, r.side, r.realValue, r.realSquares = r.integers[:0], r.reals[:0], 0, 0, 0
 	r.fractional = false
+	if lost := sumError * f.bulk; lost > epsilon*leastSideFraction {
+		r.side = lost
+	}
 	defer f.columns.Reset() // it gathers the integer columns, to which links add
 	f.Work += int64(len(f.aggregate.Vars()))
 	largest := 0.0
