@@ -79,7 +79,7 @@ func solve(ctx context.Context, path string, header solfile.Header, o run.Option
 	return answer, nil
 }
 
-// duals returns one for each of the first rows, or none if the model has none, as a nonconvex one has not.
+// duals returns one for each of the first rows, or none if they cannot be found.
 func duals(ctx context.Context, m *model.Model, x []float64, rows int, o run.Options) []float64 {
 	o.Verbose, o.Using = false, ""
 	parts, err := lib.Duals(ctx, m, x, o)

@@ -55,9 +55,11 @@ m = pyo.ConcreteModel('nonconvex')
 m.x, m.y = pyo.Var(bounds=(0, 4), initialize=4), pyo.Var(bounds=(0, 8), initialize=1)
 m.total = pyo.Objective(expr=m.x + m.y, sense=pyo.maximize)
 m.area = pyo.Constraint(expr=m.x * m.y <= 4)
+m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
 solve(m, Verdict.optimal)
 near(m.x, 0.5)
 near(m.y, 8)
+near(m.dual[m.area], 1 / 8)
 
 # Pyomo's newer interfaces have a reader of their own.
 with tempfile.TemporaryDirectory() as folder:
