@@ -20,6 +20,8 @@ const (
 	briefSteps, fullSteps = 120, 3000
 	// snapDistance is the relative distance within which a value is tried on its bound.
 	snapDistance = 1e-6
+	// A problem with more than largeProblem variables gets a local solve before its first relaxation.
+	largeProblem = 1000
 )
 
 // finder makes feasible points.
@@ -187,6 +189,10 @@ func (w *worker) tryStart(ctx context.Context, n *node, start []float64) {
 func (w *worker) tryStarts(ctx context.Context, n *node) {
 	for _, start := range w.Starts {
 		w.tryStart(ctx, n, start)
+	}
+	// The root of a large problem may outlast the time limit.
+	if len(w.Starts) == 0 && len(w.Vars) > largeProblem {
+		w.tryStart(ctx, n, nil)
 	}
 }
 

@@ -16,8 +16,8 @@ const (
 	rounding = 1e-14
 	// A reduced cost may press on an end that is missing, or remote times the variable's value,
 	// only if it is below noise times the terms that it was summed from, or if it moves the cost by
-	// less than a share of negligible when the variable doubles.
-	remote, noise, negligible = 1e6, 1e-9, 1e-11
+	// less than negligible when the variable doubles.
+	remote, noise, negligible = 1e6, 1e-11, 1e-11
 )
 
 // proof holds the multipliers of the last solve, checked against the rows and the true box
@@ -31,7 +31,7 @@ type proof struct {
 }
 
 // lagrangian returns the least of cost − Σ y·(row − side) over the box, for any multipliers.
-func (r *Relaxation) lagrangian(cost conic.Affine, y []float64, level float64) float64 {
+func (r *Relaxation) lagrangian(cost conic.Affine, y []float64, ignored float64) float64 {
 	clear(r.reduced)
 	clear(r.size)
 	for _, t := range cost.Terms {
@@ -65,7 +65,8 @@ func (r *Relaxation) lagrangian(cost conic.Affine, y []float64, level float64) f
 		if z < 0 {
 			end = r.Box[j].Hi
 		}
-		if math.Abs(end) > remote*scale && (math.Abs(z) <= noise*r.size[j] || math.Abs(z)*scale <= negligible*level) {
+		// Beyond the reach of the simplex method its point says nothing of what is remote.
+		if math.Abs(end) > remote*scale && scale < nonlinear.Reach && (math.Abs(z) <= noise*r.size[j] || math.Abs(z)*scale <= ignored) {
 			end, r.reduced[j] = r.X[j], 0
 		}
 		total, size = total+z*end, size+math.Abs(z*end)+r.size[j]*math.Abs(r.X[j])
@@ -78,7 +79,7 @@ func (r *Relaxation) lagrangian(cost conic.Affine, y []float64, level float64) f
 
 func (r *Relaxation) prove() {
 	r.multipliers = append(r.multipliers[:0], r.lp.Duals()...)
-	r.Bound = r.lagrangian(r.cost, r.multipliers, max(1, math.Abs(r.Estimate())))
+	r.Bound = r.lagrangian(r.cost, r.multipliers, negligible)
 }
 
 // refuted checks the simplex method's proof that the box is empty.

@@ -219,12 +219,14 @@ func (r *Relaxation) optimise(ctx context.Context, pivots int, cutoff float64) S
 	return Solved
 }
 
-// cutRay cuts off the point that lies some way along the ray.
+// cutRay cuts off X, and the point that lies some way along the ray. It reports whether the ray is cut.
 func (r *Relaxation) cutRay(distance float64) bool {
 	start, longest := slices.Clone(r.X), max(slices.Max(r.Ray), -slices.Min(r.Ray))
 	if !(longest > 0) {
 		return false
 	}
+	r.gather(Coarse, false)
+	r.admit()
 	for j, rate := range r.Ray {
 		r.X[j] += distance * rate / longest
 	}
