@@ -14,8 +14,8 @@ import (
 const (
 	// mostPairTerms limits the terms of all rows that are multiplied.
 	mostPairTerms = 500_000
-	// A round adds at most productCuts products of rows, and eigenCuts cuts for each clique.
-	productCuts, eigenCuts = 40, 3
+	// A round adds at most productCuts products of rows.
+	productCuts = 60
 )
 
 // products records which products of variables are variables themselves.
@@ -227,7 +227,7 @@ func (r *Relaxation) multiply(p pairing) {
 	r.emit(limit + rounding*size)
 }
 
-// cutCliques asks that (u·x)² be at least its tangent, for the directions u in which the products
+// cutCliques asks that (u·x)² be at least its tangent, for the direction u in which the products
 // fall furthest short of a semidefinite matrix (Sherali and Fraticelli, 2002).
 func (r *Relaxation) cutCliques() {
 	for _, c := range r.cliques {
@@ -245,18 +245,17 @@ func (r *Relaxation) cutCliques() {
 		if r.Work += float64(5000 + 20*n*n*n); !eigen.Factorize(shortfall, true) {
 			continue
 		}
-		var vectors mat.Dense
-		eigen.VectorsTo(&vectors)
-		for k, value := range eigen.RawValues()[:min(n, eigenCuts)] {
-			if value < -1e-4 {
-				r.cutSquare(c, mat.Col(nil, k, &vectors), scales)
-			}
+		if eigen.RawValues()[0] < -1e-4 {
+			var vectors mat.Dense
+			eigen.VectorsTo(&vectors)
+			r.cutSquare(c, mat.Col(nil, 0, &vectors), scales)
 		}
 	}
 }
 
 func (r *Relaxation) cutSquare(c clique, direction, scales []float64) {
-	const small = 0.05
+	// Dropping the small entries keeps the cut sparse, which matters more than its depth.
+	const small = 0.15
 	at := 0.0
 	for i, u := range c.members {
 		if math.Abs(direction[i]) < small {

@@ -264,7 +264,7 @@ func (r *Relaxation) Extremes(ctx context.Context, vars []int32, cutoff, limit f
 }
 
 func (r *Relaxation) noteTouched(vars []int32, touched [][2]bool) {
-	const near = 0.02
+	const near = 0.1
 	for i, v := range vars {
 		within := r.Box[v]
 		margin := near * min(within.Width(), 1e3*(1+math.Abs(r.X[v])))
@@ -275,7 +275,7 @@ func (r *Relaxation) noteTouched(vars []int32, touched [][2]bool) {
 
 // least bounds a term from below, per unit of its coefficient's size, with a few rounds of cuts.
 func (r *Relaxation) least(ctx context.Context, t conic.Term) (bound float64, empty bool) {
-	const rounds, gain = 6, 0.01
+	const rounds, gain = 3, 0.04
 	r.setCost(conic.Affine{Terms: []conic.Term{t}})
 	bound = math.Inf(-1)
 	for range rounds {
