@@ -6,6 +6,8 @@ const (
 	// cancelled is the share of an aggregate's largest coefficient below which one is mere
 	// rounding, left where terms cancelled.
 	cancelled = 1e-13
+	// unseen is the size of a term that no tolerance of the linear program would notice.
+	unseen = 1e-10
 	// sumError is the share of an aggregate's bulk that rounding may have taken from its side.
 	sumError = 4e-15
 	// largestSide keeps the fraction of a side exact enough to round.
@@ -106,12 +108,12 @@ func (f *Finder) toKnapsack(sign float64) bool {
 		switch {
 		case s.kind == fixed:
 			r.side -= coef * s.below.base
-		case math.Abs(coef) <= cancelled*largest:
+		case math.Abs(coef) <= cancelled*largest && math.Abs(coef*f.x[j]) <= unseen:
 			// Small beside a big M is not yet noise, so the term goes at its least where it has one.
-			if least := f.least(j, coef); least > -1 {
-				r.side -= least
-			} else {
+			if least := f.least(j, coef); !(least > -1) {
 				bounded = math.Abs(coef) <= cancelled*min(largest, 1/leastEfficacy)
+			} else if least < -unseen {
+				r.side -= least
 			}
 		case s.kind == integerColumn:
 			f.columns.Add(j, coef)
