@@ -180,7 +180,7 @@ func (s *space) otherProducts(m *product.Multiplier, r *region, items []item, di
 	best := product.Multiplier{Emit: func(product.Product) {}, At: m.At, Best: m.Best}
 	s.eachPair(items, func(a, b *item) bool {
 		switch {
-		case direct && !(a.direct && b.direct):
+		case direct && (!a.direct || !b.direct):
 		case !r.breadth.standard(a, b):
 			m.Multiply(a.Factor, b.Factor)
 		case m.At != nil && max(a.Kind, b.Kind) == product.Power:

@@ -114,7 +114,8 @@ func (t *tree) room(bound, best float64) float64 {
 
 // Expand bounds a node and splits it.
 func (t *tree) Expand(ctx context.Context, n *node) {
-	r, possible := n.State, false
+	r := n.State
+	var possible bool
 	if n.Depth == 0 {
 		r, possible = t.root(ctx, n)
 	} else {
