@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/lib/internal/atom"
 )
@@ -47,6 +48,10 @@ func (c *Call) value(x []float64, nudged bool) float64 {
 		if args[i], _ = arg.measure(x, nudged); nudged && args[i] == 0 {
 			args[i] = edgeStep
 		}
+	}
+	// A function may swallow a NaN, as a product of powers does beside a zero.
+	if c.Func != Mul && slices.ContainsFunc(args, math.IsNaN) {
+		return math.NaN()
 	}
 	value := function.Value(args, c.Params)
 	if !math.IsNaN(value) {

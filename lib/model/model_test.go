@@ -48,6 +48,10 @@ func TestValueOnTheEdgeOfTheDomain(t *testing.T) {
 	if got := x.Power(0.5).Value([]float64{-1e-3, 0, 0}); !math.IsNaN(got) {
 		t.Errorf("the root of a negative number is %g", got)
 	}
+	mean := model.Call{Func: model.GeoMean, Args: []model.Expr{y, x.Power(0.5)}, Params: []float64{0.5, 0.5}}
+	if got := mean.Expr().Value([]float64{-1, 0, 0}); !math.IsNaN(got) {
+		t.Errorf("the mean of zero and the root of a negative number is %g", got)
+	}
 }
 
 func TestConeMembership(t *testing.T) {
