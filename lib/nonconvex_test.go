@@ -82,6 +82,13 @@ func asCost(m *model.Model, value float64) float64 {
 	return value
 }
 
+// restsOnALimit reports whether e has a value at x only as 0·log 0 has. No relaxation of the factors holds such a point.
+func restsOnALimit(e model.Expr, x []float64) bool {
+	return math.IsInf(e.Value(x), 0) || slices.ContainsFunc(e.Calls, func(t model.CallTerm) bool {
+		return slices.ContainsFunc(t.Call.Args, func(arg model.Expr) bool { return restsOnALimit(arg, x) })
+	})
+}
+
 // gridPoints returns the points of a grid that are feasible without any tolerance, and their costs.
 func gridPoints(m *model.Model) (points [][]float64, costs []float64) {
 	steps := map[int]int{2: 72, 3: 12}[len(m.Vars)]
@@ -100,7 +107,7 @@ func gridPoints(m *model.Model) (points [][]float64, costs []float64) {
 		all = longer
 	}
 	for _, point := range all {
-		if m.Check(point).Amount == 0 {
+		if m.Check(point).Amount == 0 && !restsOnALimit(m.Objective.Expr, point) {
 			points = append(points, point)
 			costs = append(costs, asCost(m, m.Objective.Expr.Value(point)))
 		}
@@ -157,6 +164,14 @@ func TestNoBoundPassesTheOptimumOfAGrid(t *testing.T) {
 	if t.Logf("%d of %d have a gap left", open, trials); 50*open > trials {
 		t.Error("too few were proved")
 	}
+}
+
+func TestARelaxationKeepsTheBoundsThatMadeAConstraintConvex(t *testing.T) {
+	// The last constraint is convex only because the one before it keeps y below 1.
+	m := load(t, `var x in [-1, 1]; var y in [-1, 3]; minimize x * y
+		huber((2.55 * y + 1.69) * y, 1) + norm([x, 0.22 - y], inf) + y <= 1
+		1.46 * norm([y, y], 3) + y - 0.08 * ((4.63 - 2.11 * y)^1.7 + 3)^1.7 <= 1`)
+	checkRelaxationHolds(t, m, []float64{0.5, 0}, 0)
 }
 
 func TestSmallNonconvexModelsHaveTheirKnownAnswers(t *testing.T) {

@@ -92,6 +92,12 @@ func (f *Form) conic(ctx context.Context, owned bool) (*model.Model, error) {
 			to.Constraints = append(to.Constraints, f.nonconvexRows[when]...)
 		}
 	})
+	return convexPart(ctx, m)
+}
+
+// convexPart returns m in conic form, less the constraints that are not convex. Those still serve
+// as evidence: the bounds that they imply can make others convex.
+func convexPart(ctx context.Context, m *model.Model) (*model.Model, error) {
 	found, err := detect.Conic(ctx, m, detect.Options{Partial: true})
 	if err != nil {
 		return nil, err

@@ -1,12 +1,14 @@
 package factorable
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -28,7 +30,16 @@ type relaxer struct {
 // Relaxation returns the convex relaxation on a box, with the integers and disjunctions kept. It has
 // McCormick's planes for each product, a secant for the nonconvex side of each function, and a
 // disjunction for a maximum that should be large. Its first variables are the source's.
-func (f *Form) Relaxation(box []nonlinear.Interval) *model.Model {
+func (f *Form) Relaxation(ctx context.Context, box []nonlinear.Interval) (*model.Model, error) {
+	m := f.relaxation(box, false)
+	if found, err := detect.Conic(ctx, m, detect.Options{Partial: true}); err != nil || found.Nonconvex == 0 {
+		return m, err
+	}
+	// Some constraint is convex only within bounds that a nonconvex one implies.
+	return convexPart(ctx, f.relaxation(box, true))
+}
+
+func (f *Form) relaxation(box []nonlinear.Interval, withNonconvexRows bool) *model.Model {
 	r := relaxer{Form: f, out: &model.Model{Vars: f.Confined(box)}, sides: f.Sides(box)}
 	for _, within := range box {
 		r.box = append(r.box, nonlinear.Interval{Lo: tidy(within.Lo), Hi: tidy(within.Hi)})
@@ -58,6 +69,9 @@ func (f *Form) Relaxation(box []nonlinear.Interval) *model.Model {
 		}
 		for _, d := range defs[when] {
 			r.envelope(to, d)
+		}
+		if withNonconvexRows {
+			to.Constraints = append(to.Constraints, f.nonconvexRows[when]...)
 		}
 	})
 	return r.out

@@ -180,7 +180,8 @@ func (j *job) factorableRelaxation(ctx context.Context) (restated, error) {
 		empty.Constraints = []model.Constraint{{Prop: model.Expr{}.AtLeast(model.Constant(1)), Note: "the ranges of the variables leave no point"}}
 		return restated{Model: empty}, nil
 	}
-	return restated{Model: form.Relaxation(box)}, nil
+	relaxed, err := form.Relaxation(ctx, box)
+	return restated{Model: relaxed}, err
 }
 
 func (j *job) describeFactorable(ctx context.Context) (class string, lines []string) {
