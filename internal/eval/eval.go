@@ -98,6 +98,14 @@ func New(host Host) *Evaluator {
 	return e
 }
 
+// Reserve makes room in an empty evaluator for as much as another holds.
+func (e *Evaluator) Reserve(like *Evaluator) {
+	e.model.Vars = slices.Grow(e.model.Vars, len(like.model.Vars))
+	e.model.Constraints = slices.Grow(e.model.Constraints, len(like.model.Constraints))
+	e.top.names.reserve(len(like.top.names.entries))
+	e.top.labels.reserve(len(like.top.labels.entries))
+}
+
 // Seed restarts the random numbers.
 func (e *Evaluator) Seed(seed uint64) {
 	e.random.Seed(seed, 1)

@@ -33,6 +33,13 @@ type table struct {
 
 const fewNames = 8
 
+// reserve makes room for n names in an empty table.
+func (t *table) reserve(n int) {
+	if n > fewNames {
+		t.entries, t.index = make([]entry, 0, n), make(map[string]int, n)
+	}
+}
+
 func (t *table) position(name string) int {
 	if t.index != nil {
 		return t.index[name]

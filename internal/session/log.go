@@ -52,6 +52,8 @@ func builds(stmt lang.Stmt) bool {
 func (s *Session) rebuild(ctx context.Context, log []*entry) error {
 	old, done := s.state, false
 	s.clear()
+	s.ev.Reserve(old.ev)
+	s.log = make([]*entry, 0, len(log))
 	s.replaying = true
 	defer func() {
 		if s.replaying, s.entry = false, nil; !done {
