@@ -7,6 +7,8 @@ import { catalogue, openSite } from "./site";
 
 /** How long each lesson is repeated for, in milliseconds. */
 const period = 300;
+/** How long the browser is given to optimise it. A short lesson's time still falls after a second. */
+const settling = 3000;
 const { lessons } = catalogue();
 
 const benchmark = execFileSync("go", ["test", "./internal/engine", "-run=^$", `-bench=Lessons/${process.argv[2] ?? "."}`, `-benchtime=${period}ms`, "-cpu=1"], { encoding: "utf8" });
@@ -22,8 +24,10 @@ try {
     await page.selectOption("#menu", `lesson-${lesson}`);
     const firstRun = await page.evaluate(timeOneRun);
     const request: Request = { kind: "run", text: lessons[Number(lesson) - 1]?.script ?? "" };
-    const repeat = () => worker.evaluate(timeEngine, { json: JSON.stringify(request), period });
-    const [early, warm] = [await repeat(), await repeat()];
+    const repeat = (period: number) => worker.evaluate(timeEngine, { json: JSON.stringify(request), period });
+    const early = await repeat(period);
+    await repeat(settling);
+    const warm = await repeat(period);
     const native = Number(nanoseconds) / 1e6;
     const rounded = (x: number) => Number(x.toFixed(1));
     rows.push({ lesson: Number(lesson), first: rounded(firstRun), early: rounded(early), warm: rounded(warm), native: rounded(native), "warm / native": rounded(warm / native) });

@@ -24,6 +24,8 @@ const (
 	rootRounds, nodeRounds = 8, 3
 	// mostBlindNodes limits the nodes that are split although nothing bounds their cost.
 	mostBlindNodes = 60
+	// openBytes is the memory for open nodes. Each holds a box, and about productBytes of products.
+	openBytes, productBytes = 64 << 20, 8 << 10
 )
 
 // Task is one search. Its points are in the source's variables, and its costs are the source's
@@ -68,7 +70,8 @@ type tree struct {
 // search finds and proves the optimum by branch and bound.
 func (t *tree) search(ctx context.Context) (Answer, error) {
 	result, err := search.Run(ctx, search.Task[region]{
-		Options: t.task.Solver, Plunge: 0.01, NewWorker: func(int) search.Worker[region] { return t },
+		Options: t.task.Solver, Plunge: 0.01, MaxOpen: max(1000, openBytes/(productBytes+16*len(t.lower))),
+		NewWorker: func(int) search.Worker[region] { return t },
 	})
 	answer := Answer{Result: result, Model: t.flat, Root: t.rootModel}
 	if name := t.culprit.Load(); name != nil {

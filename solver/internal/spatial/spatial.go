@@ -22,7 +22,8 @@ import (
 
 const (
 	// memory is about the bytes that the open nodes may take before the search turns depth first.
-	memory = 1 << 29
+	// The collector lets the process grow to twice that.
+	memory = 192 << 20
 	// extremesWork limits one pass of minimising and maximising every variable.
 	extremesWork = 3e8
 )
