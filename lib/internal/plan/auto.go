@@ -20,6 +20,8 @@ const (
 	flatTrial, wholeTrial = 20, 1000
 	// A rival takes over if it leaves no more than takeover of the gap.
 	takeover = 0.5
+	// A rival whose bound is behind waits this many times as long for its next trial.
+	setback = 8
 )
 
 // auto solves by the method that the model's structure suggests, and turns to the other kind
@@ -82,7 +84,7 @@ func (c *contest) rivalWins(ctx context.Context, first conic.Progress) bool {
 	}
 	short := c.rival
 	short.trial = true
-	trial, err := c.follow(ctx, short, conic.Options{Gap: c.solverGap(), NodeLimit: c.length})
+	trial, err := c.follow(ctx, short, conic.Options{Gap: c.solverGap(), Threads: c.Threads, NodeLimit: c.length})
 	if c.due, c.length = c.due*reviewGrowth, c.length*trialGrowth; err != nil {
 		c.due = math.MaxInt64
 		return false
@@ -95,7 +97,11 @@ func (c *contest) rivalWins(ctx context.Context, first conic.Progress) bool {
 	if trial.X != nil {
 		best = min(best, sign*trial.Objective)
 	}
-	return best-sign*trial.Bound < takeover*(best-sign*c.value(first.Bound))
+	theirs, ours := sign*trial.Bound, sign*c.value(first.Bound)
+	if theirs < ours {
+		c.due *= setback
+	}
+	return best-theirs < takeover*(best-ours)
 }
 
 func isProved(r *run.Result) bool {
