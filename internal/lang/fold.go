@@ -67,7 +67,14 @@ func (op Op) String() string {
 	return ""
 }
 
-func (r *reader) expr() Expr { return r.fold(levelIff) }
+func (r *reader) expr() Expr {
+	if r.peek().kind == tNumber {
+		if next := r.tokens[r.cursor+1].kind; next == tComma || next.closes() {
+			return r.operand() // a lone figure, as in a table or an index
+		}
+	}
+	return r.fold(levelIff)
+}
 
 // fold reads a run of operands and of operators no looser than the given level, and groups it by precedence.
 func (r *reader) fold(loosest level) Expr {

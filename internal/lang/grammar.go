@@ -204,6 +204,16 @@ func (f constraintForm) node(r *reader, at Span) Node {
 	return &Constraint{at, Declared{r.captured(f.Name), domain}, f.Body}
 }
 
+// plainConstraintForm is a constraint with a name and no indices. Generated models hold these by the
+// million, and Participle reads a form with no options in it much faster.
+type plainConstraintForm struct {
+	Body Expr `parser:"'constraint' Word ':' @@"`
+}
+
+func (f plainConstraintForm) node(r *reader, at Span) Node {
+	return &Constraint{at, Declared{Name: r.nameOf(r.tokens[1])}, f.Body}
+}
+
 type forForm struct {
 	Domain loopDomain `parser:"'for' @@ '{'"`
 }

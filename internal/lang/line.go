@@ -70,7 +70,31 @@ func (s *lineScanner) takeRest() {
 			t.kind = tWord // a column of a data file may have any name
 		}
 		t.first, first = first, false
-		s.add(t)
+		if s.add(t); t.kind == tComma {
+			s.takeFigures()
+		}
+	}
+}
+
+// takeFigures takes a run of numerals and their punctuation, which is most of a table of data.
+// None of these can end a line, so they are spared the tests for that.
+func (s *lineScanner) takeFigures() {
+	for len(s.tokens) < cap(s.tokens) {
+		s.skipSpace()
+		from, n := s.at, len(s.tokens)
+		k := s.scan()
+		switch {
+		case k == tNumber || k == tComma || k == tColon && len(s.open) > 0:
+		case k == tLParen:
+			s.open = append(s.open, n)
+		case k == tRParen && len(s.open) > 0:
+			s.open = s.open[:len(s.open)-1]
+		default:
+			s.at = from
+			return
+		}
+		s.tokens = s.tokens[:n+1]
+		s.tokens[n] = token{kind: k, from: int32(from), to: int32(s.at)}
 	}
 }
 

@@ -200,6 +200,9 @@ func (r *reader) wholeExpr() Expr {
 func (r *reader) form(word string) form {
 	rule, _ := ruleFor(word)
 	r.usage = rule.usage
+	if t := r.tokens; t[0].kind == tConstraint && t[1].kind == tWord && t[2].kind == tColon {
+		word, rule.build = "constraint:", parserOf[plainConstraintForm]
+	}
 	parser := r.parsers[word]
 	if parser == nil {
 		parser = rule.build(r.options())
