@@ -11,9 +11,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/lang"
-	"github.com/conic-gdp/gdp/internal/session"
 	"github.com/conic-gdp/gdp/internal/textfile"
+	"github.com/conic-gdp/gdp/interp/internal/session"
+	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/conic-gdp/gdp/internal/corpus"
-	"github.com/conic-gdp/gdp/internal/disguise"
 	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/internal/disguise"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"

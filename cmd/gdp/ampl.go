@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/ampl"
+	"github.com/conic-gdp/gdp/cmd/gdp/internal/ampl"
 )
 
 // fromAMPL rewrites a command line of the AMPL protocol, which is not made of ordinary flags, for the command ampl.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/lang"
-	"github.com/conic-gdp/gdp/internal/repl"
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/repl"
 )
 
 // release is the version of a build that is not from a tagged module.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
 	"github.com/conic-gdp/gdp/lib/format"
 	"github.com/conic-gdp/gdp/lib/run"
 )

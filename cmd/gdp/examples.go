@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
 )
 
 func newExamples() *cobra.Command {

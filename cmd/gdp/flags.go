@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
 )
 
 // flags are those that steer the reading and the solving of a model.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/lang"
 	"github.com/conic-gdp/gdp/internal/srcfmt"
 	"github.com/conic-gdp/gdp/internal/textfile"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 func newFmt() *cobra.Command {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/lang"
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 const overview = `gdp solves optimisation models with disjunctions and cones, written as plain algebra.

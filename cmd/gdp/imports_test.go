@@ -16,12 +16,8 @@ const modulePath = "github.com/conic-gdp/gdp/"
 // layers lists the project's packages from the top down. One may import those below it and
 // those within it. A package counts as the longest entry that its path starts with.
 var layers = []string{
-	"cmd", "internal/cmd", "playground", "internal/repl", "internal/ampl", "interp", "internal/session", "internal/course", "internal/plot", "internal/report",
-	"internal/eval", "internal/srcfmt", "internal/lang", "internal/datafile", "examples",
-	"lib", "lib/internal/plan", "lib/format", "lib/internal", "lib/internal/detect", "lib/internal/lower", "lib/run",
-	"internal/disguise", "internal/rewrite", "internal/inspect", "lib/model",
-	"lib/internal/atom", "lib/internal/tower",
-	"solver", "solver/internal", "internal/search", "internal/nonlinear", "solver/conic", "internal/solfile", "internal/textfile", "internal/poll",
+	"cmd", "tools", "playground", "repl", "interp", "internal/srcfmt", "lang", "examples",
+	"lib", "solver", "internal/search", "internal/nonlinear", "solver/conic", "internal",
 }
 
 func layerOf(path string) int {

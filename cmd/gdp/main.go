@@ -10,7 +10,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
 )
 
 // The exit statuses.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/conic-gdp/gdp/internal/lang"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 // gap returns the number of spaces between code[i-1] and code[i].

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/conic-gdp/gdp/internal/lang"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 // step is the indent of a block, and of a line that continues a statement.

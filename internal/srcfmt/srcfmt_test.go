@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/conic-gdp/gdp/internal/corpus"
-	"github.com/conic-gdp/gdp/internal/lang"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 var layouts = [][2]string{

@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/conic-gdp/gdp/internal/poll"
-	"github.com/conic-gdp/gdp/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/factorable"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
+	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"

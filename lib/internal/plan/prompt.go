@@ -8,8 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/conic-gdp/gdp/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
 )

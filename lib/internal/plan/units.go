@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/conic-gdp/gdp/internal/rewrite"
+	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/internal/units"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"

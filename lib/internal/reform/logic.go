@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/inspect"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -332,7 +331,7 @@ func (l *logic) negation(prop model.Prop) model.Prop {
 			return model.Count{Of: p.Of, Rel: rel, K: p.K + step}
 		})
 	case model.Compare:
-		if excess := p.Left.Minus(p.Right); inspect.Whole(l.out.Vars, excess) {
+		if excess := p.Left.Minus(p.Right); model.Whole(l.out.Vars, excess) {
 			return outside(p.Rel, func(rel model.Relation, step int) model.Prop {
 				return model.Compare{Left: p.Left, Rel: rel, Right: p.Right.Plus(model.Constant(float64(step)))}
 			})

@@ -7,8 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/inspect"
-	"github.com/conic-gdp/gdp/internal/rewrite"
+	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -91,7 +90,7 @@ func eachRow(prop model.Prop, visit func(row model.Prop, sides []model.Expr)) {
 	case model.Member:
 		visit(prop, p.Entries)
 	}
-	for _, operand := range inspect.Operands(prop) {
+	for _, operand := range model.Operands(prop) {
 		eachRow(operand, visit)
 	}
 }

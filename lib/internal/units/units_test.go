@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/conic-gdp/gdp/internal/rewrite"
 	"github.com/conic-gdp/gdp/interp"
+	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/internal/units"
 	"github.com/conic-gdp/gdp/lib/model"
 )

@@ -3,9 +3,9 @@ package engine
 import (
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/course"
-	"github.com/conic-gdp/gdp/internal/lang"
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/course"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 // Catalogue is what the page shows before the engine has loaded.

@@ -11,9 +11,9 @@ import (
 	"unicode/utf16"
 
 	"github.com/conic-gdp/gdp/examples"
-	"github.com/conic-gdp/gdp/internal/course"
-	"github.com/conic-gdp/gdp/internal/lang"
-	"github.com/conic-gdp/gdp/internal/session"
+	"github.com/conic-gdp/gdp/interp/bridge/course"
+	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 // Request is one thing that the page asks for.

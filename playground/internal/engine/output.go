@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/conic-gdp/gdp/internal/plot"
-	"github.com/conic-gdp/gdp/internal/report"
+	"github.com/conic-gdp/gdp/interp/bridge/plot"
+	"github.com/conic-gdp/gdp/interp/bridge/report"
 )
 
 // Event is one thing for the page to show.

@@ -1,0 +1,247 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"time"
+
+	"github.com/conic-gdp/gdp/internal/textfile"
+	"github.com/conic-gdp/gdp/interp/internal/report"
+	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/format"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// ReadSource reads a script, which may be gzipped. The path "-" is standard input.
+func ReadSource(path string) (*lang.Source, error) {
+	var text string
+	var err error
+	if path == "-" {
+		path = "<stdin>"
+		text, err = textfile.Load(os.Stdin)
+	} else if text, err = textfile.LoadFile(path); err != nil {
+		return nil, err
+	}
+	if err == nil {
+		text, err = textfile.Decode([]byte(text))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return &lang.Source{Name: path, Text: text}, nil
+}
+
+// IsScript reports whether a file is read as .gdp text: whether its ending names no other format.
+func IsScript(path string) bool {
+	f, known := format.Of(path)
+	return !known || f.Ending == ".gdp"
+}
+
+// RunScript runs a whole script. One that does nothing with its model is solved at its end.
+func (s *Session) RunScript(ctx context.Context, source *lang.Source) (err error) {
+	defer Recover(&err)
+	if err := s.Run(ctx, source); err != nil {
+		return err
+	}
+	if err := s.checkOverrides(); err != nil || s.acted || len(s.Model().Vars) == 0 {
+		return err
+	}
+	o, err := s.options(ctx, nil, nil)
+	if err != nil {
+		return err
+	}
+	out, err := s.compute(ctx, s.Model(), o, false, false)
+	if err != nil {
+		return s.place(nil, err)
+	}
+	s.showOutcome(out, "`show solution all` after `solve`")
+	return nil
+}
+
+func (s *Session) showOutcome(out *outcome, more string) {
+	s.warnAll(out.result.Warnings)
+	s.page().Summary(out.model, out.result, out.relaxed)
+	if x := report.Point(out.result); x != nil {
+		fmt.Fprintln(s.config.Out)
+		s.shortPage(more).Solution(out.model, x)
+	}
+}
+
+// ReadModel runs a script up to its first solve, without its commands that print or write.
+func (s *Session) ReadModel(ctx context.Context, source *lang.Source) (*model.Model, error) {
+	s.modelOnly = true
+	if err := s.Run(ctx, source); err != nil && !errors.Is(err, errModelEnds) {
+		return nil, err
+	}
+	if err := s.checkOverrides(); err != nil {
+		return nil, err
+	}
+	m := s.Model()
+	s.past, s.state = nil, state{ev: s.ev, settings: s.settings} // lets the syntax tree go
+	return m, nil
+}
+
+// endModel keeps the method and the options of a file's first solve.
+func (s *Session) endModel(ctx context.Context, stmt lang.Stmt) error {
+	if first, ok := stmt.(*lang.Solve); ok && !first.Relax {
+		using, err := methodText(first.Using)
+		if err == nil && len(first.With) > 0 {
+			err = s.option(ctx, &lang.Option{Settings: first.With})
+		}
+		if err != nil {
+			return err
+		}
+		s.firstUsing = using
+	}
+	return errModelEnds
+}
+
+// ReadFile returns the model in a file of any format. It returns as soon as its context
+// ends, and the session must then be left alone.
+func (s *Session) ReadFile(ctx context.Context, path string) (*model.Model, error) {
+	return Await(ctx, func() (*model.Model, error) {
+		if !IsScript(path) {
+			m, err := format.ReadFile(path)
+			if err != nil {
+				return nil, s.place(nil, err)
+			}
+			return m, s.checkOverrides()
+		}
+		source, err := ReadSource(path)
+		if err != nil {
+			return nil, err
+		}
+		return s.ReadModel(ctx, source)
+	})
+}
+
+// Await returns what work returns, or the context's error as soon as it ends. It is for
+// work that cannot be stopped, such as waiting for input.
+func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var value, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() { done <- err }()
+		defer Recover(&err)
+		value, err = work()
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}
+
+// SolveFile solves the model in a file and prints the result. Its time limit covers the reading.
+func SolveFile(ctx context.Context, config Config, path string, relax, asJSON bool) (err error) {
+	defer Recover(&err)
+	start, s := time.Now(), New(config)
+	o, err := s.options(ctx, nil, nil)
+	if err != nil {
+		return err
+	}
+	if o.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, o.TimeLimit)
+		defer cancel()
+	}
+	var out *outcome
+	m, err := s.ReadFile(ctx, path)
+	switch {
+	case errors.Is(err, context.Canceled):
+		s, out = New(config), unread(conic.Interrupted)
+	case errors.Is(err, context.DeadlineExceeded):
+		s, out = New(config), unread(conic.TimeLimit)
+	case err != nil:
+		return err
+	default:
+		if o, err = s.options(ctx, nil, nil); err != nil {
+			return err
+		}
+		if o.Using = cmp.Or(o.Using, s.firstUsing); o.TimeLimit > 0 {
+			o.TimeLimit = max(o.TimeLimit-time.Since(start), 1)
+		}
+		s.clear()
+		if out, err = s.compute(ctx, m, o, relax, false); err != nil {
+			return s.placeIn(path, err)
+		}
+	}
+	out.result.Elapsed = time.Since(start)
+	if asJSON {
+		s.warnAll(out.result.Warnings)
+		return report.JSON(s.config.Out, out.model, out.result)
+	}
+	s.showOutcome(out, "--json")
+	return nil
+}
+
+// unread is the outcome of a solve that was stopped before it had a model.
+func unread(status conic.Status) *outcome {
+	unknown := math.NaN()
+	return &outcome{model: &model.Model{}, result: &run.Result{
+		Status: status, Objective: unknown, Bound: unknown, Gap: unknown, Reason: "stopped while the model was being read",
+	}}
+}
+
+// placeIn is place for an error about a whole file.
+func (s *Session) placeIn(path string, err error) error {
+	if inModel, ok := errors.AsType[*model.Error](err); err == nil || ok && inModel.Pos.File != "" {
+		return s.place(nil, err)
+	}
+	return s.place(nil, fmt.Errorf("%s: %w", path, err))
+}
+
+// CheckFile reads and classifies the model in a file.
+func CheckFile(ctx context.Context, config Config, path string) (err error) {
+	defer Recover(&err)
+	s := New(config)
+	m, err := s.ReadFile(ctx, path)
+	if err != nil {
+		return err
+	}
+	o, err := s.options(ctx, nil, nil)
+	if err != nil {
+		return err
+	}
+	summary, err := lib.Classify(ctx, m, o)
+	if err != nil {
+		return s.placeIn(path, err)
+	}
+	s.warnAll(summary.Warnings)
+	p := s.page()
+	fmt.Fprintf(p, "%s: %s\n", path, p.Paint(report.Bold, summary.Class))
+	if summary.Nonconvex != nil {
+		p.Table(nil, [][]string{{"model", report.Written(m)}, {"solved by", "a search for the global optimum, because of this:"}}, 2)
+		fmt.Fprintln(p, s.place(nil, summary.Nonconvex))
+		return nil
+	}
+	p.Table(nil, [][]string{{"model", report.Written(m)}, {"conic form", report.Size(summary.Size)}, {"cones", report.Cones(summary.Size)}}, 2)
+	return nil
+}
+
+// ConvertFile writes the model of one file to another, in the format that its ending names.
+func ConvertFile(ctx context.Context, config Config, from, to string) (err error) {
+	defer Recover(&err)
+	if f, known := format.Of(to); !known || !f.CanWrite() {
+		return fmt.Errorf("%.0w%s: the ending must be one of %s", ErrUsage, to, WritableEndings())
+	}
+	s := New(config)
+	m, err := s.ReadFile(ctx, from)
+	if err != nil {
+		return err
+	}
+	o, err := s.options(ctx, nil, nil)
+	if err != nil {
+		return err
+	}
+	return s.placeIn(from, s.writeModel(ctx, to, m, o))
+}

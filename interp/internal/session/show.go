@@ -1,0 +1,220 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/conic-gdp/gdp/interp/internal/eval"
+	"github.com/conic-gdp/gdp/interp/internal/report"
+	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/format"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// showing is one use of `show`.
+type showing struct {
+	*lang.Show
+	page    report.Page
+	options run.Options
+}
+
+// view is something that `show` can show, apart from the reformulations.
+type view struct {
+	word string
+	show func(*Session, context.Context, showing) error
+}
+
+func views() []view {
+	return []view{
+		{"model", func(s *Session, _ context.Context, c showing) error { return s.showModel(c.page, s.Model()) }},
+		{"conic", rewritten(lib.Conic)},
+		{"solution", (*Session).showSolution},
+		{"duals", (*Session).showDuals},
+		{"conflict", (*Session).showConflict},
+		{"tree", (*Session).showTree},
+		{"script", func(s *Session, _ context.Context, c showing) error { return s.showText(c.page, s.script(".")) }},
+	}
+}
+
+func viewWords() []string {
+	var words []string
+	for _, v := range views() {
+		words = append(words, v.word)
+	}
+	return append(words, MethodNames()...)
+}
+
+func (s *Session) show(ctx context.Context, stmt *lang.Show) (err error) {
+	words := stmt.Words
+	if len(words) == 0 {
+		words = []*lang.Name{{Span: stmt.Span, Name: "model"}}
+	}
+	c := showing{Show: stmt, page: s.page()}
+	if last := words[len(words)-1]; last.Name == "all" && len(words) > 1 {
+		words = words[:len(words)-1]
+	} else {
+		c.page = s.shortPage("`" + stmt.Source.Text[stmt.From:last.To] + " all`")
+	}
+	first := words[0]
+	if !slices.Contains(viewWords(), first.Name) {
+		fault := lang.Errorf(first, "there is no `show %s`", first.Name).WithHint("`show` takes %s", strings.Join(viewWords(), ", "))
+		if s.ev.Known(first.Name) {
+			fault.Hint = "write `print " + first.Name + "` or `explain " + first.Name + "`"
+		} else if near := lang.Nearest(first.Name, viewWords()); near != "" {
+			fault.Hint = "did you mean `show " + near + "`?"
+		}
+		return fault
+	}
+	if c.options, err = s.options(ctx, nil, stmt.With); err != nil {
+		return err
+	}
+	for _, v := range views() {
+		if v.word == first.Name && len(words) > 1 {
+			return lang.Errorf(words[1], "only `all` may follow `show %s`", v.word)
+		} else if v.word == first.Name {
+			return v.show(s, ctx, c)
+		}
+	}
+	if c.options.Using, err = methodText(&lang.Method{Span: first.Through(words[len(words)-1]), Parts: words}); err != nil {
+		return err
+	}
+	return rewritten(lib.Reformulate)(s, ctx, c)
+}
+
+func rewritten(rewrite func(context.Context, *model.Model, run.Options) (*model.Model, []*model.Error, error)) func(*Session, context.Context, showing) error {
+	return func(s *Session, ctx context.Context, c showing) error {
+		m, warnings, err := rewrite(ctx, s.Model(), c.options)
+		if err != nil {
+			return err
+		}
+		s.warnAll(warnings)
+		return s.showModel(c.page, m)
+	}
+}
+
+func (s *Session) showModel(p report.Page, m *model.Model) error {
+	var text strings.Builder
+	if _, err := format.Write(&text, "model.gdp", m); err != nil {
+		return err
+	}
+	return s.showText(p, text.String())
+}
+
+// showText prints a script. Only the prompt cuts it, so that what a script prints is always valid.
+func (s *Session) showText(p report.Page, text string) error {
+	const mostLines = 120
+	lines := strings.Split(strings.TrimRight(report.Printable(text), "\n"), "\n")
+	hidden := 0
+	if s.config.Live && s.interactive() && p.Rows > 0 && len(lines) > mostLines {
+		lines, hidden = lines[:mostLines], len(lines)-mostLines
+	}
+	for i, line := range lines {
+		if at := strings.IndexByte(line, '#'); at >= 0 && strings.Count(line[:at], `"`)%2 == 0 {
+			lines[i] = line[:at] + p.Paint(report.Faint, line[at:])
+		}
+	}
+	_, err := fmt.Fprintln(p, strings.Join(lines, "\n"))
+	if hidden > 0 {
+		p.Note("# ... %d more lines; %s shows them all", hidden, p.More)
+	}
+	return err
+}
+
+func (s *Session) showSolution(_ context.Context, c showing) error {
+	out, err := s.solved(c)
+	if err != nil {
+		return err
+	}
+	c.page.Solution(out.model, out.result.X)
+	s.markStale()
+	return nil
+}
+
+func (s *Session) showDuals(ctx context.Context, c showing) error {
+	out, err := s.solved(c)
+	if err != nil {
+		return err
+	}
+	duals, err := out.allDuals(ctx)
+	if err != nil {
+		return err
+	}
+	const room = 60
+	header := []string{"constraint", "dual", "slack"}
+	percents := slices.ContainsFunc(duals, func(d run.Dual) bool { return d.HasPercent })
+	if percents {
+		header = append(header, "% for 1%")
+	}
+	var rows [][]string
+	for i, d := range duals {
+		name := d.Constraint.Name
+		sibling := func(j int) bool { return 0 <= j && j < len(duals) && duals[j].Constraint == d.Constraint }
+		if text := shorten(out.model.Printer().Prop(d.Part), room); name == "" {
+			name = text
+		} else if sibling(i-1) || sibling(i+1) {
+			name += ": " + text
+		}
+		rates := make([]string, len(d.Rates))
+		for k, rate := range d.Rates {
+			rates[k] = report.Value(rate)
+		}
+		row := []string{name, strings.Join(rates, ", "), ""}
+		if slack, ok := eval.Slack(d.Part, out.result.X); ok {
+			row[2] = report.Value(slack)
+		} else {
+			row[1] = shorten("("+row[1]+")", room)
+		}
+		if percents {
+			row = append(row, report.Value(math.Round(d.Percent*1e4)/1e4))
+		}
+		rows = append(rows, row)
+	}
+	if c.page.Table(header, rows, 1); len(rows) == 0 {
+		c.page.Note("  no constraint is in force")
+	} else if percents {
+		c.page.Note("  the last column is the per cent by which the optimum rises as a right side grows by 1%%")
+	}
+	s.markStale()
+	return nil
+}
+
+func shorten(text string, room int) string {
+	if letters := []rune(text); len(letters) > room {
+		return string(letters[:room-3]) + "..."
+	}
+	return text
+}
+
+func (s *Session) showConflict(ctx context.Context, c showing) error {
+	if out := s.last; out != nil && !s.stale() && !out.relaxed && (out.result.X != nil || out.result.Status == conic.Unbounded) {
+		fmt.Fprintln(c.page, "There is no conflict: the model has a feasible point.")
+		return nil
+	}
+	culprits, err := lib.Conflict(ctx, s.Model(), c.options)
+	if err != nil {
+		return err
+	}
+	rows := make([][]string, len(culprits))
+	for i, culprit := range culprits {
+		rows[i] = []string{"", culprit.Name, culprit.Text}
+		if culprit.Pos.Line > 0 {
+			rows[i][0] = fmt.Sprintf("%s:%d", culprit.Pos.File, culprit.Pos.Line)
+		}
+	}
+	switch len(rows) {
+	case 1:
+		fmt.Fprintln(c.page, "This cannot hold:")
+	case 2:
+		fmt.Fprintln(c.page, "These two cannot both hold:")
+	default:
+		fmt.Fprintf(c.page, "These %d cannot all hold, though they can with any one left out:\n", len(rows))
+	}
+	c.page.Table(nil, rows, 3)
+	return nil
+}

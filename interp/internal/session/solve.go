@@ -1,0 +1,246 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/conic-gdp/gdp/interp/internal/eval"
+	"github.com/conic-gdp/gdp/interp/internal/report"
+	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// outcome is a finished solve or relaxation.
+type outcome struct {
+	model   *model.Model
+	result  *run.Result
+	options run.Options
+	relaxed bool
+	// history is the search's progress, thinned to a bounded length.
+	history []run.Progress
+	// nodes is the search's tree, up to mostNodes of them.
+	nodes []run.Node
+
+	command    string // what was typed to get it
+	revision   int
+	logged     int // the length of the log at the time
+	checkpoint eval.Checkpoint
+	solution   *eval.Solution
+	duals      []run.Dual
+	rates      map[string][]float64 // by the name of the constraint
+}
+
+const (
+	mostNodes   = 500
+	mostHistory = 2000
+)
+
+// values returns what expressions may read of an outcome, which may be nil.
+func (o *outcome) values() *eval.Solution {
+	if o == nil {
+		return nil
+	}
+	if r := o.result; o.solution == nil {
+		o.solution = &eval.Solution{
+			Model: o.model, X: report.Point(r), Status: r.Status.String(),
+			Objective: r.Objective, Bound: r.Bound, Gap: r.Gap, Nodes: float64(r.Nodes), Dual: o.dual,
+		}
+	}
+	return o.solution
+}
+
+func (s *Session) setOutcome(o *outcome) {
+	s.last = o
+	s.ev.SetSolution(o.values())
+}
+
+// stale reports whether the model has changed since its last solve.
+func (s *Session) stale() bool {
+	return s.last != nil && s.last.revision != s.revision
+}
+
+func (s *Session) markStale() {
+	if s.stale() {
+		p := s.page()
+		p.Writer = s.config.Err
+		fmt.Fprintln(p, p.Paint(report.Unsure, "  stale:"), "the model has changed since these results; `solve` renews them")
+	}
+}
+
+// compute solves or relaxes a model, and shows its progress if it takes long.
+func (s *Session) compute(ctx context.Context, m *model.Model, o run.Options, relax, trace bool) (*outcome, error) {
+	out := &outcome{model: m, options: o, relaxed: relax}
+	var ticker *report.Ticker
+	if s.config.Live && !o.Verbose {
+		p := s.page()
+		p.Writer = s.config.Err
+		ticker = report.StartTicker(p)
+		defer ticker.Stop()
+	}
+	if ticker != nil || trace {
+		o.Progress = func(now run.Progress) {
+			if out.record(now); ticker != nil {
+				ticker.Update(now)
+			}
+		}
+	}
+	if trace {
+		o.Trace = func(n run.Node) {
+			if len(out.nodes) < mostNodes {
+				out.nodes = append(out.nodes, n)
+			}
+		}
+	}
+	method := lib.Solve
+	if relax {
+		method = lib.Relax
+	}
+	var err error
+	out.result, err = method(ctx, m, o)
+	return out, err
+}
+
+// record adds to the history, and drops every other point once it is full.
+func (o *outcome) record(now run.Progress) {
+	if len(o.history) == mostHistory {
+		for i := range mostHistory / 2 {
+			o.history[i] = o.history[2*i]
+		}
+		o.history = o.history[:mostHistory/2]
+	}
+	o.history = append(o.history, now)
+}
+
+func (s *Session) solve(ctx context.Context, stmt *lang.Solve) error {
+	o, err := s.options(ctx, stmt.Using, stmt.With)
+	if err != nil {
+		return err
+	}
+	m, err := s.modelToSolve(stmt)
+	if err != nil {
+		return err
+	}
+	out, err := s.compute(ctx, m, o, stmt.Relax, true)
+	if err != nil {
+		return err
+	}
+	out.command, out.revision, out.logged, out.checkpoint = stmt.Text(), s.revision, len(s.log), s.ev.Checkpoint()
+	s.setOutcome(out)
+	if s.entry != nil && builds(s.entry.stmt) {
+		s.entry.solves = append(s.entry.solves, out)
+	}
+	s.warnAll(out.result.Warnings)
+	s.page().Summary(m, out.result, stmt.Relax)
+	s.afterSolve(out)
+	return nil
+}
+
+func (s *Session) modelToSolve(at lang.Node) (*model.Model, error) {
+	m := s.Model()
+	if len(m.Vars) == 0 && len(m.Constraints) == 0 && m.Objective.Pos == (model.Pos{}) {
+		return nil, lang.Errorf(at, "the model is empty").WithHint("start with a variable, as in `var x >= 0`")
+	}
+	if !s.failed {
+		if err := s.checkOverrides(); err != nil {
+			return nil, err
+		}
+	}
+	return m, nil
+}
+
+// afterSolve shows what the user will want next.
+func (s *Session) afterSolve(out *outcome) {
+	const fewVariables = 12
+	x, typed := report.Point(out.result), (s.interactive() || s.config.Echo != nil) && s.entry != nil && out.command == s.entry.stmt.Where().Text()
+	switch {
+	case x != nil && !typed && !s.config.Prompt && out.result.Status == conic.Interrupted:
+		s.shortPage("`show solution all`").Solution(out.model, x)
+	case !typed:
+	case out.result.Status == conic.Infeasible:
+		s.page().Note("  `show conflict` finds the constraints that clash")
+	case x != nil && len(out.model.Vars) <= fewVariables:
+		s.page().Solution(out.model, x)
+	case x != nil:
+		s.page().Note("  `show solution` lists the values")
+	}
+}
+
+// replaySolve gives a replayed block the results that it had the first time.
+func (s *Session) replaySolve(stmt lang.Stmt) {
+	if _, ok := stmt.(*lang.Solve); ok && s.entry.next < len(s.entry.solves) {
+		s.ev.SetSolution(s.entry.solves[s.entry.next].values())
+		s.entry.next++
+	}
+}
+
+// solved returns the last solve for a command that needs its point.
+func (s *Session) solved(at lang.Node) (*outcome, error) {
+	switch {
+	case s.last == nil:
+		return nil, lang.Errorf(at, "there is no solution yet").WithHint("run `solve` first")
+	case report.Point(s.last.result) == nil:
+		return nil, lang.Errorf(at, "the last solve gave no point: its status is %s", s.last.result.Status)
+	}
+	return s.last, nil
+}
+
+// allDuals returns the multipliers, which are worked out when they are first asked for.
+func (o *outcome) allDuals(ctx context.Context) ([]run.Dual, error) {
+	if o.relaxed {
+		return nil, errors.New("duals are known after `solve`, not after `relax`")
+	}
+	if o.rates == nil {
+		duals, err := lib.Duals(ctx, o.model, o.result.X, o.options)
+		if err != nil {
+			return nil, err
+		}
+		o.duals, o.rates = duals, map[string][]float64{}
+		for _, d := range duals {
+			o.rates[d.Constraint.Name] = append(o.rates[d.Constraint.Name], d.Rates...)
+		}
+	}
+	return o.duals, nil
+}
+
+// dual returns the multipliers of a named constraint: zeros if it was not in force.
+func (o *outcome) dual(ctx context.Context, name string) ([]float64, error) {
+	if _, err := o.allDuals(ctx); err != nil {
+		return nil, err
+	}
+	if rates, ok := o.rates[name]; ok {
+		return rates, nil
+	}
+	var prop model.Prop
+	o.model.Walk(func(b *model.Block) {
+		if at := slices.IndexFunc(b.Constraints, func(c model.Constraint) bool { return c.Name == name }); at >= 0 {
+			prop = b.Constraints[at].Prop
+		}
+	})
+	switch n := rateCount(prop); {
+	case prop == nil:
+		return nil, fmt.Errorf("%s was not part of the last solve", name)
+	case n == 0:
+		return nil, fmt.Errorf("%s is a proposition, which has no dual", name)
+	default:
+		return make([]float64, n), nil
+	}
+}
+
+func rateCount(p model.Prop) (n int) {
+	switch q := p.(type) {
+	case model.Compare:
+		return 1
+	case model.Member:
+		return len(q.Entries)
+	case model.And:
+		for _, part := range q {
+			n += rateCount(part)
+		}
+	}
+	return n
+}
