@@ -9,6 +9,12 @@ import (
 	"github.com/conic-gdp/gdp/lang"
 )
 
+// dataFunctions read files and tables.
+var dataFunctions = family{
+	"matrix": {1, 1, (*Evaluator).matrixOf, false},
+	"read":   {1, 2, (*Evaluator).readFile, false},
+}
+
 // Beside returns the path of a file that is named in a source: relative to that source.
 func Beside(at lang.Node, path string) string {
 	if source := at.Where().Source; source != nil && !filepath.IsAbs(path) {

@@ -8,6 +8,24 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
+// listFunctions take many scalars at once.
+var listFunctions = family{
+	"sum":           {0, many, (*Evaluator).sumOf, true},
+	"prod":          {0, many, func(e *Evaluator, c *invocation) Value { return e.multiplyAll(c, c.flat()) }, false},
+	"max":           {1, many, extreme(model.Max, math.Inf(-1)), false},
+	"min":           {1, many, extreme(model.Min, math.Inf(1)), false},
+	"len":           {1, 1, (*Evaluator).length, false},
+	"sum_squares":   {0, many, (*Evaluator).sumSquares, false},
+	"logsumexp":     {1, many, ofList(model.LogSumExp), false},
+	"harmonic_mean": {1, many, ofList(model.HarmonicMean), false},
+	"geomean":       {1, 2, (*Evaluator).geoMean, false},
+	"sum_largest":   {2, 2, (*Evaluator).sumLargest, false},
+	"zip":           {1, many, (*Evaluator).zip, false},
+
+	"norm":          {1, 2, (*Evaluator).norm, false},
+	"quad_over_lin": {2, 2, (*Evaluator).quadOverLin, false},
+}
+
 // sumOf adds each term as it is made, so a generator is never listed.
 func (e *Evaluator) sumOf(c *invocation) Value {
 	sum := e.adder()

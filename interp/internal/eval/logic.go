@@ -7,6 +7,15 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
+// logicFunctions make one proposition of many.
+var logicFunctions = family{
+	"any":     {0, many, func(e *Evaluator, c *invocation) Value { return e.connect(c.subject(), lang.Or, c.flat()) }, false},
+	"all":     {0, many, func(e *Evaluator, c *invocation) Value { return e.connect(c.subject(), lang.And, c.flat()) }, false},
+	"exactly": {1, many, counting(model.Equal), false},
+	"atmost":  {1, many, counting(model.AtMost), false},
+	"atleast": {1, many, counting(model.AtLeast), false},
+}
+
 // proposition wraps a proposition that is made of the given parts.
 func (e *Evaluator) proposition(at lang.Node, p model.Prop, parts ...Value) Value {
 	var b bulk

@@ -5,6 +5,19 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
+// matrixFunctions take or make a matrix.
+var matrixFunctions = family{
+	"trace":         {1, 1, (*Evaluator).trace, false},
+	"diag":          {1, 1, (*Evaluator).diag, false},
+	"eye":           {1, 1, (*Evaluator).eye, false},
+	"lambda_max":    {1, 1, ofSymmetric(model.LambdaMax), false},
+	"lambda_min":    {1, 1, ofSymmetric(model.LambdaMin), false},
+	"logdet":        {1, 1, ofSymmetric(model.LogDet), false},
+	"nuclear_norm":  {1, 1, ofMatrix(model.NuclearNorm), false},
+	"spectral_norm": {1, 1, ofMatrix(model.SpectralNorm), false},
+	"matrix_frac":   {2, 2, (*Evaluator).matrixFrac, false},
+}
+
 // matrix returns v, which must have two axes.
 func (e *Evaluator) matrix(at lang.Node, v Value) *Array {
 	if v.kind != array || len(v.array().axes) != 2 {

@@ -9,6 +9,15 @@ import (
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
+// solutionFunctions read the last solve.
+var solutionFunctions = family{
+	"value":    {1, 1, readsSolution((*Evaluator).valueOf), true},
+	"dual":     {1, 1, readsSolution((*Evaluator).dualOf), true},
+	"slack":    {1, 1, readsSolution((*Evaluator).slackOf), true},
+	"near":     {2, 3, (*Evaluator).nearOf, false},
+	"variable": {1, 1, (*Evaluator).variableNamed, false},
+}
+
 // Solution is what expressions can read of a solve.
 type Solution struct {
 	// Model is the model that was solved, and X its best point or nil.
