@@ -34,7 +34,13 @@ func commandRule(word string) (rule, bool) {
 		return rule{parserOf[writeForm], `write "model.cbf" using hull`}, true
 	case "help", "tutorial":
 		return rule{parserOf[topicForm], word}, true
-	case "undo", "reset":
+	case "while":
+		return rule{parserOf[whileForm], "while condition { ... }"}, true
+	case "update":
+		return rule{parserOf[updateForm], "update cost[t] = objective"}, true
+	case "use":
+		return rule{parserOf[useForm], "use solution 2"}, true
+	case "undo", "reset", "break", "continue":
 		return rule{parserOf[bareForm], word}, true
 	}
 	return rule{}, false
@@ -46,6 +52,14 @@ func (r *reader) isCommand(word string) bool {
 		return false
 	}
 	next := r.tokens[1]
+	switch word {
+	case "while":
+		return r.opensBlock || r.beginsOperand(1)
+	case "update", "use":
+		return r.beginsOperand(1)
+	case "break", "continue":
+		return next.kind == tEnd && !r.isDeclared(word)
+	}
 	attached := next.from == r.tokens[0].to
 	takesExpr := word == "print" || word == "assert" || word == "explain" || word == "plot"
 	switch next.kind {
@@ -191,6 +205,36 @@ type fixForm struct {
 
 func (f fixForm) node(_ *reader, at Span) Node { return &Fix{at, f.Target, f.Value} }
 
+type updateForm struct {
+	Target arithmetic `parser:"'update' @@"`
+	Value  Expr       `parser:"'=' @@"`
+}
+
+func (f updateForm) node(_ *reader, at Span) Node {
+	if !isReference(f.Target) {
+		panic(Errorf(f.Target, "expected a param, or a part of one").WithHint("for example: update cost[t] = objective"))
+	}
+	return &Update{at, f.Target, f.Value}
+}
+
+// isReference reports whether an expression is a name, or an element or a member of one.
+func isReference(x Expr) bool {
+	switch x := x.(type) {
+	case *Index:
+		return isReference(x.X)
+	case *Member:
+		return isReference(x.X)
+	}
+	_, isName := x.(*Name)
+	return isName
+}
+
+type useForm struct {
+	Solution Expr `parser:"'use' 'solution' @@"`
+}
+
+func (f useForm) node(_ *reader, at Span) Node { return &Use{at, f.Solution} }
+
 type targetsForm struct {
 	Word    string `parser:"@('unfix' | 'drop' | 'restore')"`
 	Targets []Expr `parser:"@@ (',' @@)*"`
@@ -225,13 +269,14 @@ func (f pathForm) node(_ *reader, at Span) Node {
 }
 
 type writeForm struct {
-	Path  Expr          `parser:"'write' @@"`
+	Path  filePath      `parser:"'write' @@"`
+	Value Expr          `parser:"((?! EOF | 'using' | 'with') @@)?"`
 	Using *methodForm   `parser:"('using' @@)?"`
 	With  []settingForm `parser:"('with' @@ (',' @@)*)?"`
 }
 
 func (f writeForm) node(r *reader, at Span) Node {
-	return &Write{at, f.Path, f.Using.method(r), r.settings(f.With)}
+	return &Write{at, f.Path, f.Value, f.Using.method(r), r.settings(f.With)}
 }
 
 type topicForm struct {
@@ -247,12 +292,17 @@ func (f topicForm) node(_ *reader, at Span) Node {
 }
 
 type bareForm struct {
-	Undo bool `parser:"@'undo' | 'reset'"`
+	Word string `parser:"@('undo' | 'reset' | 'break' | 'continue')"`
 }
 
 func (f bareForm) node(_ *reader, at Span) Node {
-	if f.Undo {
+	switch f.Word {
+	case "undo":
 		return &Undo{at}
+	case "break":
+		return &Break{at}
+	case "continue":
+		return &Continue{at}
 	}
 	return &Reset{at}
 }

@@ -52,6 +52,11 @@ type (
 		Span
 		Value float64
 	}
+	// Imaginary is a numeral with an `i` against it: `2i` has the Value 2.
+	Imaginary struct {
+		Span
+		Value float64
+	}
 	// String is a quoted text, without its quotes and with its escapes resolved.
 	String struct {
 		Span
@@ -176,6 +181,7 @@ type Binding struct {
 }
 
 func (*Number) expr()      {}
+func (*Imaginary) expr()   {}
 func (*String) expr()      {}
 func (*Bool) expr()        {}
 func (*Name) expr()        {}

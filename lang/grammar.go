@@ -153,7 +153,7 @@ type attributeForm struct {
 	Lower arithmetic `parser:"| '>=' @@"`
 	Upper arithmetic `parser:"| '<=' @@"`
 	Start arithmetic `parser:"| 'start' @@"`
-	Kind  string     `parser:"| @('integer' | 'binary' | 'symmetric')"`
+	Kind  string     `parser:"| @('integer' | 'binary' | 'symmetric' | 'complex' | 'hermitian')"`
 }
 
 func (f varForm) node(r *reader, at Span) Node {
@@ -179,6 +179,8 @@ func (f varForm) node(r *reader, at Span) Node {
 		d.Integer = d.Integer || a.Kind == "integer"
 		d.Binary = d.Binary || a.Kind == "binary"
 		d.Symmetric = d.Symmetric || a.Kind == "symmetric"
+		d.Complex = d.Complex || a.Kind == "complex"
+		d.Hermitian = d.Hermitian || a.Kind == "hermitian"
 	}
 	return d
 }
@@ -187,10 +189,11 @@ type objectiveForm struct {
 	Maximize bool        `parser:"(@'maximize' | 'minimize')"`
 	Name     lexer.Token `parser:"(@Word ':')?"`
 	Value    Expr        `parser:"@@"`
+	Then     []Expr      `parser:"('then' @@)*"`
 }
 
 func (f objectiveForm) node(r *reader, at Span) Node {
-	return &Objective{at, f.Maximize, r.captured(f.Name), f.Value}
+	return &Objective{at, f.Maximize, r.captured(f.Name), f.Value, f.Then}
 }
 
 type constraintForm struct {
@@ -221,6 +224,15 @@ type forForm struct {
 func (f forForm) node(r *reader, at Span) Node {
 	body := r.block()
 	return &For{r.toHere(at), f.Domain.(*Domain), body}
+}
+
+type whileForm struct {
+	Cond Expr `parser:"'while' @@ '{'"`
+}
+
+func (f whileForm) node(r *reader, at Span) Node {
+	body := r.block()
+	return &While{r.toHere(at), f.Cond, body}
 }
 
 type branchForm struct {

@@ -92,7 +92,8 @@ func (k kind) class() Class {
 		return ClassClose
 	}
 	return [kindCount]Class{
-		tWord: ClassWord, tRest: ClassWord, tNumber: ClassNumber, tString: ClassString, tOpenString: ClassString, tComment: ClassComment,
+		tWord: ClassWord, tRest: ClassWord, tNumber: ClassNumber, tImaginary: ClassNumber,
+		tString: ClassString, tOpenString: ClassString, tComment: ClassComment,
 		tNewline: ClassLineEnd, tQuote: ClassSuffix, tSuperscript: ClassSuffix, tInvalid: ClassInvalid,
 	}[k]
 }

@@ -74,6 +74,7 @@ func (r *reader) atValue() bool {
 // The parts of the grammar that are read by precedence, in fold.go and operand.go.
 type (
 	arithmetic interface{ Expr } // an expression with no comparison, as in `var x >= 0 <= 1`
+	filePath   interface{ Expr } // an expression that a value may follow
 	indexList  interface{ Node } // a *Domain whose names are optional
 	loopDomain interface{ Node } // a *Domain with a name for each set
 )
@@ -91,6 +92,9 @@ func (r *reader) options() []participle.Option {
 		participle.ParseTypeWith(func(tokens *lexer.PeekingLexer) (arithmetic, error) {
 			return readAt(r, tokens, func() Expr { return r.fold(levelSum) }), nil
 		}),
+		participle.ParseTypeWith(func(tokens *lexer.PeekingLexer) (filePath, error) {
+			return readAt(r, tokens, r.filePath), nil
+		}),
 		participle.ParseTypeWith(func(tokens *lexer.PeekingLexer) (indexList, error) {
 			r.tokens[tokens.Peek().Pos.Offset-1].tight = true
 			return readAt(r, tokens, func() *Domain { return r.domain(false) }), nil
@@ -99,6 +103,16 @@ func (r *reader) options() []participle.Option {
 			return readAt(r, tokens, func() *Domain { return r.domain(true) }), nil
 		}),
 	}
+}
+
+// filePath reads the path of a `write`. In `write "f.csv" [1, 2]` and `write "f.csv" -x` the string stands alone.
+func (r *reader) filePath() Expr {
+	if r.peek().kind == tString {
+		if next := r.tokens[r.cursor+1].kind; next == tLBracket || next == tMinus {
+			return r.operand()
+		}
+	}
+	return r.expr()
 }
 
 // readAt calls read at Participle's place in the line, and moves that place past what it took.

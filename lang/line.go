@@ -127,7 +127,7 @@ func (s *lineScanner) goesOn(last kind) bool {
 		return false // as in Python; the error is better made at once
 	case last.continues():
 		return true
-	case !s.awaitsBlock(last):
+	case !s.awaitsBlock(last) || !s.headsBlock():
 		return false
 	}
 	ahead := s.scanner
@@ -153,7 +153,23 @@ func (s *lineScanner) headsBlock() bool {
 	case tFor, tIf, tWhen, tElse, tCase, tDisjunction:
 		return true
 	}
+	return s.startsWithWhile() && len(s.tokens) > 1 && s.beginsOperand(1)
+}
+
+// beginsOperand reports whether the token at an index begins an operand, and cannot continue the one before it.
+func (s *lineScanner) beginsOperand(i int) bool {
+	switch s.tokens[i].kind {
+	case tWord, tNumber, tImaginary, tString, tTrue, tFalse, tInf:
+		return true
+	case tNot:
+		return i+1 == len(s.tokens) || s.tokens[i+1].kind != tIn
+	}
 	return false
+}
+
+func (s *lineScanner) startsWithWhile() bool {
+	first := s.tokens[0]
+	return first.kind == tWord && s.text[first.from:first.to] == "while"
 }
 
 // awaitsBlock reports whether a `{` after a token of the given kind opens a block, rather than a set or a map.
@@ -161,7 +177,7 @@ func (s *lineScanner) awaitsBlock(last kind) bool {
 	if len(s.tokens) == 1 {
 		return s.headsBlock() && last != tFor && last != tIf
 	}
-	return s.headsBlock() && (last.endsOperand() || last.beginsStatement())
+	return (s.headsBlock() || s.startsWithWhile()) && (last.endsOperand() || last.beginsStatement())
 }
 
 func (s *lineScanner) takeNumbers(bracket token) token {

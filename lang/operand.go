@@ -1,6 +1,9 @@
 package lang
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
 // postfixed reads an operand and the indices, members, transposes and superscripts after it.
 func (r *reader) postfixed() Expr {
@@ -42,11 +45,9 @@ func (r *reader) operand() Expr {
 		args := r.items(r.takeTight())
 		return &Call{Span: r.since(t.from), Func: name, Args: args}
 	case tNumber:
-		value, ok := numeralValue(r.textOf(r.take()))
-		if !ok {
-			panic(Errorf(r.spanOf(t), "this number is too large").WithHint("the largest is about 1.8e308; `inf` is infinity"))
-		}
-		return r.numbers.add(Number{r.spanOf(t), value})
+		return r.numbers.add(Number{r.spanOf(t), r.numeral()})
+	case tImaginary:
+		return &Imaginary{r.spanOf(t), r.numeral()}
 	case tInf:
 		return &Number{r.spanOf(r.take()), math.Inf(1)}
 	case tNumbers:
@@ -64,6 +65,16 @@ func (r *reader) operand() Expr {
 		return r.braced()
 	}
 	panic(r.unexpected(anExpression))
+}
+
+// numeral takes a real or an imaginary numeral.
+func (r *reader) numeral() float64 {
+	t := r.take()
+	value, ok := numeralValue(strings.TrimSuffix(r.textOf(t), "i"))
+	if !ok {
+		panic(Errorf(r.spanOf(t), "this number is too large").WithHint("the largest is about 1.8e308; `inf` is infinity"))
+	}
+	return value
 }
 
 func (r *reader) name() *Name {

@@ -88,7 +88,7 @@ func (s *scanner) scan() kind {
 	}
 	if end := numeralEnd(s.text, s.at); end > s.at {
 		s.at = end
-		return tNumber
+		return s.scanImaginaryUnit()
 	}
 	for _, op := range operators[c] {
 		if strings.HasPrefix(s.text[s.at:], op.text) {
@@ -98,6 +98,20 @@ func (s *scanner) scan() kind {
 	}
 	s.at++
 	return tInvalid
+}
+
+// scanImaginaryUnit takes the `i` of `2i`, but not that of `2in S`, and returns the kind of the numeral before it.
+func (s *scanner) scanImaginaryUnit() kind {
+	if s.at == len(s.text) || s.text[s.at] != 'i' {
+		return tNumber
+	}
+	ahead := *s
+	ahead.scanWord()
+	if ahead.at > s.at+1 {
+		return tNumber
+	}
+	s.at++
+	return tImaginary
 }
 
 func (s *scanner) scanUnicode() kind {

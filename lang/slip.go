@@ -137,7 +137,7 @@ func (r *reader) foreignStatement() *Error {
 		return e.WithHint("write `param n = 10`")
 	case "def", "function":
 		return e.WithHint("write `func f(a, b) = a + b`")
-	case "forall", "foreach", "while":
+	case "forall", "foreach":
 		return e.WithHint("write `for i in I { ... }`")
 	case "elif", "elseif":
 		return e.WithHint("write `else if`")
@@ -255,8 +255,8 @@ func (r *reader) declarationSlip(expected string) string {
 		return "bounds are written `in [0, 9]`; add `integer` for whole numbers"
 	case t.kind == tComma || before.kind == tComma:
 		return "attributes follow the last name and apply to all; use a `var` for each set of bounds"
-	case t.kind == tWord && Nearest(r.textOf(t), []string{"integer", "binary", "symmetric", "start"}) != "":
-		return "the attributes are `integer`, `binary`, `symmetric`, `start v`, `>= a`, `<= b` and `in [a, b]`"
+	case t.kind == tWord && Nearest(r.textOf(t), []string{"integer", "binary", "symmetric", "complex", "hermitian", "start"}) != "":
+		return "the attributes are `integer`, `binary`, `symmetric`, `complex`, `hermitian`, `start v`, `>= a`, `<= b` and `in [a, b]`"
 	}
 	return ""
 }

@@ -63,6 +63,7 @@ type (
 		Vars                       []Declared
 		Lower, Upper, Start        Expr // `in [a, b]` gives both Lower and Upper
 		Integer, Binary, Symmetric bool
+		Complex, Hermitian         bool
 	}
 	// Objective is `minimize Name: Value` or `maximize Name: Value`. Name may be nil.
 	Objective struct {
@@ -70,6 +71,7 @@ type (
 		Maximize bool
 		Name     *Name
 		Value    Expr
+		Then     []Expr // `then b then c`: each is optimised among the points that are best for those before it
 	}
 	// Constraint is `constraint Name[Domain]: Body`. Name is nil in `constraint x <= 1`.
 	Constraint struct {
@@ -88,6 +90,16 @@ type (
 		Domain *Domain
 		Body   []Stmt
 	}
+	// While is `while Cond { Body }`.
+	While struct {
+		Span
+		Cond Expr
+		Body []Stmt
+	}
+	// Break is `break`. The parser does not check that it stands in a loop.
+	Break struct{ Span }
+	// Continue is `continue`. The parser does not check that it stands in a loop.
+	Continue struct{ Span }
 	// If is `if Cond { Then } else { Else }`. `else if` is an Else of one statement.
 	If struct {
 		Span
@@ -154,7 +166,8 @@ type (
 		Words []*Name
 		With  []Setting
 	}
-	// Plot is `plot x, y using R, R with a = 1 to "f.svg"`. `plot progress` has one axis, a Name.
+	// Plot is `plot x, y using R, R with a = 1 to "f.svg"`. `plot progress` has one axis, a Name,
+	// and in `plot line(xs, ys), points(us, vs)` each series is an axis that is a Call.
 	Plot struct {
 		Span
 		Axes  []Expr
@@ -176,6 +189,16 @@ type (
 	Fix struct {
 		Span
 		Target, Value Expr
+	}
+	// Update is `update Target = Value`. Target is a Name, or an Index or Member that starts from one.
+	Update struct {
+		Span
+		Target, Value Expr
+	}
+	// Use is `use solution Solution`.
+	Use struct {
+		Span
+		Solution Expr
 	}
 	// Unfix is `unfix x, y[1]`.
 	Unfix struct {
@@ -208,10 +231,11 @@ type (
 		Span
 		Path Expr
 	}
-	// Write is `write Path using R with a = 1`.
+	// Write is `write Path Value using R with a = 1`. Without a Value it writes the model or its solution.
 	Write struct {
 		Span
 		Path  Expr
+		Value Expr
 		Using *Method
 		With  []Setting
 	}
@@ -242,6 +266,11 @@ func (*Objective) stmt()   {}
 func (*Constraint) stmt()  {}
 func (*ExprStmt) stmt()    {}
 func (*For) stmt()         {}
+func (*While) stmt()       {}
+func (*Break) stmt()       {}
+func (*Continue) stmt()    {}
+func (*Update) stmt()      {}
+func (*Use) stmt()         {}
 func (*If) stmt()          {}
 func (*When) stmt()        {}
 func (*Disjunction) stmt() {}

@@ -15,6 +15,7 @@ const (
 	tComment
 	tWord
 	tNumber
+	tImaginary
 	tNumbers // a whole list of numerals
 	tString
 	tOpenString // a string that its line does not close
@@ -104,13 +105,13 @@ func Keywords() []string { return slices.Clone(spellings[tSet:]) }
 
 // Commands returns the words that begin a statement unless the user has taken them as names.
 func Commands() []string {
-	return strings.Fields(`assert compare data drop explain fix help include load option plot print relax reset
-		restore save show solve tutorial undo unfix write`)
+	return strings.Fields(`assert break compare continue data drop explain fix help include load option plot print relax
+		reset restore save show solve tutorial undo unfix update use while write`)
 }
 
 // Modifiers returns the words that have a meaning inside some statement and are names anywhere else.
 func Modifiers() []string {
-	return strings.Fields("binary by default inclusive integer start symmetric to using with")
+	return strings.Fields("binary by complex default hermitian inclusive integer start symmetric to using with")
 }
 
 // keywordsByInitial lists the reserved words under their first letter, which is quicker than hashing every name.
@@ -196,7 +197,7 @@ func (k kind) closer() kind { return k + 1 }
 
 func (k kind) endsOperand() bool {
 	switch k {
-	case tWord, tNumber, tNumbers, tString, tSuperscript, tQuote, tTrue, tFalse, tInf:
+	case tWord, tNumber, tImaginary, tNumbers, tString, tSuperscript, tQuote, tTrue, tFalse, tInf:
 		return true
 	}
 	return k.closes()

@@ -27,6 +27,7 @@ var layouts = [][2]string{
 		"disjunction d{\n# which\ncase a{x<=1}#low\n\t\tcase long{x>=2;y==0} # high\ncase c{}\n  # end\n }",
 		"disjunction d {\n  # which\n  case a    { x <= 1 }           #low\n  case long { x >= 2; y == 0 }   # high\n  case c    { }\n  # end\n}\n",
 	},
+	{"while a<2{\nupdate c [t]=1+2i\nif a{break}\n}\nwrite\"f\"[1]", "while a < 2 {\n  update c[t] = 1 + 2i\n  if a { break }\n}\nwrite \"f\" [1]\n"},
 	{"when a{\nx\n}else if b{\ny\n}\nelse\n{\nz\n}", "when a {\n  x\n} else if b {\n  y\n}\nelse\n{\n  z\n}\n"},
 	{"minimize c:\n# why\nsum(a\nfor i in I)+\nb", "minimize c:\n  # why\n  sum(a\n      for i in I) +\n  b\n"},
 	{"param p=[\n[[ 1,  2],\n[10,-20]],\n      ]", "param p = [\n  [[ 1,  2],\n   [10, -20]],\n]\n"},

@@ -12,6 +12,7 @@ func (e *Evaluator) statement(s lang.Stmt) {
 	if err := e.guard(func() {
 		e.stmt = s
 		e.work(1)
+		e.refuseUnsupported(s)
 		e.dispatch(s)
 	}); err != nil {
 		e.record(err)
