@@ -9,9 +9,9 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/branchcut"
+	"github.com/conic-gdp/gdp/solver/internal/blocks"
 	"github.com/conic-gdp/gdp/solver/internal/continuous"
-	"github.com/conic-gdp/gdp/solver/internal/disjunctive"
+	"github.com/conic-gdp/gdp/solver/internal/mip"
 )
 
 // Solve finds and proves the optimum of p. It branches on disjunctions if p has Choices, runs
@@ -32,9 +32,9 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 	ctx = poll.Renew(ctx)
 	switch {
 	case len(p.Choices) > 0:
-		return disjunctive.Solve(ctx, p, o), nil
+		return blocks.Solve(ctx, p, o), nil
 	case hasIntegers(p):
-		return branchcut.Solve(ctx, p, o), nil
+		return mip.Solve(ctx, p, o), nil
 	}
 	return continuous.Solve(ctx, p, o), nil
 }

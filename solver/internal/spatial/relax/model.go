@@ -12,7 +12,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/branchcut/outer"
+	"github.com/conic-gdp/gdp/solver/internal/outer"
 )
 
 type interval = nonlinear.Interval

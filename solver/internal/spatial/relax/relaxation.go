@@ -7,8 +7,8 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
-	"github.com/conic-gdp/gdp/solver/internal/branchcut/outer"
+	"github.com/conic-gdp/gdp/solver/internal/domain"
+	"github.com/conic-gdp/gdp/solver/internal/outer"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
 

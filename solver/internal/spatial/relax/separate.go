@@ -5,7 +5,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/branchcut/domain"
+	"github.com/conic-gdp/gdp/solver/internal/domain"
 	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
 )
 
