@@ -1,8 +1,12 @@
 // Package interp reads models written in the .gdp language, and runs scripts.
 // Package lib solves the models.
 //
+// Load gives a model and Run runs a script. A Session does more: it keeps its model from one
+// text to the next, and is all that the prompt, the playground and the gdp command are built on.
+//
 // An error's text is ready for the user: for each independent fault it gives
 // file:line:col and a message, the line, a caret, and a hint where one is known.
+// errors.As finds the faults in it as a lang.Errors or a *lang.Error.
 package interp
 
 import (
@@ -26,11 +30,14 @@ type Options struct {
 }
 
 func (o Options) session() *session.Session {
-	config := session.Config{Out: o.Output, Err: o.Warnings}
-	for _, name := range slices.Sorted(maps.Keys(o.Set)) {
-		config.Set = append(config.Set, session.Setting{Name: name, Value: o.Set[name]})
+	return session.New(session.Config{Out: o.Output, Err: o.Warnings, Set: settings(o.Set)})
+}
+
+func settings(values map[string]string) (list []session.Setting) {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		list = append(list, session.Setting{Name: name, Value: values[name]})
 	}
-	return session.New(config)
+	return list
 }
 
 // Load returns the model that a text declares before its first solve, relax or compare.

@@ -1,39 +1,25 @@
 package repl
 
 import (
-	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
-	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/interp"
 )
 
 // mostOffered keeps a list of completions within a screen.
 const mostOffered = 60
 
-// scope is what completion needs of a session.
-type scope interface {
-	Names() []string
-	Members(expr string) []string
-}
-
-type completer struct {
-	scope
-	words session.Vocabulary
-}
-
-func newCompleter(names scope) completer { return completer{names, session.Words()} }
+// completer gives readline the completions of a session.
+type completer struct{ session *interp.Session }
 
 // Do returns the endings that readline may add at the cursor, and the length of what they complete.
 func (c completer) Do(line []rune, at int) (endings [][]rune, length int) {
-	stem, words := c.complete(string(line[:at]))
 	if at > 0 && strings.TrimSpace(string(line[:at])) == "" {
 		return [][]rune{[]rune(indent)}, 0
 	}
+	stem, words := c.session.Complete(string(line[:at]))
 	if len(words) > mostOffered { // the first and the last keep what all have in common
 		words = slices.Delete(words, mostOffered-1, len(words)-1)
 	}
@@ -44,143 +30,4 @@ func (c completer) Do(line []rune, at int) (endings [][]rune, length int) {
 		}
 	}
 	return endings, utf8.RuneCountInString(stem)
-}
-
-// complete returns the unfinished word that ends a text, and in order the words that it may become.
-func (c completer) complete(text string) (stem string, words []string) {
-	before := statementAtEnd(text)
-	if n := len(before); n > 0 && before[n-1].To == len(text) {
-		switch last := before[n-1]; last.Class {
-		case lang.ClassWord, lang.ClassKeyword:
-			stem, before = text[last.From:], before[:n-1]
-		case lang.ClassString:
-			if typed, open := strings.CutPrefix(text[last.From:], `"`); open && !strings.HasSuffix(typed, `"`) {
-				return completePath(typed)
-			}
-			return "", nil
-		case lang.ClassComment, lang.ClassNumber:
-			return "", nil
-		}
-	}
-	return stem, beginningWith(stem, c.fitting(text, before, stem))
-}
-
-func beginningWith(stem string, candidates []string) (words []string) {
-	for _, word := range candidates {
-		if strings.HasPrefix(word, stem) {
-			words = append(words, word)
-		}
-	}
-	slices.Sort(words)
-	return slices.Compact(words)
-}
-
-// statementAtEnd returns the lexemes of the last statement on a line.
-func statementAtEnd(text string) []lang.Lexeme {
-	lexemes := lang.Scan(text)
-	for i := len(lexemes) - 1; i >= 0; i-- {
-		if lexemes[i].Plain == ";" {
-			return lexemes[i+1:]
-		}
-	}
-	return lexemes
-}
-
-// fitting returns the words that may follow the given lexemes of a statement.
-func (c completer) fitting(text string, before []lang.Lexeme, stem string) []string {
-	if len(before) == 0 {
-		heads := slices.Concat(lang.Commands(), c.words.Commands, strings.Fields(
-			"set param let func var bool cone minimize maximize constraint disjunction case when if for quit"))
-		if stem == "" {
-			return heads
-		}
-		return firstToMatch(stem, append(heads, c.Names()...), append(lang.Keywords(), c.words.Functions...))
-	}
-	var typed []string
-	for _, l := range before {
-		typed = append(typed, text[l.From:l.To])
-	}
-	if before[len(before)-1].Plain == "." {
-		return c.Members(text[operandStart(before):before[len(before)-1].From])
-	}
-	if words, ok := c.inCommand(typed); ok {
-		return words
-	}
-	if stem == "" {
-		return c.Names()
-	}
-	return slices.Concat(c.Names(), c.words.Functions, c.words.Cones, expressionWords(typed[0]))
-}
-
-// firstToMatch returns the first list with a word that begins with the stem.
-func firstToMatch(stem string, preferred, others []string) []string {
-	if beginningWith(stem, preferred) != nil {
-		return preferred
-	}
-	return others
-}
-
-// expressionWords returns the words of the language that may stand inside a statement with the given first word.
-func expressionWords(head string) []string {
-	return strings.Fields("and diff else false for if in inf inter not or then true union xor " + map[string]string{
-		"var": "binary integer start symmetric", "param": "default", "disjunction": "case inclusive using",
-		"plot": "progress to using with",
-	}[head])
-}
-
-// inCommand returns the words that a command takes at this point, unless it takes an expression.
-func (c completer) inCommand(typed []string) (words []string, ok bool) {
-	head, last := typed[0], typed[len(typed)-1]
-	inSettings := head == "option" || slices.Contains(typed, "with")
-	switch {
-	case head == "help":
-		return c.words.Topics, true
-	case inSettings:
-		return c.words.Options, last == "option" || last == "with" || last == ","
-	case head == "tutorial":
-		return c.words.Tutorial, true
-	case last == "show":
-		return slices.Concat(c.words.Shows, c.words.Methods), true
-	case (head == "compare" || head == "show" || slices.Contains(typed, "using")) && slices.Contains([]string{"compare", "using", "+", ","}, last):
-		return c.words.Methods, true
-	case head == "compare" || head == "show" || slices.Contains(typed, "using") && head != "plot" && head != "disjunction":
-		return []string{"with "}, true
-	case head == "solve" || head == "relax" || head == "write" && len(typed) > 1:
-		return []string{"using ", "with "}, true
-	}
-	return nil, false
-}
-
-// operandStart returns where `a[i].b` begins, given lexemes that end with the dot after it.
-func operandStart(lexemes []lang.Lexeme) int {
-	depth := 0
-	for i := len(lexemes) - 2; i >= 0; i-- {
-		switch l := lexemes[i]; {
-		case l.Class == lang.ClassClose:
-			depth++
-		case l.Class == lang.ClassOpen:
-			depth--
-		case depth <= 0 && l.Class == lang.ClassWord && (i == 0 || lexemes[i-1].Plain != "."):
-			return l.From
-		}
-	}
-	return lexemes[0].From
-}
-
-// completePath lists a folder, ending each file with its closing quote. Hidden files need their dot typed.
-func completePath(typed string) (stem string, words []string) {
-	folder, stem := filepath.Split(typed)
-	entries, _ := os.ReadDir(filepath.Join(folder, ".")) // a folder that cannot be read offers nothing
-	for _, entry := range entries {
-		name := entry.Name()
-		if !strings.HasPrefix(name, stem) || name[0] == '.' && stem == "" || strconv.Quote(name) != `"`+name+`"` {
-			continue
-		}
-		if info, err := os.Stat(filepath.Join(folder, name)); err == nil && info.IsDir() {
-			words = append(words, name+"/")
-		} else {
-			words = append(words, name+`"`)
-		}
-	}
-	return stem, words
 }

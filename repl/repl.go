@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -35,8 +35,8 @@ Tab completes, Ctrl-R searches, Ctrl-C stops a solve, Ctrl-D leaves.
 )
 
 var (
-	// ErrFailed reports that some of the piped input had an error, which has been printed.
-	ErrFailed = errors.New("an entry failed")
+	// errFailed reports that some of the piped input had an error, which has been printed.
+	errFailed = errors.New("an entry failed")
 	// errDropped is Ctrl-C while an entry is being typed.
 	errDropped = errors.New("the entry was dropped")
 )
@@ -49,18 +49,23 @@ type input interface {
 	interruptible() (context.Context, context.CancelFunc)
 }
 
-// Run reads entries from standard input until it ends. An error that it returns has been printed.
+// Run reads entries from standard input until it ends. At a terminal it first prints a banner with
+// the version, and edits lines with history and completion. Piped input goes on after an entry that
+// fails, and Run then returns an error. Every error that it returns has been printed.
 func Run(version string) error {
 	typed := term.IsTerminal(int(os.Stdin.Fd()))
 	screen := isScreen(os.Stdout)
 	colors := palette(screen && os.Getenv("NO_COLOR") == "")
-	l := &loop{out: &mutable{Writer: os.Stdout}, err: &mutable{Writer: os.Stderr}, typed: typed}
-	l.errColors = colors && palette(isScreen(os.Stderr))
-	l.session = session.New(session.Config{
-		Out: l.out, Err: l.err, Prompt: true, Live: isScreen(os.Stderr), Color: bool(colors), Width: width,
+	session, err := interp.NewSession(interp.Config{
+		Output: os.Stdout, Warnings: os.Stderr, Live: isScreen(os.Stderr), Color: bool(colors), Width: width,
 	})
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "gdp:", err)
+		return err
+	}
+	l := &loop{session: session, typed: typed, errColors: colors && palette(isScreen(os.Stderr))}
 	if typed {
-		fmt.Fprintf(l.out, banner, version)
+		fmt.Printf(banner, version)
 	}
 	if typed && screen {
 		if t, err := openTerminal(l.session, colors); err == nil {
@@ -87,27 +92,11 @@ func width() int {
 	return 80
 }
 
-// mutable is a writer that can be silenced.
-type mutable struct {
-	io.Writer
-	muted bool
-}
-
-func (m *mutable) Write(p []byte) (int, error) {
-	if m.muted {
-		return len(p), nil
-	}
-	return m.Writer.Write(p)
-}
-
+// loop reads entries and runs them.
 type loop struct {
-	session   *session.Session
-	out, err  *mutable
+	session   *interp.Session
 	errColors palette
-	typed     bool
-	lines     int    // read so far
-	previous  string // the last entry, if it succeeded
-	grew      bool   // whether it changed the model
+	typed     bool // whether a person types the input
 	failed    bool
 }
 
@@ -122,7 +111,7 @@ func (l *loop) run(in input) error {
 		case errors.Is(err, errDropped):
 			continue
 		case err != nil && !errors.Is(err, io.EOF):
-			fmt.Fprintln(l.err, "gdp:", err)
+			fmt.Fprintln(os.Stderr, "gdp:", err)
 			return err
 		case l.isQuit(entry.Text()):
 			return l.outcome()
@@ -139,7 +128,7 @@ func (l *loop) run(in input) error {
 
 func (l *loop) outcome() error {
 	if l.failed && !l.typed {
-		return ErrFailed
+		return errFailed
 	}
 	return nil
 }
@@ -151,39 +140,17 @@ func (l *loop) isQuit(text string) bool {
 
 // enter runs one entry and reports its errors.
 func (l *loop) enter(ctx context.Context, text string) {
-	if l.typed && text == "\n" && l.session.Reading() {
-		text = "tutorial next\n"
-	}
-	source := l.session.Entry(text)
-	if !l.typed {
-		source.Name, source.LinesBefore = "<stdin>", l.lines
-	}
-	l.lines += strings.Count(text, "\n")
-	first, ok := firstLexeme(text)
-	if !ok {
+	name := "<stdin>"
+	switch {
+	case l.typed:
+		name, text = "<input>", strings.TrimSuffix(text, "\n")
+	case text == "": // the end of the input, which is no press of the Enter key
 		return
 	}
-	var err error
-	before := l.session.Revision()
-	if first.Plain == "else" {
-		err = l.runElse(ctx, source)
-	} else {
-		err = l.session.Run(ctx, source)
+	if err := l.session.Enter(ctx, name, text); err != nil {
+		l.failed = true
+		fmt.Fprintln(os.Stderr, l.errColors.fault(err.Error()))
 	}
-	l.grew = l.session.Revision() != before
-	if l.previous = source.Text; err != nil {
-		l.previous, l.failed = "", true
-		fmt.Fprintln(l.err, l.errColors.fault(err.Error()))
-	}
-}
-
-func firstLexeme(text string) (lang.Lexeme, bool) {
-	for line := range strings.Lines(text) {
-		if lexemes := lang.Scan(line); lexemes[0].Class != lang.ClassLineEnd && lexemes[0].Class != lang.ClassComment {
-			return lexemes[0], true
-		}
-	}
-	return lang.Lexeme{}, false
 }
 
 func promptFor(entry *lang.Entry) string {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/chzyer/readline"
 
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -38,7 +39,7 @@ type terminal struct {
 	signals chan os.Signal
 }
 
-func openTerminal(names scope, colors palette) (*terminal, error) {
+func openTerminal(session *interp.Session, colors palette) (*terminal, error) {
 	t := &terminal{colors: colors, signals: make(chan os.Signal, 1)}
 	if err := t.takeOver(); err != nil {
 		return nil, err
@@ -48,7 +49,7 @@ func openTerminal(names scope, colors palette) (*terminal, error) {
 	var err error
 	t.editor, err = readline.NewEx(&readline.Config{
 		Stdin: t.keys, Stdout: steadyCursor{readline.Stdout}, FuncMakeRaw: stayRaw, FuncExitRaw: stayRaw, FuncGetWidth: width,
-		AutoComplete: newCompleter(names), Painter: colors, Listener: readline.FuncListener(afterKey),
+		AutoComplete: completer{session}, Painter: colors, Listener: readline.FuncListener(afterKey),
 		HistoryFile: historyFile(), HistoryLimit: historyLength, HistorySearchFold: true, DisableAutoSaveHistory: true,
 		EOFPrompt: "\n",
 	})

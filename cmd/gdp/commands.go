@@ -11,8 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib/format"
 	"github.com/conic-gdp/gdp/repl"
 )
 
@@ -27,7 +28,7 @@ func version() string {
 }
 
 // job is a command's work, given the session that its flags ask for.
-type job func(ctx context.Context, config session.Config, args []string) error
+type job func(ctx context.Context, s *interp.Session, args []string) error
 
 func (f *flags) run(work job) func(*cobra.Command, []string) error {
 	return func(_ *cobra.Command, args []string) error {
@@ -35,8 +36,23 @@ func (f *flags) run(work job) func(*cobra.Command, []string) error {
 		if err != nil {
 			return err
 		}
-		return interruptible(func(ctx context.Context) error { return work(ctx, config, args) })
+		s, err := interp.NewSession(config)
+		if err != nil {
+			return err
+		}
+		return interruptible(func(ctx context.Context) error { return work(ctx, s, args) })
 	}
+}
+
+// endings lists the endings of the formats that pass a test.
+func endings(able func(format.Format) bool) string {
+	var list []string
+	for _, f := range format.All() {
+		if able(f) {
+			list = append(list, f.Ending)
+		}
+	}
+	return strings.Join(list, " ")
 }
 
 // files requires a command's file arguments.
@@ -102,15 +118,8 @@ func prompt() error {
 	return nil
 }
 
-func runScript(ctx context.Context, config session.Config, args []string) error {
-	if !session.IsScript(args[0]) {
-		return session.SolveFile(ctx, config, args[0], false, false)
-	}
-	source, err := session.Await(ctx, func() (*lang.Source, error) { return session.ReadSource(args[0]) })
-	if err != nil {
-		return err
-	}
-	return session.New(config).RunScript(ctx, source)
+func runScript(ctx context.Context, s *interp.Session, args []string) error {
+	return s.RunFile(ctx, args[0])
 }
 
 func newRun() *cobra.Command {
@@ -128,20 +137,20 @@ func newRun() *cobra.Command {
 
 func newSolve() *cobra.Command {
 	var f flags
-	var relax, asJSON bool
+	var how interp.SolveOptions
 	c := &cobra.Command{
 		Use:   "solve FILE",
 		Short: "Solve one model and print the result",
 		Long: "Solve one model: a .gdp script up to its first solve, relax or compare, or a file in one of\nthe formats " +
-			session.ReadableEndings() + ", gzipped or not. Ctrl-C stops with the best point so far.",
+			endings(format.Format.CanRead) + ", gzipped or not. Ctrl-C stops with the best point so far.",
 		Example: "  gdp solve plant.gdp --set demand=40 --time-limit 60 --json",
 		Args:    files("one FILE"),
-		RunE: f.run(func(ctx context.Context, config session.Config, args []string) error {
-			return session.SolveFile(ctx, config, args[0], relax, asJSON)
+		RunE: f.run(func(ctx context.Context, s *interp.Session, args []string) error {
+			return s.SolveFile(ctx, args[0], how)
 		}),
 	}
-	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object and nothing else")
-	c.Flags().BoolVar(&relax, "relax", false, "solve the continuous convex relaxation only")
+	c.Flags().BoolVar(&how.JSON, "json", false, "print one JSON object and nothing else")
+	c.Flags().BoolVar(&how.Relax, "relax", false, "solve the continuous convex relaxation only")
 	f.forSolving(c)
 	return c
 }
@@ -152,8 +161,8 @@ func newCheck() *cobra.Command {
 		Use:   "check FILE",
 		Short: "Read and classify a model without solving it",
 		Args:  files("one FILE"),
-		RunE: f.run(func(ctx context.Context, config session.Config, args []string) error {
-			return session.CheckFile(ctx, config, args[0])
+		RunE: f.run(func(ctx context.Context, s *interp.Session, args []string) error {
+			return s.CheckFile(ctx, args[0])
 		}),
 	}
 	f.forReading(c)
@@ -165,12 +174,12 @@ func newConvert() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "convert IN OUT",
 		Short: "Write a model in another format",
-		Long: "Write a model in the format that OUT's ending names: " + session.WritableEndings() +
+		Long: "Write a model in the format that OUT's ending names: " + endings(format.Format.CanWrite) +
 			".\nIt is reformulated if --using asks for that, or if the format cannot hold it as it is.",
 		Example: "  gdp convert plant.gdp plant.cbf --using hull --option powers=soc",
 		Args:    files("IN", "OUT"),
-		RunE: f.run(func(ctx context.Context, config session.Config, args []string) error {
-			return session.ConvertFile(ctx, config, args[0], args[1])
+		RunE: f.run(func(ctx context.Context, s *interp.Session, args []string) error {
+			return s.ConvertFile(ctx, args[0], args[1])
 		}),
 	}
 	f.forRewriting(c)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lib/format"
 	"github.com/conic-gdp/gdp/lib/run"
 )
@@ -38,7 +38,7 @@ func completeMethods(_ *cobra.Command, _ []string, typed string) (words []string
 func completeOptions(_ *cobra.Command, _ []string, typed string) (words []string, _ cobra.ShellCompDirective) {
 	name, _, named := strings.Cut(typed, "=")
 	if !named {
-		for _, option := range session.OptionNames() {
+		for _, option := range interp.Words().Options {
 			words = append(words, option+"=")
 		}
 		return words, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
@@ -55,7 +55,7 @@ func completeOptions(_ *cobra.Command, _ []string, typed string) (words []string
 
 func completeExamples(_ *cobra.Command, args []string, _ string) (words []string, _ cobra.ShellCompDirective) {
 	if len(args) == 0 {
-		words = session.ExampleNames()
+		words = exampleNames()
 	}
 	return words, cobra.ShellCompDirectiveNoFileComp
 }

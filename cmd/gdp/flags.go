@@ -8,7 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/interp"
+	"github.com/conic-gdp/gdp/lib/run"
 )
 
 // flags are those that steer the reading and the solving of a model.
@@ -25,7 +26,11 @@ func (f *flags) forReading(c *cobra.Command) {
 }
 
 func (f *flags) forRewriting(c *cobra.Command) {
-	c.Flags().StringVar(&f.using, "using", "", "the `method`, or several joined by +:\n"+strings.Join(session.MethodNames(), ", "))
+	var methods []string
+	for _, m := range run.Methods() {
+		methods = append(methods, m.Name)
+	}
+	c.Flags().StringVar(&f.using, "using", "", "the `method`, or several joined by +:\n"+strings.Join(methods, ", "))
 	f.forReading(c)
 }
 
@@ -37,8 +42,8 @@ func (f *flags) forSolving(c *cobra.Command) {
 }
 
 // config returns the session that the flags ask for, on the process's own streams.
-func (f *flags) config() (session.Config, error) {
-	c := session.Config{Out: os.Stdout, Err: os.Stderr, Using: f.using}
+func (f *flags) config() (interp.Config, error) {
+	c := interp.Config{Output: os.Stdout, Warnings: os.Stderr, Using: f.using}
 	capable := os.Getenv("TERM") != "dumb"
 	c.Live = capable && term.IsTerminal(int(os.Stderr.Fd()))
 	c.Color = capable && os.Getenv("NO_COLOR") == "" && term.IsTerminal(int(os.Stdout.Fd()))
@@ -53,25 +58,26 @@ func (f *flags) config() (session.Config, error) {
 	if c.Options, err = settings("--option", f.options); err != nil {
 		return c, err
 	}
-	for _, s := range []session.Setting{{Name: "time_limit", Value: f.timeLimit}, {Name: "gap", Value: f.gap}, {Name: "threads", Value: f.threads}} {
-		if s.Value != "" {
-			c.Options = append(c.Options, s)
+	for name, value := range map[string]string{"time_limit": f.timeLimit, "gap": f.gap, "threads": f.threads} {
+		if value != "" {
+			c.Options[name] = value
 		}
 	}
-	for i := range c.Options {
-		c.Options[i].Value = strings.Trim(c.Options[i].Value, `"`)
+	for name, value := range c.Options {
+		c.Options[name] = strings.Trim(value, `"`)
 	}
-	return c, c.Check()
+	return c, nil
 }
 
-func settings(flag string, pairs []string) ([]session.Setting, error) {
-	var list []session.Setting
+func settings(flag string, pairs []string) (map[string]string, error) {
+	values := map[string]string{}
 	for _, pair := range pairs {
 		name, value, found := strings.Cut(pair, "=")
-		if name = strings.TrimSpace(name); !found || name == "" {
+		name = strings.TrimSpace(name)
+		if !found || name == "" {
 			return nil, fmt.Errorf("%s takes name=value, not %q", flag, pair)
 		}
-		list = append(list, session.Setting{Name: name, Value: strings.TrimSpace(value)})
+		values[name] = strings.TrimSpace(value)
 	}
-	return list, nil
+	return values, nil
 }

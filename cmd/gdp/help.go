@@ -4,11 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -45,7 +44,7 @@ func newHelp() *cobra.Command {
 			if len(args) > 0 {
 				return nil, cobra.ShellCompDirectiveNoFileComp
 			}
-			words := slices.Concat(commandNames(c.Root()), session.Words().Topics, []string{wholeLanguage})
+			words := slices.Concat(commandNames(c.Root()), interp.Words().Topics, []string{wholeLanguage})
 			return slices.Compact(slices.Sorted(slices.Values(words))), cobra.ShellCompDirectiveNoFileComp
 		},
 		RunE: func(c *cobra.Command, args []string) error {
@@ -59,16 +58,16 @@ func newHelp() *cobra.Command {
 	}
 }
 
-func explainWord(ctx context.Context, config session.Config, args []string) error {
+func explainWord(ctx context.Context, s *interp.Session, args []string) error {
 	word := args[0]
-	if topics := session.Words().Topics; word == wholeLanguage {
+	if topics := interp.Words().Topics; word == wholeLanguage {
 		word = ""
 	} else if near := lang.Nearest(word, topics); !slices.Contains(topics, word) && near != "" {
-		return fmt.Errorf("%.0wthere is no help on %q; did you mean %q?", session.ErrUsage, word, near)
+		return fmt.Errorf("%.0wthere is no help on %q; did you mean %q?", interp.ErrUsage, word, near)
 	} else if !slices.Contains(topics, word) {
-		return fmt.Errorf("%.0wthere is no help on %q; `gdp help %s` lists the topics", session.ErrUsage, word, wholeLanguage)
+		return fmt.Errorf("%.0wthere is no help on %q; `gdp help %s` lists the topics", interp.ErrUsage, word, wholeLanguage)
 	}
-	return session.New(config).Run(ctx, &lang.Source{Text: strings.TrimSpace("help " + word)})
+	return s.Enter(ctx, "", "help "+word)
 }
 
 func commandNames(root *cobra.Command) (names []string) {

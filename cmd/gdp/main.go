@@ -10,7 +10,8 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/internal/sink"
+	"github.com/conic-gdp/gdp/interp"
 )
 
 // The exit statuses.
@@ -25,16 +26,21 @@ func main() { os.Exit(execute(os.Args[1:])) }
 func execute(args []string) int {
 	root := newRoot()
 	root.SetArgs(fromAMPL(args))
+	output := &sink.Writer{To: os.Stdout}
+	root.SetOut(output)
 	command, err := root.ExecuteC()
+	if lost := output.Check(); lost != nil {
+		err = failed{error: lost}
+	}
 	failure, ran := errors.AsType[failed](err)
 	switch {
 	case err == nil:
 		return finished
-	case !ran || errors.Is(err, session.ErrUsage):
+	case !ran || errors.Is(err, interp.ErrUsage):
 		fmt.Fprintf(os.Stderr, "gdp: %s\nSee `%s --help`.\n", strings.TrimSpace(err.Error()), command.CommandPath())
 		return misused
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(os.Stderr, session.ErrInterrupted)
+		fmt.Fprintln(os.Stderr, "interrupted")
 	case !failure.printed:
 		fmt.Fprintln(os.Stderr, err)
 	}

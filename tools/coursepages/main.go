@@ -11,10 +11,7 @@ import (
 	"strings"
 
 	"github.com/conic-gdp/gdp/internal/textfile"
-	"github.com/conic-gdp/gdp/interp/bridge/course"
-	"github.com/conic-gdp/gdp/interp/bridge/plot"
-	"github.com/conic-gdp/gdp/interp/bridge/session"
-	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/interp"
 )
 
 func main() {
@@ -46,7 +43,7 @@ func write(ctx context.Context, folder string) error {
 // book holds the files to write, by their names.
 type book struct {
 	pages    map[string]string
-	pictures map[string]*plot.Figure
+	pictures map[string]interp.Figure
 }
 
 const (
@@ -63,11 +60,11 @@ Read it here, or type ` + "`tutorial`" + ` at the prompt, which runs each line a
 )
 
 func compose(ctx context.Context) (*book, error) {
-	lessons, err := course.Lessons()
+	lessons, err := interp.Lessons()
 	if err != nil {
 		return nil, err
 	}
-	b, contents := &book{map[string]string{}, map[string]*plot.Figure{}}, notice+foreword
+	b, contents := &book{map[string]string{}, map[string]interp.Figure{}}, notice+foreword
 	for i, l := range lessons {
 		page, err := b.lesson(ctx, l)
 		if err != nil {
@@ -90,15 +87,20 @@ func compose(ctx context.Context) (*book, error) {
 }
 
 // lesson runs a lesson's reading for its pictures, and returns its page.
-func (b *book) lesson(ctx context.Context, l *course.Lesson) (string, error) {
+func (b *book) lesson(ctx context.Context, l interp.Lesson) (string, error) {
 	var page strings.Builder
 	drawn := 0
-	s := session.New(session.Config{Options: []session.Setting{{Name: "threads", Value: "1"}}, Draw: func(f *plot.Figure) {
+	draw := func(f interp.Figure) {
 		drawn++
 		name := fmt.Sprintf("%s-%d.svg", l.Name, drawn)
 		b.pictures[name] = f
-		fmt.Fprintf(&page, "![The feasible set in %s and %s](%s)\n\n", f.XLabel, f.YLabel, name)
-	}})
+		x, y := f.Labels()
+		fmt.Fprintf(&page, "![The feasible set in %s and %s](%s)\n\n", x, y, name)
+	}
+	s, err := interp.NewSession(interp.Config{Options: map[string]string{"threads": "1"}, Display: interp.Display{Figure: draw}})
+	if err != nil {
+		return "", err
+	}
 	fmt.Fprintf(&page, "%s# %d. %s\n\n", notice, l.Number, l.Title)
 	for _, step := range l.Steps {
 		if step.Exercise != nil {
@@ -108,7 +110,7 @@ func (b *book) lesson(ctx context.Context, l *course.Lesson) (string, error) {
 		fmt.Fprintf(&page, "## %s\n\n", step.Title)
 		for _, block := range step.Blocks {
 			page.WriteString(markdown(block))
-			if err := s.Run(ctx, &lang.Source{Name: step.Title, Text: block.Code}); err != nil {
+			if err := s.Enter(ctx, step.Title, block.Code); err != nil {
 				return "", err
 			}
 		}
@@ -116,23 +118,23 @@ func (b *book) lesson(ctx context.Context, l *course.Lesson) (string, error) {
 	return page.String(), nil
 }
 
-func exercise(page *strings.Builder, step *course.Step) {
+func exercise(page *strings.Builder, step interp.Step) {
 	e := step.Exercise
 	fmt.Fprintf(page, "## Exercise %s: %s\n\n", e.Number, step.Title)
 	for _, block := range step.Blocks {
 		page.WriteString(markdown(block))
 	}
 	fmt.Fprintf(page, "To have your answer checked, type `tutorial %s` at the prompt.\n\n", e.Number)
-	folded := func(summary string, block course.Block) {
+	folded := func(summary string, block interp.Block) {
 		fmt.Fprintf(page, "<details><summary>%s</summary>\n\n%s</details>\n\n", summary, markdown(block))
 	}
 	for i, hint := range e.Hints {
-		folded(fmt.Sprint("Hint ", i+1), course.Block{Text: hint})
+		folded(fmt.Sprint("Hint ", i+1), interp.Block{Text: hint})
 	}
-	folded("A solution", course.Block{Code: e.Solution})
+	folded("A solution", interp.Block{Code: e.Solution})
 }
 
-func markdown(b course.Block) string {
+func markdown(b interp.Block) string {
 	if b.Code != "" {
 		return "```gdp\n" + b.Code + "```\n\n"
 	}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,7 +27,10 @@ func TestThePagesAreThoseOfTheLessons(t *testing.T) {
 		}
 	}
 	for name, figure := range b.pictures {
-		if _, err := os.Stat(filepath.Join(folder, name)); err != nil || len(figure.Areas) == 0 {
+		var shapes struct{ Areas []json.RawMessage }
+		data, _ := json.Marshal(figure) // a failure leaves no areas
+		_, err := os.Stat(filepath.Join(folder, name))
+		if err = errors.Join(err, json.Unmarshal(data, &shapes)); err != nil || len(shapes.Areas) == 0 {
 			t.Errorf("%s is missing or shows nothing; %s: %v", name, advice, err)
 		}
 	}

@@ -13,8 +13,13 @@ const (
 	redraw    = 200 * time.Millisecond
 )
 
-// Wipe clears a terminal's line. Each write of a Ticker starts with it.
-const Wipe = "\r\x1b[K"
+// StatusLine returns a function that rewrites the last line of a terminal. An empty text wipes it.
+func (p Page) StatusLine() func(text string) {
+	const wipe = "\r\x1b[K"
+	return func(text string) {
+		fmt.Fprint(p, wipe+p.Paint(Faint, text[:min(len(text), max(p.Width-1, 0))]))
+	}
+}
 
 // Ticker keeps one line of a terminal up to date while a solve runs.
 type Ticker struct {
@@ -24,10 +29,10 @@ type Ticker struct {
 	done   chan struct{}
 }
 
-// StartTicker begins to show progress on a page that is a terminal.
-func StartTicker(p Page) *Ticker {
+// StartTicker begins to show progress through a function like that of StatusLine.
+func StartTicker(show func(text string)) *Ticker {
 	t := &Ticker{stop: make(chan struct{}), done: make(chan struct{})}
-	go t.run(p, time.Now())
+	go t.run(show, time.Now())
 	return t
 }
 
@@ -44,18 +49,17 @@ func (t *Ticker) Stop() {
 	<-t.done
 }
 
-func (t *Ticker) run(p Page, start time.Time) {
+func (t *Ticker) run(show func(string), start time.Time) {
 	defer close(t.done)
 	for wait := quietTime; ; wait = redraw {
 		select {
 		case <-t.stop:
 			if wait == redraw {
-				fmt.Fprint(p, Wipe)
+				show("")
 			}
 			return
 		case <-time.After(wait):
-			line := t.line(time.Since(start))
-			fmt.Fprint(p, Wipe+p.Paint(Faint, line[:min(len(line), max(p.Width-1, 0))]))
+			show(t.line(time.Since(start)))
 		}
 	}
 }

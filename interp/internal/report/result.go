@@ -153,7 +153,7 @@ func (p Page) scalars(rows [][]string) {
 func (p Page) sections(parts ...func(Page)) {
 	separator := ""
 	for _, part := range parts {
-		if _, spaced := p.Writer.(TableWriter); spaced {
+		if p.Tables != nil {
 			part(p)
 			continue
 		}
@@ -223,4 +223,9 @@ func counts(size run.Size, row string) string {
 		text += ", " + Count(size.Disjunctions, "disjunction")
 	}
 	return text
+}
+
+// Stale says that the results just shown are those of an earlier model.
+func (p Page) Stale() {
+	fmt.Fprintln(p, p.Paint(Unsure, "  stale:"), "the model has changed since these results; `solve` renews them")
 }

@@ -107,7 +107,7 @@ func (p Page) matrix(s *Series) bool {
 	}
 	var grid strings.Builder
 	trial := p
-	trial.Writer = &grid
+	trial.Writer, trial.Tables = &grid, nil
 	header := append([]string{s.Name}, labels[1]...)
 	trial.Table(header, rows, 1)
 	for line := range strings.Lines(grid.String()) {

@@ -19,6 +19,8 @@ type Page struct {
 	// Rows, if positive, is the most rows of one table. More is what to type to see the rest.
 	Rows int
 	More string
+	// Tables, if set, takes each table, to lay it out as a web page does.
+	Tables func(header []string, rows [][]string, firstFigure int)
 }
 
 // Style is a terminal's code for a look.
@@ -73,11 +75,6 @@ func columns(text string) int {
 	return n
 }
 
-// TableWriter is a writer that lays out tables itself, as a web page does.
-type TableWriter interface {
-	WriteTable(header []string, rows [][]string, firstFigure int)
-}
-
 // Table writes rows in aligned columns under a header, which may be nil. Columns from
 // firstFigure on hold figures, and line up on the right or on their decimal points.
 func (p Page) Table(header []string, rows [][]string, firstFigure int) {
@@ -91,8 +88,8 @@ func (p Page) Table(header []string, rows [][]string, firstFigure int) {
 	for j := firstFigure; j < len(rows[0]); j++ {
 		alignPoints(rows, j)
 	}
-	if own, ok := p.Writer.(TableWriter); ok {
-		own.WriteTable(header, rows, firstFigure)
+	if p.Tables != nil {
+		p.Tables(header, rows, firstFigure)
 	} else {
 		p.alignedTable(header, rows, firstFigure)
 	}

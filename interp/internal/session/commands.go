@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"reflect"
@@ -36,7 +37,7 @@ func on[T lang.Stmt](r role, run func(*Session, context.Context, T) error) comma
 }
 
 // commands is the table of commands. The evaluator runs fix, unfix, drop and restore itself.
-// A command is documented, and so offered for completion, by its section in help.txt.
+// A command is documented, and so offered for completion, by its section in help/.
 func commands() []command {
 	return []command{
 		on(solves, (*Session).solve),
@@ -71,7 +72,7 @@ func (s *Session) command(ctx context.Context, stmt lang.Stmt) error {
 			return nil
 		case s.modelOnly && c.role == solves:
 			return s.endModel(ctx, stmt)
-		case s.failed:
+		case s.failed, s.checking:
 			return s.rehearse(ctx, stmt)
 		case s.modelOnly && c.role != checks:
 			return nil
@@ -80,7 +81,10 @@ func (s *Session) command(ctx context.Context, stmt lang.Stmt) error {
 			s.config.Echo(stmt.Where().Text())
 		}
 		s.acted = s.acted || c.role == solves || c.role == exports
-		return s.place(stmt, c.run(s, ctx, stmt))
+		if err := c.run(s, ctx, stmt); err != nil {
+			return s.place(stmt, cmp.Or(s.output.Check(), err))
+		}
+		return s.output.Check()
 	}
 	word, _, _ := strings.Cut(stmt.Where().Text(), " ")
 	switch stmt.(type) {
@@ -93,7 +97,7 @@ func (s *Session) command(ctx context.Context, stmt lang.Stmt) error {
 }
 
 func (s *Session) echoes(stmt lang.Stmt) bool {
-	return s.config.Echo != nil && !s.config.Prompt && s.entry != nil && s.entry.stmt == stmt
+	return s.config.Echo != nil && !s.atPrompt && s.entry != nil && s.entry.stmt == stmt
 }
 
 // rehearse looks for the errors in a command of a script that has already failed.
@@ -101,6 +105,7 @@ func (s *Session) rehearse(ctx context.Context, stmt lang.Stmt) error {
 	var asked []lang.Expr
 	switch c := stmt.(type) {
 	case *lang.Solve:
+		s.solvedLog = len(s.log)
 		s.ev.SetSolution(&eval.Solution{Missing: true})
 		_, err := s.options(ctx, c.Using, c.With)
 		return err
@@ -136,14 +141,6 @@ func (s *Session) place(at lang.Node, err error) error {
 		fault.Span = at.Where()
 	}
 	return fault
-}
-
-// Entry makes a source of text typed at a prompt. Its lines count on from the last entry's, so
-// that an error found later can point back into the right one.
-func (s *Session) Entry(text string) *lang.Source {
-	source := &lang.Source{Name: "<input>", Text: text, LinesBefore: s.entered}
-	s.entered += 1 + strings.Count(strings.TrimSuffix(text, "\n"), "\n")
-	return source
 }
 
 // span finds a position in the sources that the session has read. It is empty if there is none.

@@ -2,8 +2,9 @@ package session
 
 import (
 	"context"
-	_ "embed"
+	"embed"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 
@@ -12,11 +13,22 @@ import (
 	"github.com/conic-gdp/gdp/lib/run"
 )
 
-// helpText has a section for each topic: "@group name other-words", a line of usage,
-// the text, and an example indented by four spaces.
+// helpFiles hold a family of topics each. A topic is the line "@group name other-words",
+// a line of usage, the text, and an example indented by four spaces.
 //
-//go:embed help.txt
-var helpText string
+//go:embed help/*.txt
+var helpFiles embed.FS
+
+// helpSections returns the text of each topic, in the order of the files' names.
+func helpSections() (sections []string) {
+	names, _ := fs.Glob(helpFiles, "help/*.txt") // the pattern is valid
+	for _, name := range names {
+		data, _ := helpFiles.ReadFile(name) // it was just listed
+		text := strings.ReplaceAll(string(data), "\r", "")
+		sections = append(sections, strings.Split(strings.TrimPrefix(text, "@"), "\n\n@")...)
+	}
+	return sections
+}
 
 // topic is one page of help.
 type topic struct {
@@ -31,7 +43,7 @@ var methodExample = []string{"var x in [0.5, 10]", "x <= 1 or x >= 4", "minimize
 
 func topics() []topic {
 	var all []topic
-	for section := range strings.SplitSeq(helpText[len("@"):], "\n\n@") {
+	for _, section := range helpSections() {
 		lines := strings.Split(strings.TrimSpace(section), "\n")
 		words := strings.Fields(lines[0])
 		t := topic{group: words[0], name: words[1], also: words[2:], usage: lines[1]}

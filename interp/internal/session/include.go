@@ -125,15 +125,12 @@ func (s *Session) loadAtTop(ctx context.Context, stmt *lang.Load) error {
 	if err != nil {
 		return abandoned{err}
 	}
-	if s.config.Files != nil {
-		return abandoned{s.place(stmt, errConfined)}
-	}
 	en := &entry{stmt: stmt, loadedFrom: path}
 	if IsScript(path) {
 		return abandoned{lang.Errorf(stmt.Path, "`load` takes a model in one of the formats %s", ReadableEndings()).
 			WithHint("for a .gdp script, write `include`")}
 	}
-	if en.loaded, err = Await(ctx, func() (*model.Model, error) { return format.ReadFile(path) }); err != nil {
+	if en.loaded, err = Await(ctx, func() (*model.Model, error) { return s.readModelFile(path) }); err != nil {
 		return abandoned{s.place(stmt.Path, err)}
 	}
 	options := slices.DeleteFunc(slices.Clone(s.log), func(en *entry) bool {
@@ -145,7 +142,9 @@ func (s *Session) loadAtTop(ctx context.Context, stmt *lang.Load) error {
 			return err
 		}
 	}
-	if s.setOutcome(nil); s.interactive() {
+	s.solvedLog = 0
+	s.setOutcome(nil)
+	if s.interactive() {
 		s.page().Note("  loaded %s", report.Written(en.loaded))
 	}
 	return nil

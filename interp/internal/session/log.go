@@ -23,14 +23,22 @@ type entry struct {
 	readCount int
 	// next counts the solves that a replay has passed.
 	next int
-	// file is the included file that it came from.
-	file string
+	// file is the included file that it came from, and cell the notebook's cell.
+	file, cell string
 	// loaded is the model that a `load` read, and loadedFrom its file.
 	loaded     *model.Model
 	loadedFrom string
 	// names is where the names of a `var` stood, once some have been declared again.
 	names *lang.Span
 	paths map[lang.Span]string // the files that it names, by the strings that name them
+}
+
+// noteOrigin records where the statement in hand comes from.
+func (s *Session) noteOrigin(en *entry) {
+	en.cell = s.prompt.cell
+	if len(s.including) > 0 {
+		en.file = s.including[0]
+	}
 }
 
 // builds reports whether a statement belongs in the log.
@@ -137,7 +145,7 @@ func (s *Session) replaceable(err error) *eval.Redeclared {
 	if !ok || s.failed {
 		return nil
 	}
-	if at := position(s.log, clash.By); at < 0 || !s.config.Prompt && (s.last == nil || at >= s.last.logged) {
+	if at := position(s.log, clash.By); at < 0 || !s.atPrompt && at >= s.solvedLog {
 		return nil
 	}
 	return clash
@@ -155,9 +163,7 @@ func (s *Session) replace(ctx context.Context, list []lang.Stmt, clash *eval.Red
 	var replaced []string
 	for {
 		en := &entry{stmt: list[taken], read: s.last}
-		if len(s.including) > 0 {
-			en.file = s.including[0]
-		}
+		s.noteOrigin(en)
 		log, replaced = substitute(log, en, clash), append(replaced, clash.Name)
 		taken++
 		s.marked = en
@@ -338,6 +344,7 @@ func undone(earlier, now []*entry) string {
 func (s *Session) reset() {
 	s.clear()
 	s.revise()
+	s.solvedLog = 0
 	s.setOutcome(nil)
 	if s.interactive() {
 		s.page().Note("  the model is empty; `undo` brings it back")

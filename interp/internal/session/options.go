@@ -91,7 +91,7 @@ func (s *Session) option(ctx context.Context, stmt *lang.Option) error {
 			s.seed(append([]Setting{c}, s.config.Options...))
 		}
 	}
-	if len(stmt.Settings) == 0 && !s.replaying && !s.modelOnly {
+	if len(stmt.Settings) == 0 && !s.replaying && !s.modelOnly && !s.checking {
 		s.listOptions()
 	}
 	return nil

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/conic-gdp/gdp/internal/textfile"
 	"github.com/conic-gdp/gdp/interp/internal/plot"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -32,7 +31,7 @@ func (s *Session) plot(ctx context.Context, stmt *lang.Plot) (err error) {
 		s.config.Draw(figure)
 	} else if path == "" {
 		figure.Print(s.page())
-	} else if err := textfile.Write(path, func(w io.Writer) error { return figure.Write(w, ending) }); err != nil {
+	} else if err := s.writeFile(path, func(w io.Writer) error { return figure.Write(w, ending) }); err != nil {
 		return err
 	} else if s.interactive() {
 		s.page().Note("  wrote %s", path)

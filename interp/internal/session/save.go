@@ -3,12 +3,12 @@ package session
 import (
 	"cmp"
 	"context"
+	"io"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/conic-gdp/gdp/internal/textfile"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -23,7 +23,11 @@ func (s *Session) save(ctx context.Context, stmt *lang.Save) error {
 	if !strings.EqualFold(filepath.Ext(path), ".gdp") {
 		return lang.Errorf(stmt.Path, "`save` writes a script, so the name must end in .gdp").WithHint("`write` makes files of other formats")
 	}
-	if err := textfile.WriteString(path, s.script(filepath.Dir(path))); err != nil {
+	err = s.writeFile(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, s.script(filepath.Dir(path)))
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	if s.interactive() {

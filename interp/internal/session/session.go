@@ -9,57 +9,33 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/sink"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
-	"github.com/conic-gdp/gdp/interp/internal/plot"
-	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
-// Config says how a session talks to its user.
-type Config struct {
-	// Out receives results, and Err warnings and progress. Either may be nil.
-	Out, Err io.Writer
-	// Prompt is set at the prompt, where a bare expression prints, a new declaration
-	// replaces the old one, and a failed statement changes nothing.
-	Prompt bool
-	// Live is set if Err is a terminal, which then shows the progress of a long solve.
-	Live  bool
-	Color bool
-	// Width, if set, returns the room on a line.
-	Width func() int
-	// Set replaces the values of params, and Options those of options, whatever a script says.
-	Set, Options []Setting
-	// Using, if not empty, replaces the method of every solve.
-	Using string
-	// Files, if set, holds all that the session may read, and it then writes no file.
-	Files fs.FS
-	// Draw, if set, takes each picture in place of the terminal or a file.
-	Draw func(*plot.Figure)
-	// Echo, if set, is told each command of a script that has something to show, before it runs.
-	// A solve then shows its values as it does at the prompt.
-	Echo func(command string)
-}
-
-// Setting is a name and the text of its value.
-type Setting struct{ Name, Value string }
-
 // Session is a model under construction, with the results of its last solve.
 type Session struct {
 	config Config
+	// output is what config.Out writes to.
+	output *sink.Writer
 	state
 	past      []moment // for undo
 	revisions int      // how many versions of the model there have been
 	last      *outcome
+	// solvedLog is the length that the log had at the last solve.
+	solvedLog int
 	sources   []*lang.Source
-	// entered counts the lines of all entries.
-	entered   int
+	prompt    promptState
 	overrides map[string]*override
 	student   *student // nil until the first `tutorial`
 
+	// atPrompt is set while an entry runs. A bare expression then prints, a new declaration
+	// replaces the old one, and a failed statement changes nothing.
+	atPrompt  bool
 	entry     *entry // the top-level statement being run
 	replaying bool   // whether it has been run before
 	// marks are the moments before and after the marked entry in the last replay.
@@ -69,6 +45,8 @@ type Session struct {
 	including []string // the files being included, outermost first
 	// failed is set once a script has had an error. The rest is only checked.
 	failed bool
+	// checking is set while a script is only searched for errors.
+	checking bool
 	// modelOnly is set while a file is read for its model, which ends at its first solve.
 	modelOnly bool
 	// firstUsing is the method of that solve.
@@ -98,7 +76,8 @@ func New(config Config) *Session {
 	if config.Err == nil {
 		config.Err = io.Discard
 	}
-	s := &Session{config: config}
+	s := &Session{config: config, output: &sink.Writer{To: config.Out}}
+	s.config.Out = s.output
 	s.clear()
 	return s
 }
@@ -117,7 +96,7 @@ func (s *Session) Model() *model.Model { return s.ev.Model() }
 // Run runs the statements of a source. At the prompt it stops at the first that fails;
 // in a script it goes on to find the other independent errors.
 func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
-	defer Recover(&err)
+	defer s.finish(&err)
 	file, err := s.parse(ctx, source)
 	if err == nil {
 		s.failed, s.running = false, source.Name
@@ -133,11 +112,19 @@ func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
 // ErrInterrupted reports that the user stopped a statement.
 var ErrInterrupted = fmt.Errorf("interrupted%.0w", context.Canceled)
 
-// Recover turns a panic into an error. It must be deferred.
-func Recover(err *error) {
+// finish must be deferred by each way into the session. It turns a panic into an error, and
+// reports output that was lost.
+func (s *Session) finish(err *error) {
 	if r := recover(); r != nil {
-		*err = fmt.Errorf("internal error: %v\n  This is a fault in gdp, not in your model. Please report it with the input that caused it", r)
+		*err = internalError(r)
 	}
+	if lost := s.output.Check(); *err == nil {
+		*err = lost
+	}
+}
+
+func internalError(panicked any) error {
+	return fmt.Errorf("internal error: %v\n  This is a fault in gdp, not in your model. Please report it with the input that caused it", panicked)
 }
 
 func (s *Session) parse(ctx context.Context, source *lang.Source) (*lang.File, error) {
@@ -169,7 +156,7 @@ func (s *Session) statements(ctx context.Context, list []lang.Stmt) error {
 		list = list[taken:]
 		switch found := faultsOf(err); {
 		case err == nil:
-		case s.config.Prompt:
+		case s.atPrompt:
 			return err
 		case found != nil || errors.Is(err, eval.ErrDependent):
 			faults, s.failed = append(faults, found...), true
@@ -250,7 +237,7 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 }
 
 // interactive reports whether the statement in hand was typed at the prompt.
-func (s *Session) interactive() bool { return s.config.Prompt && len(s.including) == 0 }
+func (s *Session) interactive() bool { return s.atPrompt && len(s.including) == 0 }
 
 // admit runs a top-level statement, and logs it if it builds the model.
 func (s *Session) admit(ctx context.Context, en *entry) error {
@@ -266,7 +253,7 @@ func (s *Session) admit(ctx context.Context, en *entry) error {
 	s.entry = en
 	err := s.ev.Run(ctx, en.stmt)
 	if err != nil {
-		kept = !s.config.Prompt && s.replaceable(err) == nil
+		kept = !s.atPrompt && s.replaceable(err) == nil
 		return err
 	}
 	kept = true
@@ -274,9 +261,7 @@ func (s *Session) admit(ctx context.Context, en *entry) error {
 		if en.readCount = s.ev.Readings() - readings; en.readCount > 0 {
 			en.read = last
 		}
-		if len(s.including) > 0 {
-			en.file = s.including[0]
-		}
+		s.noteOrigin(en)
 		s.log = append(s.log, en)
 	}
 	if s.ev.Changed(checkpoint) {
@@ -296,27 +281,4 @@ func (s *Session) admit(ctx context.Context, en *entry) error {
 func (s *Session) revise() {
 	s.revisions++
 	s.revision = s.revisions
-}
-
-func (s *Session) page() report.Page {
-	const usualWidth = 100
-	p := report.Page{Writer: s.config.Out, Color: s.config.Color, Width: usualWidth}
-	if s.config.Width != nil && s.config.Width() > 0 {
-		p.Width = s.config.Width()
-	}
-	return p
-}
-
-// shortPage is a page that cuts long tables, and says what shows them whole.
-func (s *Session) shortPage(more string) report.Page {
-	const rows = 20
-	p := s.page()
-	p.Rows, p.More = rows, more
-	return p
-}
-
-func (s *Session) warn(warning *lang.Error) {
-	if !s.replaying {
-		fmt.Fprintln(s.config.Err, warning.Error())
-	}
 }

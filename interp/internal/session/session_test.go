@@ -28,7 +28,8 @@ type prompt struct {
 
 func newPrompt(t testing.TB) *prompt {
 	p := &prompt{t: t, folder: t.TempDir()}
-	p.Session = New(Config{Out: &p.out, Err: &p.out, Prompt: true, Options: []Setting{{"threads", "1"}}})
+	p.Session = New(Config{Out: &p.out, Err: &p.out, Options: []Setting{{"threads", "1"}}})
+	p.atPrompt = true
 	return p
 }
 

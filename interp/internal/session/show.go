@@ -99,6 +99,10 @@ func rewritten(rewrite func(context.Context, *model.Model, run.Options) (*model.
 }
 
 func (s *Session) showModel(p report.Page, m *model.Model) error {
+	if s.config.Typeset != nil {
+		s.config.Typeset(m)
+		return nil
+	}
 	var text strings.Builder
 	if _, err := format.Write(&text, "model.gdp", m); err != nil {
 		return err

@@ -28,7 +28,6 @@ type outcome struct {
 
 	command    string // what was typed to get it
 	revision   int
-	logged     int // the length of the log at the time
 	checkpoint eval.Checkpoint
 	solution   *eval.Solution
 	duals      []run.Dual
@@ -64,22 +63,12 @@ func (s *Session) stale() bool {
 	return s.last != nil && s.last.revision != s.revision
 }
 
-func (s *Session) markStale() {
-	if s.stale() {
-		p := s.page()
-		p.Writer = s.config.Err
-		fmt.Fprintln(p, p.Paint(report.Unsure, "  stale:"), "the model has changed since these results; `solve` renews them")
-	}
-}
-
 // compute solves or relaxes a model, and shows its progress if it takes long.
 func (s *Session) compute(ctx context.Context, m *model.Model, o run.Options, relax, trace bool) (*outcome, error) {
 	out := &outcome{model: m, options: o, relaxed: relax}
 	var ticker *report.Ticker
-	if s.config.Live && !o.Verbose {
-		p := s.page()
-		p.Writer = s.config.Err
-		ticker = report.StartTicker(p)
+	if show := s.statusLine(); show != nil && !o.Verbose {
+		ticker = report.StartTicker(show)
 		defer ticker.Stop()
 	}
 	if ticker != nil || trace {
@@ -129,8 +118,7 @@ func (s *Session) solve(ctx context.Context, stmt *lang.Solve) error {
 	if err != nil {
 		return err
 	}
-	out.command, out.revision, out.logged, out.checkpoint = stmt.Text(), s.revision, len(s.log), s.ev.Checkpoint()
-	s.setOutcome(out)
+	s.keep(out, stmt.Text())
 	if s.entry != nil && builds(s.entry.stmt) {
 		s.entry.solves = append(s.entry.solves, out)
 	}
@@ -138,6 +126,13 @@ func (s *Session) solve(ctx context.Context, stmt *lang.Solve) error {
 	s.page().Summary(m, out.result, stmt.Relax)
 	s.afterSolve(out)
 	return nil
+}
+
+// keep makes an outcome the session's last.
+func (s *Session) keep(out *outcome, command string) {
+	out.command, out.revision, out.checkpoint = command, s.revision, s.ev.Checkpoint()
+	s.solvedLog = len(s.log)
+	s.setOutcome(out)
 }
 
 func (s *Session) modelToSolve(at lang.Node) (*model.Model, error) {
@@ -158,7 +153,7 @@ func (s *Session) afterSolve(out *outcome) {
 	const fewVariables = 12
 	x, typed := report.Point(out.result), (s.interactive() || s.config.Echo != nil) && s.entry != nil && out.command == s.entry.stmt.Where().Text()
 	switch {
-	case x != nil && !typed && !s.config.Prompt && out.result.Status == conic.Interrupted:
+	case x != nil && !typed && !s.atPrompt && out.result.Status == conic.Interrupted:
 		s.shortPage("`show solution all`").Solution(out.model, x)
 	case !typed:
 	case out.result.Status == conic.Infeasible:

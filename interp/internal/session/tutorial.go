@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,8 +26,8 @@ type student struct {
 // tutorialWords may follow `tutorial`, as may the number of a lesson or of an exercise.
 var tutorialWords = []string{"next", "back", "again", "check", "hint", "solution", "list"}
 
-// Reading reports whether the tutorial waits for nothing but leave to go on.
-func (s *Session) Reading() bool {
+// reading reports whether the tutorial waits for nothing but leave to go on.
+func (s *Session) reading() bool {
 	st := s.student
 	if st == nil || st.lesson == nil {
 		return false
@@ -53,7 +52,7 @@ func (s *Session) tutorial(ctx context.Context, stmt *lang.Tutorial) error {
 	case word == "list":
 		s.listLessons()
 		return nil
-	case word == "" && st.lesson != nil && !s.Reading():
+	case word == "" && st.lesson != nil && !s.reading():
 		s.page().Note("%s", exerciseKeys)
 		return nil
 	case word == "" || word == "next":
@@ -166,9 +165,7 @@ const readingKeys = "Try anything you like here. Enter alone, or `tutorial next`
 
 // catchUp starts afresh with the model and the results that some steps leave, and prints nothing.
 func (s *Session) catchUp(ctx context.Context, steps []*course.Step) error {
-	config := s.config
-	defer func() { s.config = config }()
-	s.config.Out, s.config.Err = io.Discard, io.Discard
+	defer s.mute()()
 	s.reset()
 	for _, step := range steps {
 		file, err := s.parse(ctx, &lang.Source{Name: lessonSource, Text: step.Code()})
@@ -242,7 +239,7 @@ func (s *Session) checkAnswer(ctx context.Context, step *course.Step) error {
 
 // Judge takes the session as an answer to an exercise. Its errors are those of course.Exercise.Judge.
 func (s *Session) Judge(ctx context.Context, step *course.Step) (err error) {
-	defer Recover(&err)
+	defer s.finish(&err)
 	solution := New(Config{})
 	if err := solution.Run(ctx, &lang.Source{Name: lessonSource, Text: step.Code() + step.Exercise.Solution}); err != nil {
 		return err

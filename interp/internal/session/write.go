@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/conic-gdp/gdp/internal/textfile"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -18,7 +17,7 @@ import (
 
 // target returns the file that a command writes: relative to the script that names it.
 func (s *Session) target(ctx context.Context, x lang.Expr) (string, error) {
-	if s.config.Files != nil {
+	if s.config.Files != nil && s.config.Store == nil {
 		return "", errConfined
 	}
 	name, err := s.text(ctx, x)
@@ -66,7 +65,7 @@ func (s *Session) writeSolution(at lang.Node, path, ending string) error {
 		return err
 	}
 	s.markStale()
-	return textfile.Write(path, func(w io.Writer) error {
+	return s.writeFile(path, func(w io.Writer) error {
 		if ending == ".json" {
 			return report.JSON(w, out.model, out.result)
 		}
@@ -81,7 +80,7 @@ func (s *Session) writeModel(ctx context.Context, path string, m *model.Model, o
 	var written *format.Written
 	var refusal error
 	if o.Using == "" && !o.SOCPowers {
-		written, refusal = format.WriteFile(path, m)
+		written, refusal = s.writeModelFile(path, m)
 	}
 	if written == nil {
 		rewrite := lib.Reformulate
@@ -102,7 +101,7 @@ func (s *Session) writeModel(ctx context.Context, path string, m *model.Model, o
 		} else if err != nil {
 			return refusal
 		}
-		if written, err = format.WriteFile(path, flat); err != nil {
+		if written, err = s.writeModelFile(path, flat); err != nil {
 			return err
 		}
 	}

@@ -1,38 +1,19 @@
 package engine
 
 import (
-	"slices"
+	"io/fs"
+	"strings"
 
-	"github.com/conic-gdp/gdp/interp/bridge/course"
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/examples"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
 )
 
 // Catalogue is what the page shows before the engine has loaded.
 type Catalogue struct {
-	Lessons  []lesson  `json:"lessons"`
-	Examples []example `json:"examples"`
-	Words    words     `json:"words"`
-}
-
-type lesson struct {
-	Number int    `json:"number"`
-	Title  string `json:"title"`
-	Script string `json:"script"`
-	Steps  []step `json:"steps"`
-}
-
-type step struct {
-	Title    string         `json:"title"`
-	Blocks   []course.Block `json:"blocks"`
-	Exercise *exercise      `json:"exercise,omitempty"`
-}
-
-type exercise struct {
-	Number   string   `json:"number"`
-	Start    string   `json:"start"`
-	Hints    []string `json:"hints"`
-	Solution string   `json:"solution"`
+	Lessons  []interp.Lesson `json:"lessons"`
+	Examples []example       `json:"examples"`
+	Words    words           `json:"words"`
 }
 
 type example struct {
@@ -50,31 +31,20 @@ type words struct {
 
 // Contents gathers the lessons, the examples and the language's words.
 func Contents() (*Catalogue, error) {
-	lessons, err := course.Lessons()
+	lessons, err := interp.Lessons()
 	if err != nil {
 		return nil, err
 	}
-	vocabulary := session.Words()
-	forms := slices.DeleteFunc([]string{"hull", "bigm", "mbigm", "psplit", "rpt", "ecp", "secp", "conic", "model"},
-		func(form string) bool { return !slices.Contains(vocabulary.Shows, form) })
-	c := &Catalogue{Words: words{lang.Keywords(), lang.Commands(), vocabulary.Functions, vocabulary.Cones, forms}}
-	for _, l := range lessons {
-		listed := lesson{Number: l.Number, Title: l.Title, Script: l.Script()}
-		for _, s := range l.Steps {
-			next := step{Title: s.Title, Blocks: s.Blocks}
-			if e := s.Exercise; e != nil {
-				next.Exercise = &exercise{e.Number, s.Code(), e.Hints, e.Solution}
-			}
-			listed.Steps = append(listed.Steps, next)
-		}
-		c.Lessons = append(c.Lessons, listed)
-	}
-	for _, name := range session.ExampleNames() {
-		text, err := session.Example(name)
+	vocabulary := interp.Words()
+	forms := []string{"hull", "bigm", "mbigm", "psplit", "rpt", "ecp", "secp", "conic", "model"}
+	c := &Catalogue{Lessons: lessons, Words: words{lang.Keywords(), lang.Commands(), vocabulary.Functions, vocabulary.Cones, forms}}
+	names, _ := fs.Glob(examples.Files(), "*.gdp") // the pattern is valid
+	for _, name := range names {
+		text, err := fs.ReadFile(examples.Files(), name)
 		if err != nil {
 			return nil, err
 		}
-		c.Examples = append(c.Examples, example{name, text})
+		c.Examples = append(c.Examples, example{strings.TrimSuffix(name, ".gdp"), string(text)})
 	}
 	return c, nil
 }

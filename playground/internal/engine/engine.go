@@ -11,8 +11,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/conic-gdp/gdp/examples"
-	"github.com/conic-gdp/gdp/interp/bridge/course"
-	"github.com/conic-gdp/gdp/interp/bridge/session"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -29,7 +28,7 @@ type Request struct {
 // Engine holds the session of the last run, in which the prompt goes on.
 type Engine struct {
 	out     *output
-	session *session.Session
+	session *interp.Session
 }
 
 // New returns an engine that reports to send.
@@ -39,38 +38,38 @@ func New(send func(Event)) *Engine {
 	return e
 }
 
+// The names that the editor's text and the prompt's entries have in errors.
+const scriptName, entryName = "model.gdp", "<input>"
+
 func (e *Engine) startAfresh() {
-	e.session = session.New(session.Config{
-		Out: e.out, Err: e.out, Prompt: true, Live: true, Color: true, Files: examples.Files(), Draw: e.out.draw,
-		Echo:    func(command string) { e.out.show(Event{Kind: "command", Text: command}) },
-		Options: []session.Setting{{Name: "threads", Value: "1"}},
+	e.session, _ = interp.NewSession(interp.Config{ // the one option is valid
+		Output: e.out, Warnings: e.out, Live: true, Color: true, Display: e.out.display(),
+		Files: examples.Files(), Options: map[string]string{"threads": "1"},
 	})
 }
 
 // Handle serves a request to its end, or until the context ends.
 func (e *Engine) Handle(ctx context.Context, r Request) {
 	e.out.events = 0
-	script := &lang.Source{Name: "model.gdp", Text: r.Text}
-	err := e.serve(ctx, r, script)
+	err := e.serve(ctx, r)
 	if err != nil && r.Kind != "parse" {
 		e.out.send(Event{Kind: "fault", Text: err.Error()})
 	}
-	if marks := marksIn(script, err); len(marks) > 0 {
+	if marks := marksIn(err); len(marks) > 0 {
 		e.out.send(Event{Kind: "marks", Marks: marks})
 	}
 }
 
-func (e *Engine) serve(ctx context.Context, r Request, script *lang.Source) (err error) {
-	defer session.Recover(&err)
+func (e *Engine) serve(ctx context.Context, r Request) error {
 	switch r.Kind {
 	case "parse":
-		_, err = lang.Parse(script)
+		_, err := lang.Parse(&lang.Source{Name: scriptName, Text: r.Text})
 		return err
 	case "run":
 		e.startAfresh()
-		return e.session.RunThenPrompt(ctx, script)
+		return e.session.Run(ctx, scriptName, r.Text)
 	case "check":
-		return e.check(ctx, r.Exercise, script)
+		return e.check(ctx, r.Exercise, r.Text)
 	case "enter":
 		return e.enter(ctx, r.Text)
 	case "form":
@@ -88,10 +87,7 @@ func (e *Engine) enter(ctx context.Context, text string) error {
 		e.out.send(Event{Kind: "unfinished"})
 		return nil
 	}
-	if text == "" && e.session.Reading() {
-		text = "tutorial next"
-	}
-	return e.session.Run(ctx, e.session.Entry(text))
+	return e.session.Enter(ctx, entryName, text)
 }
 
 // form reports what `show` prints. Why there is no such form is told in its place, as a comment.
@@ -101,35 +97,28 @@ func (e *Engine) form(ctx context.Context, method string) error {
 	defer func() { e.out.capture = nil }()
 	if len(e.session.Model().Vars) == 0 {
 		text.WriteString("# Run a model, and what the method makes of it is shown here.")
-	} else if err := e.session.Run(ctx, e.session.Entry("show "+method+" all")); err != nil {
+	} else if err := e.session.Enter(ctx, entryName, "show "+method+" all"); err != nil {
 		text.WriteString("# " + strings.ReplaceAll(err.Error(), "\n", "\n# "))
 	}
 	e.out.send(Event{Kind: "form", Text: text.String()})
 	return nil
 }
 
-func (e *Engine) check(ctx context.Context, number string, script *lang.Source) error {
-	lessons, err := course.Lessons()
-	if err != nil {
-		return err
-	}
-	step := course.Find(lessons, number)
-	if step == nil {
-		return fmt.Errorf("there is no exercise %q", number)
-	}
+func (e *Engine) check(ctx context.Context, exercise, script string) error {
 	e.startAfresh()
-	if err := e.session.RunThenPrompt(ctx, script); err != nil {
+	if err := e.session.Run(ctx, scriptName, script); err != nil {
 		return err
 	}
-	err = e.session.Judge(ctx, step)
-	if objection, wrong := errors.AsType[*course.Objection](err); wrong {
-		e.out.send(Event{Kind: "wrong", Text: objection.Reason})
-		return nil
-	}
-	if err == nil {
+	objection, err := e.session.Judge(ctx, exercise)
+	switch {
+	case err != nil:
+		return err
+	case objection != "":
+		e.out.send(Event{Kind: "wrong", Text: objection})
+	default:
 		e.out.send(Event{Kind: "right"})
 	}
-	return err
+	return nil
 }
 
 // Mark is an error in the editor's text. Its offsets count UTF-16 units, as JavaScript does.
@@ -139,14 +128,14 @@ type Mark struct {
 	Message string `json:"message"`
 }
 
-func marksIn(script *lang.Source, err error) (marks []Mark) {
+func marksIn(err error) (marks []Mark) {
 	faults, many := errors.AsType[lang.Errors](err)
 	if one, ok := errors.AsType[*lang.Error](err); ok && !many {
 		faults = lang.Errors{one}
 	}
-	units := func(offset int32) int { return len(utf16.Encode([]rune(script.Text[:offset]))) }
 	for _, f := range faults {
-		if f.Span.Source == script {
+		if script := f.Span.Source; script != nil && script.Name == scriptName {
+			units := func(offset int32) int { return len(utf16.Encode([]rune(script.Text[:offset]))) }
 			marks = append(marks, Mark{units(f.Span.From), units(f.Span.To), strings.TrimSpace(f.Message + "\n" + f.Hint)})
 		}
 	}

@@ -4,34 +4,16 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/conic-gdp/gdp/interp/bridge/plot"
-	"github.com/conic-gdp/gdp/interp/bridge/report"
+	"github.com/conic-gdp/gdp/interp"
 )
 
 // Event is one thing for the page to show.
 type Event struct {
-	Kind   string   `json:"kind"`
-	Text   string   `json:"text"`
-	Table  *Table   `json:"table,omitempty"`
-	Figure *Picture `json:"figure,omitempty"`
-	Marks  []Mark   `json:"marks,omitempty"`
-}
-
-// Table has figures in its columns from FirstFigure on.
-type Table struct {
-	Header      []string   `json:"header"`
-	Rows        [][]string `json:"rows"`
-	FirstFigure int        `json:"firstFigure"`
-}
-
-// Picture is a figure with what the page needs to draw it as gdp draws it to a file.
-type Picture struct {
-	*plot.Figure
-	Aspect         float64
-	XTicks, YTicks []plot.Tick
-	// Thin has, for each area, the parts that need a thick pen to be seen.
-	Thin         []plot.Shape
-	OptimumLabel string
+	Kind   string         `json:"kind"`
+	Text   string         `json:"text"`
+	Table  *interp.Table  `json:"table,omitempty"`
+	Figure *interp.Figure `json:"figure,omitempty"`
+	Marks  []Mark         `json:"marks,omitempty"`
 }
 
 // More than this would only freeze the page.
@@ -63,9 +45,7 @@ func (o *output) Write(p []byte) (int, error) {
 	if len(text) > mostBytes {
 		text = text[:mostBytes] + "\n# ... the rest is left out\n"
 	}
-	if line, ticks := strings.CutPrefix(text, report.Wipe); ticks {
-		o.send(Event{Kind: "progress", Text: strings.Replace(line, "Ctrl-C", "Esc", 1)})
-	} else if o.capture != nil {
+	if o.capture != nil {
 		o.capture.WriteString(text)
 	} else if text != "" {
 		o.show(Event{Kind: "text", Text: text})
@@ -73,22 +53,21 @@ func (o *output) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// WriteTable makes output a report.TableWriter.
-func (o *output) WriteTable(header []string, rows [][]string, firstFigure int) {
-	o.show(Event{Kind: "table", Table: &Table{header, rows[:min(len(rows), mostRows)], firstFigure}})
-	if len(rows) > mostRows {
-		fmt.Fprintf(o, "  ... %d more rows are left out\n", len(rows)-mostRows)
+// display returns the functions that make events of all that is not text.
+func (o *output) display() interp.Display {
+	return interp.Display{
+		Table:    o.table,
+		Figure:   func(f interp.Figure) { o.show(Event{Kind: "figure", Figure: &f}) },
+		Command:  func(text string) { o.show(Event{Kind: "command", Text: text}) },
+		Progress: func(line string) { o.send(Event{Kind: "progress", Text: strings.Replace(line, "Ctrl-C", "Esc", 1)}) },
 	}
 }
 
-func (o *output) draw(f *plot.Figure) {
-	low, high := f.Window.Min, f.Window.Max
-	picture := &Picture{Figure: f, Aspect: f.Aspect(), XTicks: plot.Ticks(low.X, high.X), YTicks: plot.Ticks(low.Y, high.Y)}
-	for _, area := range f.Areas {
-		picture.Thin = append(picture.Thin, plot.Shape{Parts: f.Thin(area)})
+func (o *output) table(t interp.Table) {
+	hidden := len(t.Rows) - mostRows
+	t.Rows = t.Rows[:min(len(t.Rows), mostRows)]
+	o.show(Event{Kind: "table", Table: &t})
+	if hidden > 0 {
+		fmt.Fprintf(o, "  ... %d more rows are left out\n", hidden)
 	}
-	if f.Optimum != nil {
-		picture.OptimumLabel = fmt.Sprintf("optimum (%s, %s)", report.Value(f.Optimum.X), report.Value(f.Optimum.Y))
-	}
-	o.show(Event{Kind: "figure", Figure: picture})
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/solfile"
 	"github.com/conic-gdp/gdp/internal/textfile"
-	"github.com/conic-gdp/gdp/interp/bridge/report"
+	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lib"
 	"github.com/conic-gdp/gdp/lib/format"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -67,9 +67,7 @@ func solve(ctx context.Context, path string, header solfile.Header, o run.Option
 	if err != nil {
 		return solfile.Answer{}, err
 	}
-	var summary strings.Builder
-	report.Page{Writer: &summary}.Summary(m, result, false)
-	answer := solfile.Answer{Message: strings.TrimSpace(summary.String()), Code: code(result), Bound: result.Bound}
+	answer := solfile.Answer{Message: strings.TrimSpace(interp.Summary(m, result)), Code: code(result), Bound: result.Bound}
 	if result.X != nil {
 		answer.Primals = result.X[:header.Variables]
 	}

@@ -46,7 +46,8 @@ func IsScript(path string) bool {
 
 // RunScript runs a whole script. One that does nothing with its model is solved at its end.
 func (s *Session) RunScript(ctx context.Context, source *lang.Source) (err error) {
-	defer Recover(&err)
+	defer s.finish(&err)
+	s.atPrompt, s.acted = false, false
 	if err := s.Run(ctx, source); err != nil {
 		return err
 	}
@@ -57,13 +58,37 @@ func (s *Session) RunScript(ctx context.Context, source *lang.Source) (err error
 	if err != nil {
 		return err
 	}
-	out, err := s.compute(ctx, s.Model(), o, false, false)
+	out, err := s.compute(ctx, s.Model(), o, false, true)
 	if err != nil {
 		return s.place(nil, err)
 	}
+	s.keep(out, "solve")
 	s.showOutcome(out, "`show solution all` after `solve`")
 	return nil
 }
+
+// RunFile runs a script, or solves the model in a file of another format.
+func (s *Session) RunFile(ctx context.Context, path string) error {
+	if !IsScript(path) {
+		return s.SolveFile(ctx, path, false, false)
+	}
+	source, err := Await(ctx, func() (*lang.Source, error) { return s.readSource(path) })
+	if err != nil {
+		return err
+	}
+	return s.RunScript(ctx, source)
+}
+
+// Check declares a script's model and looks for the errors in its commands, but carries none out.
+func (s *Session) Check(ctx context.Context, source *lang.Source) error {
+	s.atPrompt, s.checking = false, true
+	defer func() { s.checking = false }()
+	return s.Run(ctx, source)
+}
+
+// apart returns an empty session that talks to the same user. Work on a file is done in one, since
+// a reader that is stopped may go on for a while.
+func (s *Session) apart() *Session { return New(s.config) }
 
 func (s *Session) showOutcome(out *outcome, more string) {
 	s.warnAll(out.result.Warnings)
@@ -108,13 +133,13 @@ func (s *Session) endModel(ctx context.Context, stmt lang.Stmt) error {
 func (s *Session) ReadFile(ctx context.Context, path string) (*model.Model, error) {
 	return Await(ctx, func() (*model.Model, error) {
 		if !IsScript(path) {
-			m, err := format.ReadFile(path)
+			m, err := s.readModelFile(path)
 			if err != nil {
 				return nil, s.place(nil, err)
 			}
 			return m, s.checkOverrides()
 		}
-		source, err := ReadSource(path)
+		source, err := s.readSource(path)
 		if err != nil {
 			return nil, err
 		}
@@ -128,10 +153,14 @@ func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	var value, none T
 	done := make(chan error, 1)
 	go func() {
+		defer func() {
+			if r := recover(); r != nil {
+				done <- internalError(r)
+			}
+		}()
 		var err error
-		defer func() { done <- err }()
-		defer Recover(&err)
 		value, err = work()
+		done <- err
 	}()
 	select {
 	case err := <-done:
@@ -142,9 +171,10 @@ func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 }
 
 // SolveFile solves the model in a file and prints the result. Its time limit covers the reading.
-func SolveFile(ctx context.Context, config Config, path string, relax, asJSON bool) (err error) {
-	defer Recover(&err)
-	start, s := time.Now(), New(config)
+func (s *Session) SolveFile(ctx context.Context, path string, relax, asJSON bool) (err error) {
+	defer s.finish(&err)
+	start, reader := time.Now(), s.apart()
+	s = s.apart()
 	o, err := s.options(ctx, nil, nil)
 	if err != nil {
 		return err
@@ -155,15 +185,16 @@ func SolveFile(ctx context.Context, config Config, path string, relax, asJSON bo
 		defer cancel()
 	}
 	var out *outcome
-	m, err := s.ReadFile(ctx, path)
+	m, err := reader.ReadFile(ctx, path)
 	switch {
 	case errors.Is(err, context.Canceled):
-		s, out = New(config), unread(conic.Interrupted)
+		out = unread(conic.Interrupted)
 	case errors.Is(err, context.DeadlineExceeded):
-		s, out = New(config), unread(conic.TimeLimit)
+		out = unread(conic.TimeLimit)
 	case err != nil:
 		return err
 	default:
+		s = reader
 		if o, err = s.options(ctx, nil, nil); err != nil {
 			return err
 		}
@@ -178,7 +209,8 @@ func SolveFile(ctx context.Context, config Config, path string, relax, asJSON bo
 	out.result.Elapsed = time.Since(start)
 	if asJSON {
 		s.warnAll(out.result.Warnings)
-		return report.JSON(s.config.Out, out.model, out.result)
+		err = report.JSON(s.config.Out, out.model, out.result)
+		return cmp.Or(s.output.Check(), err)
 	}
 	s.showOutcome(out, "--json")
 	return nil
@@ -201,9 +233,9 @@ func (s *Session) placeIn(path string, err error) error {
 }
 
 // CheckFile reads and classifies the model in a file.
-func CheckFile(ctx context.Context, config Config, path string) (err error) {
-	defer Recover(&err)
-	s := New(config)
+func (s *Session) CheckFile(ctx context.Context, path string) (err error) {
+	defer s.finish(&err)
+	s = s.apart()
 	m, err := s.ReadFile(ctx, path)
 	if err != nil {
 		return err
@@ -229,12 +261,15 @@ func CheckFile(ctx context.Context, config Config, path string) (err error) {
 }
 
 // ConvertFile writes the model of one file to another, in the format that its ending names.
-func ConvertFile(ctx context.Context, config Config, from, to string) (err error) {
-	defer Recover(&err)
+func (s *Session) ConvertFile(ctx context.Context, from, to string) (err error) {
+	defer s.finish(&err)
+	if s.config.Files != nil && s.config.Store == nil {
+		return errConfined
+	}
 	if f, known := format.Of(to); !known || !f.CanWrite() {
 		return fmt.Errorf("%.0w%s: the ending must be one of %s", ErrUsage, to, WritableEndings())
 	}
-	s := New(config)
+	s = s.apart()
 	m, err := s.ReadFile(ctx, from)
 	if err != nil {
 		return err

@@ -1,0 +1,99 @@
+package session
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/conic-gdp/gdp/interp/internal/plot"
+	"github.com/conic-gdp/gdp/interp/internal/report"
+	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// Config says how a session talks to its user. interp.Config, which it is made from, documents most of it.
+type Config struct {
+	// Out receives results, and Err warnings and progress. Either may be nil.
+	Out, Err io.Writer
+	// Live is set if Err is a terminal, which then shows the progress of long work.
+	Live  bool
+	Color bool
+	Width func() int
+	// Set replaces the values of params, Options those of options, and Using the method, whatever a script says.
+	Set, Options []Setting
+	Using        string
+	// Files, if set, holds all that the session may read. It then writes only through Store.
+	Files fs.FS
+	Store func(path string, data []byte) error
+
+	// Each of these, if set, takes one kind of output in place of Out or Err.
+	Draw     func(*plot.Figure)
+	Table    func(header []string, rows [][]string, firstFigure int)
+	Typeset  func(*model.Model)
+	Progress func(line string)
+	Warn     func(*lang.Error)
+	// Echo, if set, is told each command of a script that has something to show, before it runs.
+	// A solve then shows its values as it does at the prompt.
+	Echo func(command string)
+}
+
+// Setting is a name and the text of its value.
+type Setting struct{ Name, Value string }
+
+func (s *Session) page() report.Page {
+	const usualWidth = 100
+	p := report.Page{Writer: s.config.Out, Color: s.config.Color, Width: usualWidth, Tables: s.config.Table}
+	if s.config.Width != nil && s.config.Width() > 0 {
+		p.Width = s.config.Width()
+	}
+	return p
+}
+
+// shortPage is a page that cuts long tables, and says what shows them whole.
+func (s *Session) shortPage(more string) report.Page {
+	const rows = 20
+	p := s.page()
+	p.Rows, p.More = rows, more
+	return p
+}
+
+// sidePage is the page for what is no result.
+func (s *Session) sidePage() report.Page {
+	p := s.page()
+	p.Writer = s.config.Err
+	return p
+}
+
+// statusLine returns what shows the progress of long work, or nil if nothing does.
+func (s *Session) statusLine() func(string) {
+	if s.config.Progress == nil && s.config.Live {
+		return s.sidePage().StatusLine()
+	}
+	return s.config.Progress
+}
+
+func (s *Session) warn(warning *lang.Error) {
+	switch {
+	case s.replaying:
+	case s.config.Warn != nil:
+		s.config.Warn(warning)
+	default:
+		fmt.Fprintln(s.config.Err, report.Printable(warning.Error()))
+	}
+}
+
+func (s *Session) markStale() {
+	if s.stale() {
+		s.sidePage().Stale()
+	}
+}
+
+// mute silences the session until the function that it returns is called.
+func (s *Session) mute() (unmute func()) {
+	loud := s.config
+	s.config = Config{
+		Out: io.Discard, Err: io.Discard, Draw: func(*plot.Figure) {},
+		Set: loud.Set, Options: loud.Options, Using: loud.Using, Files: loud.Files, Store: loud.Store,
+	}
+	return func() { s.config = loud }
+}
