@@ -105,8 +105,8 @@ func (s *Session) rehearse(ctx context.Context, stmt lang.Stmt) error {
 	var asked []lang.Expr
 	switch c := stmt.(type) {
 	case *lang.Solve:
-		s.solvedLog = len(s.log)
-		s.ev.SetSolution(&eval.Solution{Missing: true})
+		s.solvedLog, s.skippedSolve = len(s.log), true
+		s.setOutcome(s.last)
 		_, err := s.options(ctx, c.Using, c.With)
 		return err
 	case *lang.Print:

@@ -47,6 +47,8 @@ type Session struct {
 	failed bool
 	// checking is set while a script is only searched for errors.
 	checking bool
+	// skippedSolve is set once such a script has passed a solve, whose results are then unknown.
+	skippedSolve bool
 	// modelOnly is set while a file is read for its model, which ends at its first solve.
 	modelOnly bool
 	// firstUsing is the method of that solve.
@@ -102,6 +104,8 @@ func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
 		s.failed, s.running = false, source.Name
 		s.expectOverrides(file)
 		err = s.statements(ctx, file.Stmts)
+		s.skippedSolve = false
+		s.setOutcome(s.last)
 	}
 	if errors.Is(err, context.Canceled) {
 		return ErrInterrupted

@@ -55,6 +55,10 @@ func (o *outcome) values() *eval.Solution {
 
 func (s *Session) setOutcome(o *outcome) {
 	s.last = o
+	if s.skippedSolve {
+		s.ev.SetSolution(&eval.Solution{Missing: true})
+		return
+	}
 	s.ev.SetSolution(o.values())
 }
 
