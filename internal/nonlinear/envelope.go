@@ -1,6 +1,10 @@
 package nonlinear
 
-import "math"
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/internal/interval"
+)
 
 // Reach is the largest end of a range that an estimator is built on. One from further out has no
 // digits left for the values that matter.
@@ -21,7 +25,7 @@ func (d *Def) through(a, slope float64, side Side) (Line, bool) {
 // those that stay on one side of it throughout a range: a tangent or a secant.
 func (d *Def) Estimate(r Interval, at float64, side Side) (Line, bool) {
 	if d.Restricted() {
-		r = r.positive()
+		r = r.Meet(interval.AtLeast(0))
 	}
 	at = r.Clamp(at)
 	switch bend := d.Bend(r) * side.Sign(); {
@@ -133,7 +137,7 @@ func (d *Def) Secants(box []Interval) (lines []Line, top float64, ok bool) {
 	}
 	exp := Def{Op: Exp}
 	for _, r := range spans {
-		line, ok := exp.secant(Interval{r.Lo - top, r.Hi - top}, Above)
+		line, ok := exp.secant(r.Minus(interval.Point(top)), Above)
 		if !ok {
 			line = Line{0, math.Exp(r.Hi - top)}
 		}

@@ -6,6 +6,7 @@ package nonlinear
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -199,7 +200,7 @@ func (p *Problem) Violation(x []float64) float64 {
 			farthest = max(farthest, math.Abs(x[j]))
 		}
 	}
-	sizes := Interval{large / farthest, math.Inf(1)}
+	sizes := interval.AtLeast(large / farthest)
 	if farthest > vast {
 		sizes.Hi = farthest / vast
 	}

@@ -1,6 +1,10 @@
 package nonlinear
 
-import "math"
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/internal/interval"
+)
 
 // edgeSlack is how far below zero an argument may fall, through rounding, and still count as zero.
 const edgeSlack = 1e-9
@@ -113,7 +117,7 @@ func (d *Def) Slope(a Interval) float64 {
 	case d.Odd() && d.P < 0:
 		return -math.Abs(a.Sign())
 	case d.Op == Entropy:
-		return -Interval{a.Lo - 1/math.E, a.Hi - 1/math.E}.Sign()
+		return -a.Minus(interval.Point(1 / math.E)).Sign()
 	}
 	return direction
 }
@@ -122,23 +126,33 @@ func (d *Def) Slope(a Interval) float64 {
 func (d *Def) Image(a Interval) Interval {
 	switch {
 	case d.Restricted() && a.Hi < -edgeSlack:
-		return nothing()
+		return interval.None()
 	case d.Restricted():
-		a = Interval{max(a.Lo, 0), max(a.Hi, 0)}
-	case d.even():
-		a = a.abs()
+		a = a.Pos()
 	}
-	switch {
-	case d.Pole() && a.Lo == 0 && a.Hi == 0 && !d.Limit:
-		return nothing()
-	case d.Odd() && d.P < 0 && a.Lo < 0 && a.Hi <= 0:
-		return d.Image(a.negated()).negated()
-	case d.Odd() && d.P < 0 && (a.Lo < 0 || a.Hi == 0):
-		return Reals()
-	case d.Op == Entropy && a.Has(1/math.E):
-		return outward(min(d.At(a.Lo), d.At(a.Hi)), 1/math.E)
+	if d.Pole() && a.Size() == 0 {
+		if !d.Limit {
+			return interval.None()
+		}
+		if d.Odd() {
+			return Reals()
+		}
 	}
-	return between(d.At(a.Lo+0), d.At(a.Hi+0))
+	switch d.Op {
+	case Pow:
+		return a.Power(d.P)
+	case Exp:
+		return a.Exp()
+	case Log:
+		return a.Log()
+	case Entropy:
+		return a.Entropy()
+	case Softplus:
+		return a.Softplus()
+	case Huber:
+		return interval.Between(d.At(a.Least()), d.At(a.Size()))
+	}
+	return a.Abs()
 }
 
 // Preimage encloses the members of a at which a unary definition takes a value in w.
@@ -146,28 +160,38 @@ func (d *Def) Preimage(a, w Interval) Interval {
 	switch {
 	case d.Op == Entropy:
 		// From e on, x·log x ≥ x.
-		return Interval{0, max(math.E, -w.Lo)}
+		return interval.Of(0, max(math.E, -w.Lo))
 	case d.Op == Log:
 		return d.undone(w)
 	case d.Odd():
-		return a.nearer(d.undone(w.positive()), d.undone(w.negated().positive()).negated())
+		nonnegative := interval.AtLeast(0)
+		return a.Within(d.undone(w.Meet(nonnegative)), d.undone(w.Neg().Meet(nonnegative)).Neg())
 	}
-	part := d.undone(Interval{max(w.Lo, 0), max(w.Hi, 0)})
+	part := d.undone(w.Pos())
 	if d.even() {
-		return a.nearer(part, part.negated())
+		return a.Within(part, part.Neg())
 	}
 	return part
 }
 
-// undone applies the inverse, on the nonnegatives where there are two, to the ends of w.
+// undone encloses the inverse, on the nonnegatives where there are two.
 func (d *Def) undone(w Interval) Interval {
-	// An inverse can magnify the rounding in its argument.
-	const magnified = 1e-13
 	if w.Empty() {
 		return w
 	}
-	r := between(d.Inverse(w.Lo), d.Inverse(w.Hi))
-	return Interval{r.Lo - magnified*math.Abs(r.Lo), r.Hi + magnified*math.Abs(r.Hi)}
+	// An inverse can magnify the rounding in the data behind its argument.
+	w = w.Widened(rounding)
+	switch d.Op {
+	case Pow:
+		return w.Root(d.P)
+	case Exp:
+		return w.Log()
+	case Log:
+		return w.Exp()
+	case Softplus:
+		return w.SoftplusInverse()
+	}
+	return interval.Between(d.Inverse(w.Lo), d.Inverse(w.Hi))
 }
 
 // Inverse undoes a unary definition other than Entropy, on the nonnegatives where there is a choice.

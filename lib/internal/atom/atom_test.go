@@ -59,7 +59,7 @@ func draw(random *rand.Rand, n int) (s sample) {
 		lo := []float64{-3, -1, 0, 0, 0.1, 1}[random.IntN(6)]
 		width := []float64{0.2, 1, 4}[random.IntN(3)]
 		s.a, s.b = append(s.a, lo+width*random.Float64()), append(s.b, lo+width*random.Float64())
-		r := Interval{lo, lo + width}
+		r := Interval{Lo: lo, Hi: lo + width}
 		switch random.IntN(8) {
 		case 0:
 			r.Lo = math.Inf(-1)

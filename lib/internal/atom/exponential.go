@@ -4,13 +4,15 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/conic-gdp/gdp/internal/interval"
 )
 
 var exp = Atom{
 	Value:     expValue,
 	Inverse:   func(y float64, _ []float64) float64 { return math.Log(y) },
 	Gradient:  func(dst, x, _ []float64) { dst[0] = math.Exp(x[0]) },
-	Range:     atCorners(expValue, nil),
+	Range:     ofOne(Interval.Exp),
 	Domain:    anywhere,
 	Curvature: convex,
 	Slope:     rising,
@@ -23,7 +25,7 @@ var log = Atom{
 	Value:     logValue,
 	Inverse:   func(y float64, _ []float64) float64 { return math.Exp(y) },
 	Gradient:  func(dst, x, _ []float64) { dst[0] = 1 / x[0] },
-	Range:     atCorners(logValue, Interval.nonnegative),
+	Range:     ofOne(Interval.Log),
 	Domain:    onNonnegatives,
 	Curvature: concave,
 	Slope:     rising,
@@ -37,7 +39,7 @@ var softplus = Atom{
 	Value:     softplusValue,
 	Inverse:   func(y float64, _ []float64) float64 { return y + math.Log(-math.Expm1(-y)) },
 	Gradient:  func(dst, x, _ []float64) { dst[0] = 1 / (1 + math.Exp(-x[0])) },
-	Range:     atCorners(softplusValue, nil),
+	Range:     ofOne(Interval.Softplus),
 	Domain:    anywhere,
 	Curvature: convex,
 	Slope:     rising,
@@ -85,7 +87,7 @@ func logSumExpCone(b Builder, t Handle, x []Handle, _ []float64) {
 var xExp = Atom{
 	Value:     xExpValue,
 	Gradient:  func(dst, x, _ []float64) { dst[0] = (1 + x[0]) * math.Exp(x[0]) },
-	Range:     atCorners(xExpValue, Interval.nonnegative),
+	Range:     ofOne(func(a Interval) Interval { return a.Pos().Times(a.Pos().Exp()) }),
 	Domain:    onNonnegatives,
 	Curvature: convex,
 	Slope:     func(_ int, x []Interval, _ []float64) Slope { return Slope(max(x[0].Sign(), 0)) },
@@ -106,15 +108,13 @@ func xExpValue(x, _ []float64) float64 {
 
 // entropy is −x·log x, which peaks at 1/e.
 var entropy = Atom{
-	Value:    func(x, _ []float64) float64 { return 0 - xLogRatio(x[0], 1) },
-	Gradient: func(dst, x, _ []float64) { dst[0] = -1 - math.Log(x[0]) },
-	Range: func(x []Interval, _ []float64) Interval {
-		return xLogRatioRange(x[0], Interval{1, 1}).Scale(-1)
-	},
+	Value:     func(x, _ []float64) float64 { return 0 - xLogRatio(x[0], 1) },
+	Gradient:  func(dst, x, _ []float64) { dst[0] = -1 - math.Log(x[0]) },
+	Range:     ofOne(Interval.Entropy),
 	Domain:    onNonnegatives,
 	Curvature: concave,
 	Slope: func(_ int, x []Interval, _ []float64) Slope {
-		return -Slope(Interval{x[0].Lo - 1/math.E, x[0].Hi - 1/math.E}.Sign())
+		return -Slope(x[0].Minus(interval.Point(1 / math.E)).Sign())
 	},
 	Cone: func(b Builder, t Handle, x []Handle, _ []float64) { b.Exp(b.One(), x[0], t) },
 }
@@ -142,7 +142,11 @@ func xLogRatio(x, y float64) float64 {
 
 // xLogRatioRange uses that x·log(x/y) falls with y and is convex in x, least at y/e.
 func xLogRatioRange(x, y Interval) Interval {
-	x, y = x.nonnegative(), y.nonnegative()
+	x, y = x.Pos(), y.Pos()
 	least := min(max(y.Hi/math.E, x.Lo), x.Hi)
-	return Interval{xLogRatio(least, y.Hi), max(xLogRatio(x.Lo, y.Lo), xLogRatio(x.Hi, y.Lo))}.widened()
+	at := func(x, y float64) Interval {
+		ratio := interval.Point(x).Times(interval.Point(y).Power(-1))
+		return ratio.Log().Scale(x)
+	}
+	return interval.Of(at(least, y.Hi).Lo, max(at(x.Lo, y.Lo).Hi, at(x.Hi, y.Lo).Hi))
 }

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/conic-gdp/gdp/internal/interval"
 )
 
 // singularSlack is the size, relative to the largest, below which an eigenvalue counts as zero.
@@ -105,7 +107,7 @@ var matrixFrac = Atom{
 		clear(dst[n:len(x)])
 		addOuter(dst[n:], -1, solved)
 	},
-	Range: func([]Interval, []float64) Interval { return Interval{0, math.Inf(1)} },
+	Range: func([]Interval, []float64) Interval { return interval.AtLeast(0) },
 	Domain: func(i, _ int, p []float64) Domain {
 		if i < int(p[0]) {
 			return Anything
@@ -192,12 +194,12 @@ var spectralNorm = Atom{
 
 // matrixNormRange uses that both norms lie between the largest entry and the sum of all.
 func matrixNormRange(x []Interval, _ []float64) Interval {
-	return Interval{norm.Range(x, []float64{math.Inf(1)}).Lo, norm.Range(x, []float64{1}).Hi}
+	return interval.Of(norm.Range(x, []float64{math.Inf(1)}).Lo, norm.Range(x, []float64{1}).Hi)
 }
 
 // gershgorin encloses all the eigenvalues of a symmetric matrix.
 func gershgorin(x []Interval, n int) Interval {
-	all := Interval{math.Inf(1), math.Inf(-1)}
+	all := interval.None()
 	for i := range n {
 		radius := 0.0
 		for j := range n {
@@ -205,8 +207,8 @@ func gershgorin(x []Interval, n int) Interval {
 				radius += x[at(max(i, j), min(i, j))].Abs().Hi
 			}
 		}
-		disc := x[at(i, i)].Plus(Interval{-radius, radius})
-		all = Interval{min(all.Lo, disc.Lo), max(all.Hi, disc.Hi)}
+		disc := x[at(i, i)].Plus(interval.Of(-radius, radius).Widened(interval.Rounding))
+		all = all.Join(disc)
 	}
 	return all
 }

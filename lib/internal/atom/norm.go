@@ -88,7 +88,7 @@ var quadOverLin = Atom{
 		for _, a := range x[:len(x)-1] {
 			squares = squares.Plus(a.Power(2))
 		}
-		return squares.Times(x[len(x)-1].nonnegative().Power(-1))
+		return squares.Times(x[len(x)-1].Pos().Power(-1))
 	},
 	Domain: func(i, n int, _ []float64) Domain {
 		if i == n-1 {
@@ -115,7 +115,7 @@ var leg = Atom{
 		floats.ScaleTo(dst[:len(x)], -1/legValue(x, nil), x)
 		dst[0] = -dst[0]
 	},
-	Range:     func(x []Interval, _ []float64) Interval { return Interval{0, max(x[0].Hi, 0)} },
+	Range:     func(x []Interval, _ []float64) Interval { return Interval{Hi: max(x[0].Hi, 0)} },
 	Domain:    func(int, int, []float64) Domain { return Joint },
 	Curvature: concave,
 	Slope:     mixed,

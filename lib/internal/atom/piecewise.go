@@ -27,7 +27,7 @@ func sign(v float64) float64 {
 var maximum = Atom{
 	Value:     maxValue,
 	Gradient:  func(dst, x, _ []float64) { clear(dst[:len(x)]); dst[floats.MaxIdx(x)] = 1 },
-	Range:     atCorners(maxValue, nil),
+	Range:     atExactCorners(maxValue),
 	Domain:    anywhere,
 	Curvature: convex,
 	Slope:     rising,
@@ -48,7 +48,7 @@ func maxValue(x, _ []float64) float64 {
 var minimum = Atom{
 	Value:     minValue,
 	Gradient:  func(dst, x, _ []float64) { clear(dst[:len(x)]); dst[floats.MinIdx(x)] = 1 },
-	Range:     atCorners(minValue, nil),
+	Range:     atExactCorners(minValue),
 	Domain:    anywhere,
 	Curvature: concave,
 	Slope:     rising,

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/conic-gdp/gdp/internal/interval"
 )
 
 // degreeSlack is the rounding error allowed in a sum of exponents that should be 1.
@@ -75,9 +77,9 @@ var powers = Atom{
 		}
 	},
 	Range: func(x []Interval, p []float64) Interval {
-		product := Interval{1, 1}
+		product := interval.Point(1)
 		for i, a := range x {
-			product = product.Times(a.nonnegative().Power(p[i]))
+			product = product.Times(a.Pos().Power(p[i]))
 		}
 		return product
 	},
@@ -153,7 +155,7 @@ func belowMean(b Builder, z Handle, degree float64, bases []Handle, exponents []
 var powerSum = Atom{
 	Value:     powerSumValue,
 	Gradient:  powerSumGradient,
-	Range:     atCorners(powerSumValue, Interval.nonnegative),
+	Range:     atCorners(powerSumValue, Interval.Pos),
 	Domain:    onNonnegatives,
 	Curvature: concave,
 	Slope:     rising,
@@ -203,7 +205,7 @@ var harmonicMean = Atom{
 		powerSumGradient(dst, x, []float64{-1})
 		floats.Scale(float64(len(x)), dst[:len(x)])
 	},
-	Range:     atCorners(harmonicMeanValue, Interval.nonnegative),
+	Range:     atCorners(harmonicMeanValue, Interval.Pos),
 	Domain:    onNonnegatives,
 	Curvature: concave,
 	Slope:     rising,

@@ -265,11 +265,11 @@ func (o opaque) Gradient(dst, x []float64) { o.atom.Gradient(dst, x, o.params) }
 // Range also uses that an eigenvalue or a matrix norm moves by no more than its entries do in all,
 // so that it shrinks to a point with the box.
 func (o opaque) Range(box []nonlinear.Interval) nonlinear.Interval {
-	args, middle, radius := make([]atom.Interval, len(box)), make([]float64, len(box)), 0.0
+	middle, radius := make([]float64, len(box)), 0.0
 	for i, r := range box {
-		args[i], middle[i], radius = atom.Interval(r), (r.Lo+r.Hi)/2, radius+r.Width()+1e-12*r.Size()
+		middle[i], radius = (r.Lo+r.Hi)/2, radius+r.Width()+1e-12*r.Size()
 	}
-	reach := nonlinear.Interval(o.atom.Range(args, o.params))
+	reach := o.atom.Range(box, o.params)
 	if o.name == model.LogDet || o.name == model.MatrixFrac || !nonlinear.Finite(radius) {
 		return reach
 	}

@@ -88,7 +88,8 @@ func (b *builder) product(c *model.Call) model.Expr {
 	m := monomial{coef: 1}
 	b.gatherCall(&m, c, 1)
 	factors := b.merged(&m)
-	if exponent := m.exponent.Expr(); exponent.IsConstant() {
+	exponent := m.exponent.Expr()
+	if exponent.IsConstant() {
 		m.coef *= math.Exp(exponent.Const)
 	} else {
 		factors = append(factors, factor{b.define(nonlinear.Def{Op: nonlinear.Exp, A: b.variable(exponent)}), 1})
@@ -105,6 +106,9 @@ func (b *builder) product(c *model.Call) model.Expr {
 	}
 	if int(result) >= before {
 		b.addLogarithmic(result, factors)
+		if len(factors) == 2 {
+			b.boundDecay(result, factors[0], exponent)
+		}
 	}
 	return exprOf(result).Scale(m.coef)
 }

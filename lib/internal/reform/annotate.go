@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -61,8 +62,8 @@ func (f *flattener) rounded(value, direction float64) float64 {
 // tidySpan rounds outward the ends of a variable's range that were derived, unless it is narrow.
 func (f *flattener) tidySpan(v model.Var) span {
 	s := f.spans[v]
-	if s.hi-s.lo <= worthwhile*s.nearest() || s.fixed() {
+	if s.Hi-s.Lo <= worthwhile*s.Least() || isFixed(s) {
 		return s
 	}
-	return span{max(f.rounded(s.lo, -1), min(f.Vars[v].Lower, s.lo)), min(f.rounded(s.hi, 1), max(f.Vars[v].Upper, s.hi))}
+	return interval.Of(max(f.rounded(s.Lo, -1), min(f.Vars[v].Lower, s.Lo)), min(f.rounded(s.Hi, 1), max(f.Vars[v].Upper, s.Hi)))
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -116,14 +117,14 @@ func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals
 		return
 	}
 	over := e.Scale(direction)
-	most := f.tidy(denoised(max(0, rangeOf(over, f.whileOff(g, nil)).hi), span{e.Const, e.Const}))
+	most := f.tidy(denoised(max(0, rangeOf(over, f.whileOff(g, nil)).Hi), interval.Of(e.Const, e.Const)))
 	var slack model.Sum
 	slack.Add(most, g.off(drowns(most, -over.Const)))
 	var each []string
 	for i := range rivals {
 		if r := &rivals[i]; r.Case != g.c {
 			own := min(most, f.rounded(f.mostUnder(g, r, over), 1))
-			slack.Add(denoised(own-most, span{most, most}), r.Indicator.Expr())
+			slack.Add(denoised(own-most, interval.Of(most, most)), r.Indicator.Expr())
 			each = f.describeRival(each, g, r, own)
 		}
 	}
@@ -135,7 +136,7 @@ func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals
 // mostUnder bounds e while the rival is chosen: by its ranges, and by a solve where its
 // constraints tie the variables of e together.
 func (f *flattener) mostUnder(g guarded, r *rival, e model.Expr) float64 {
-	most := rangeOf(e, f.whileOff(g, r)).hi
+	most := rangeOf(e, f.whileOff(g, r)).Hi
 	shared := model.Expr{Const: e.Const}
 	for _, t := range e.Linear {
 		if !g.locals.has(t.Var) {
@@ -232,7 +233,7 @@ func (f *flattener) describeM(g guarded, amount string, each []string) string {
 	vars := usedBy(&model.Case{Block: model.Block{Constraints: []model.Constraint{g.Constraint}}, Locals: g.locals})
 	for _, v := range vars[:min(len(vars), mostListed)] {
 		number := f.Printer().Number
-		listed = append(listed, fmt.Sprintf("%s in [%s, %s]", f.Vars[v].Name, number(f.spans[v].lo), number(f.spans[v].hi)))
+		listed = append(listed, fmt.Sprintf("%s in [%s, %s]", f.Vars[v].Name, number(f.spans[v].Lo), number(f.spans[v].Hi)))
 	}
 	if len(vars) > mostListed {
 		listed = append(listed, fmt.Sprintf("%d more", len(vars)-mostListed))

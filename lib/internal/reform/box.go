@@ -3,6 +3,7 @@ package reform
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -24,37 +25,27 @@ const (
 	polishSweeps, mostSweeps = 6, 100
 )
 
-// span is a closed interval.
-type span struct{ lo, hi float64 }
+// span is the range of a variable.
+type span = interval.Interval
 
-// fixed reports whether only rounding parts the ends. Any more room may be what another variable lives on.
-func (s span) fixed() bool {
-	return s.hi-s.lo <= 10*roundoff*math.Abs(s.lo) && !math.IsInf(s.lo, 0) || s.nearest() == 0 && s.furthest() <= negligible
-}
-func (s span) nearest() float64  { return max(0, s.lo, -s.hi) }
-func (s span) furthest() float64 { return max(-s.lo, s.hi) }
-
-func (s span) times(k float64) span {
-	if k < 0 {
-		return span{k * s.hi, k * s.lo}
-	}
-	return span{k * s.lo, k * s.hi}
+// isFixed reports whether only rounding parts the ends. Any more room may be what another variable lives on.
+func isFixed(s span) bool {
+	return s.Width() <= 10*roundoff*math.Abs(s.Lo) && !math.IsInf(s.Lo, 0) || s.Least() == 0 && s.Size() <= negligible
 }
 
 // end returns the upper end for a positive direction and the lower end otherwise.
-func (s span) end(direction float64) float64 {
+func end(s span, direction float64) float64 {
 	if direction > 0 {
-		return s.hi
+		return s.Hi
 	}
-	return s.lo
+	return s.Lo
 }
 
 // rangeOf returns the range of an affine expression, given the range of each variable.
 func rangeOf(e model.Expr, of func(model.Var) span) span {
-	total := span{e.Const, e.Const}
+	total := interval.Point(e.Const)
 	for _, t := range e.Linear {
-		part := of(t.Var).times(t.Coef)
-		total = span{total.lo + part.lo, total.hi + part.hi}
+		total = total.Plus(of(t.Var).Scale(t.Coef))
 	}
 	return total
 }
@@ -79,7 +70,7 @@ type varSpan struct {
 func (b *box) grow(vars []model.Variable) {
 	for i := len(b.spans); i < len(vars); i++ {
 		v := &vars[i]
-		b.spans, b.discrete = append(b.spans, span{v.Lower, v.Upper}), append(b.discrete, v.Discrete())
+		b.spans, b.discrete = append(b.spans, interval.Of(v.Lower, v.Upper)), append(b.discrete, v.Discrete())
 	}
 }
 
@@ -170,7 +161,7 @@ func (b *box) unite(disjunctions []*model.Disjunction) {
 					}
 				}
 				for i, u := range union {
-					union[i].span = span{min(u.lo, b.spans[u.v].lo), max(u.hi, b.spans[u.v].hi)}
+					union[i].span = u.Join(b.spans[u.v])
 				}
 			})
 		}
@@ -191,12 +182,15 @@ func (b *box) restrict(e model.Expr, lo, hi float64) {
 	}
 }
 
+// leastOf is the least value of a term, to nearest: cap allows for the rounding of a whole row at once.
+func leastOf(coef float64, s span) float64 { return coef * end(s, -coef) }
+
 // cap draws the consequences of sign·e ≤ limit.
 func (b *box) cap(e model.Expr, sign, limit float64) {
 	room, size := limit-sign*e.Const, max(math.Abs(limit), math.Abs(e.Const))
 	open := -1 // the one term with no least value
 	for i, t := range e.Linear {
-		least := b.spans[t.Var].times(sign * t.Coef).lo
+		least := leastOf(sign*t.Coef, b.spans[t.Var])
 		switch {
 		case !math.IsInf(least, 0):
 			room, size = room-least, max(size, math.Abs(least))
@@ -221,15 +215,15 @@ func (b *box) cap(e model.Expr, sign, limit float64) {
 		case alone:
 			most = limit - sign*e.Const
 		case open < 0:
-			most += s.times(coef).lo
+			most += leastOf(coef, s)
 		}
 		if noise := roundoff * size * float64(len(e.Linear)); noise > negligible*max(1, math.Abs(most)) {
 			most += noise
 		}
 		if coef > 0 {
-			s.hi = most / coef
+			s.Hi = most / coef
 		} else {
-			s.lo = most / coef
+			s.Lo = most / coef
 		}
 		b.narrow(t.Var, s, alone)
 	}
@@ -240,24 +234,24 @@ func (b *box) cap(e model.Expr, sign, limit float64) {
 func (b *box) narrow(v model.Var, s span, exact bool) {
 	old := b.spans[v]
 	if b.discrete[v] {
-		s = span{math.Ceil(s.lo - crossing), math.Floor(s.hi + crossing)}
-		b.empty = b.empty || s.lo > old.hi || s.hi < old.lo
+		s = s.Whole(crossing)
+		b.empty = b.empty || s.Lo > old.Hi || s.Hi < old.Lo
 	}
 	step := 0.0
-	if width := old.hi - old.lo; !exact && !b.discrete[v] {
-		step = worthwhile * max(min(width, max(1, old.nearest())), crossing)
+	if width := old.Hi - old.Lo; !exact && !b.discrete[v] {
+		step = worthwhile * max(min(width, max(1, old.Least())), crossing)
 	}
 	now := old
-	if s.lo > old.lo+step && math.Abs(s.lo) < useless {
-		now.lo = min(s.lo, old.hi)
+	if s.Lo > old.Lo+step && math.Abs(s.Lo) < useless {
+		now.Lo = min(s.Lo, old.Hi)
 	}
-	if s.hi < old.hi-step && math.Abs(s.hi) < useless {
-		now.hi = max(s.hi, now.lo)
+	if s.Hi < old.Hi-step && math.Abs(s.Hi) < useless {
+		now.Hi = max(s.Hi, now.Lo)
 	}
 	if now == old {
 		return
 	}
-	if math.IsInf(old.lo, 0) != math.IsInf(now.lo, 0) || math.IsInf(old.hi, 0) != math.IsInf(now.hi, 0) {
+	if math.IsInf(old.Lo, 0) != math.IsInf(now.Lo, 0) || math.IsInf(old.Hi, 0) != math.IsInf(now.Hi, 0) {
 		b.closed++
 	}
 	b.set(v, now)

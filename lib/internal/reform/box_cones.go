@@ -38,7 +38,7 @@ func (b *box) restrictCone(m model.Member) {
 		}
 	}
 	z := ranges(e, b.of)
-	top := func(at int) float64 { return max(z[at].hi, 0) }
+	top := func(at int) float64 { return max(z[at].Hi, 0) }
 	// A NaN, from 0·∞ or 0/0, says nothing, and restrict ignores it.
 	switch m.Cone.Kind {
 	case model.SOCone:
@@ -51,18 +51,18 @@ func (b *box) restrictCone(m model.Member) {
 		w := m.Cone.Weights
 		reach := math.Pow(top(0), w[0]) * math.Pow(top(1), w[1])
 		b.restrict(e[2], -reach, reach)
-		b.restrictAbove(e[0], math.Pow(z[2].nearest()/math.Pow(top(1), w[1]), 1/w[0]))
-		b.restrictAbove(e[1], math.Pow(z[2].nearest()/math.Pow(top(0), w[0]), 1/w[1]))
+		b.restrictAbove(e[0], math.Pow(z[2].Least()/math.Pow(top(1), w[1]), 1/w[0]))
+		b.restrictAbove(e[1], math.Pow(z[2].Least()/math.Pow(top(0), w[0]), 1/w[1]))
 	case model.ExpCone:
 		// s·log(z₁/s) is largest at s = z₁/e, and s·exp(z₃/s) least at s = z₃.
-		within := func(s float64) float64 { return min(max(s, z[1].lo, 0), top(1)) }
+		within := func(s float64) float64 { return min(max(s, z[1].Lo, 0), top(1)) }
 		if s := within(top(0) / math.E); s == 0 {
 			b.restrict(e[2], -inf, 0)
 		} else if top(0) > 0 {
 			b.restrict(e[2], -inf, s*math.Log(top(0)/s))
 		}
-		if s := within(z[2].lo); s > 0 {
-			b.restrictAbove(e[0], s*math.Exp(z[2].lo/s))
+		if s := within(z[2].Lo); s > 0 {
+			b.restrictAbove(e[0], s*math.Exp(z[2].Lo/s))
 		}
 	case model.PSDCone:
 		for row, at := 0, 0; at < len(e); row, at = row+1, at+1 {
@@ -84,9 +84,9 @@ func (b *box) restrictAbove(e model.Expr, least float64) {
 
 // restrictBall draws the consequences of ‖entries‖² ≤ most and returns the least value of ‖entries‖².
 func (b *box) restrictBall(entries []model.Expr, z []span, most float64) float64 {
-	least := sumOfSquares(z, span.nearest)
+	least := sumOfSquares(z, span.Least)
 	for i, e := range entries {
-		own := z[i].nearest()
+		own := z[i].Least()
 		reach := math.Sqrt(max(most-least, 0) + own*own)
 		b.restrict(e, -reach, reach)
 	}

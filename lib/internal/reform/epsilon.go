@@ -205,12 +205,12 @@ type point func(model.Var) float64
 // origin; where a function has no value there, as log has not, a point of the case's box serves as well.
 func (h *epsilonHull) centre(entries []model.Expr, c *hullCase) point {
 	within := func(wish float64) point {
-		return func(v model.Var) float64 { return min(max(wish, c.spans[v].lo), c.spans[v].hi) }
+		return func(v model.Var) float64 { return min(max(wish, c.spans[v].Lo), c.spans[v].Hi) }
 	}
 	along := func(share float64) point {
 		return func(v model.Var) float64 {
-			if s := c.spans[v]; !math.IsInf(s.hi-s.lo, 0) {
-				return s.lo + share*(s.hi-s.lo)
+			if s := c.spans[v]; !math.IsInf(s.Hi-s.Lo, 0) {
+				return s.Lo + share*(s.Hi-s.Lo)
 			}
 			return within(0)(v) + 1
 		}

@@ -29,7 +29,7 @@ func (f *flattener) largest(e model.Expr, constraints []model.Constraint) float6
 	compact := func(e model.Expr) model.Expr {
 		return renamed(e, func(v model.Var) model.Var {
 			if _, seen := numbers[v]; !seen {
-				numbers[v] = small.AddVar(model.Variable{Lower: f.spans[v].lo, Upper: f.spans[v].hi})
+				numbers[v] = small.AddVar(model.Variable{Lower: f.spans[v].Lo, Upper: f.spans[v].Hi})
 			}
 			return numbers[v]
 		})
@@ -49,7 +49,7 @@ func (f *flattener) largest(e model.Expr, constraints []model.Constraint) float6
 // the given ones imply one, and reports whether it is finite.
 func (f *flattener) seekBound(v model.Var, direction float64, also []model.Constraint) bool {
 	s := f.spans[v]
-	if !math.IsInf(s.end(direction), 0) {
+	if !math.IsInf(end(s, direction), 0) {
 		return true
 	}
 	if !f.SolveForBounds {
@@ -60,9 +60,9 @@ func (f *flattener) seekBound(v model.Var, direction float64, also []model.Const
 		return false
 	}
 	if direction > 0 {
-		s.hi = most
+		s.Hi = most
 	} else {
-		s.lo = -most
+		s.Lo = -most
 	}
 	f.set(v, s)
 	return true

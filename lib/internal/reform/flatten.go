@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -177,8 +178,8 @@ func (f *flattener) add(p model.Prop, source model.Constraint, note func() strin
 
 // addRow appends the comparison of e with zero, unless the variables' declared bounds imply it.
 func (f *flattener) addRow(e model.Expr, rel model.Relation, source model.Constraint, note func() string) {
-	reach := rangeOf(e, func(v model.Var) span { return span{f.Vars[v].Lower, f.Vars[v].Upper} })
-	if (rel == model.AtLeast || reach.hi <= 0) && (rel == model.AtMost || reach.lo >= 0) {
+	reach := rangeOf(e, func(v model.Var) span { return interval.Of(f.Vars[v].Lower, f.Vars[v].Upper) })
+	if (rel == model.AtLeast || reach.Hi <= 0) && (rel == model.AtMost || reach.Lo >= 0) {
 		return
 	}
 	f.add(row(e, rel), source, note)

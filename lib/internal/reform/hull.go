@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -81,9 +82,9 @@ func (f *flattener) disaggregate(d *model.Disjunction, v model.Var, users []*hul
 	var open []*hullCase
 	for _, c := range users {
 		restWeight.Add(-1, c.scale)
-		if s := c.spans[v]; s.fixed() {
-			c.fixed[v] = s.lo
-			rest.Add(-s.lo, c.scale)
+		if s := c.spans[v]; isFixed(s) {
+			c.fixed[v] = s.Lo
+			rest.Add(-s.Lo, c.scale)
 		} else {
 			open = append(open, c)
 		}
@@ -94,7 +95,7 @@ func (f *flattener) disaggregate(d *model.Disjunction, v model.Var, users []*hul
 			c.copies[v] = rest.Expr()
 		} else {
 			s := c.spans[v]
-			own := model.Variable{Lower: min(s.lo, 0), Upper: max(s.hi, 0), Pos: f.Vars[v].Pos}
+			own := model.Variable{Lower: min(s.Lo, 0), Upper: max(s.Hi, 0), Pos: f.Vars[v].Pos}
 			if f.Annotate {
 				own.Name = f.Vars[v].Name + "." + d.Name + "." + c.Name
 			}
@@ -120,7 +121,7 @@ func (f *flattener) confine(part model.Expr, s span, weight model.Expr, at model
 	for _, end := range []struct {
 		rel   model.Relation
 		value float64
-	}{{model.AtLeast, s.lo}, {model.AtMost, s.hi}} {
+	}{{model.AtLeast, s.Lo}, {model.AtMost, s.Hi}} {
 		if !math.IsInf(end.value, 0) {
 			f.addRow(part.Minus(weight.Scale(end.value)), end.rel, model.Constraint{Pos: at}, func() string {
 				return fmt.Sprintf("%s: the bound %s %s %s", owner(), f.Vars[v].Name, end.rel, f.Printer().Number(end.value))
@@ -202,23 +203,23 @@ func withoutImpliedEnds(spans map[model.Var]span, constraints []model.Constraint
 		if s, ok := kept[v]; ok {
 			return s
 		}
-		return span{math.Inf(-1), math.Inf(1)}
+		return interval.Of(math.Inf(-1), math.Inf(1))
 	}
 	open := func(e model.Expr) { // e ≤ 0
 		for i, t := range e.Linear {
 			s, ok := kept[t.Var]
 			// An end at zero is a bound on the copy, which costs nothing.
-			if !ok || s.fixed() || s.end(t.Coef) == 0 {
+			if !ok || isFixed(s) || end(s, t.Coef) == 0 {
 				continue
 			}
 			others := rangeOf(model.Expr{Const: e.Const, Linear: slices.Delete(slices.Clone(e.Linear), i, i+1)}, of)
-			if own := t.Coef * s.end(t.Coef); -others.lo > own+negligible*math.Abs(own) {
+			if own := t.Coef * end(s, t.Coef); -others.Lo > own+negligible*math.Abs(own) {
 				continue
 			}
 			if t.Coef > 0 {
-				s.hi = math.Inf(1)
+				s.Hi = math.Inf(1)
 			} else {
-				s.lo = math.Inf(-1)
+				s.Lo = math.Inf(-1)
 			}
 			kept[t.Var] = s
 		}

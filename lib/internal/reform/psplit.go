@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -112,13 +113,13 @@ func (s *splitter) linear(e model.Expr, at model.Pos) model.Expr {
 	for _, terms := range groups {
 		part := model.Expr{Linear: terms}
 		reach := rangeOf(part, s.of)
-		if len(terms) < 2 || math.IsInf(reach.hi-reach.lo, 0) {
+		if len(terms) < 2 || math.IsInf(reach.Hi-reach.Lo, 0) {
 			total.Add(1, part)
 			continue
 		}
 		// With its sign taken out, a part is shared by cases that face opposite ways.
 		sign := math.Copysign(1, terms[0].Coef)
-		total.AddTerm(sign, s.part([]model.Expr{part.Scale(sign)}, false, reach.times(sign), at))
+		total.AddTerm(sign, s.part([]model.Expr{part.Scale(sign)}, false, reach.Scale(sign), at))
 	}
 	return total.Expr()
 }
@@ -130,7 +131,7 @@ func (s *splitter) squares(entries []model.Expr, at model.Pos) (model.Expr, bool
 	groups := make([][]model.Expr, s.groups())
 	for _, e := range entries {
 		if slices.ContainsFunc(e.Linear, func(t model.Term) bool { return s.group(t.Var) < 0 }) ||
-			math.IsInf(rangeOf(e, s.of).furthest(), 0) {
+			math.IsInf(rangeOf(e, s.of).Size(), 0) {
 			return model.Expr{}, false
 		}
 		if e.IsConstant() {
@@ -142,7 +143,7 @@ func (s *splitter) squares(entries []model.Expr, at model.Pos) (model.Expr, bool
 	}
 	for _, group := range groups {
 		if z := ranges(group, s.of); len(z) > 0 {
-			total.AddTerm(1, s.part(group, true, span{sumOfSquares(z, span.nearest), sumOfSquares(z, span.furthest)}, at))
+			total.AddTerm(1, s.part(group, true, interval.Of(sumOfSquares(z, span.Least), sumOfSquares(z, span.Size)), at))
 		}
 	}
 	return total.Expr(), true
@@ -156,7 +157,7 @@ func (s *splitter) part(of []model.Expr, squares bool, reach span, at model.Pos)
 		}
 	}
 	s.made++
-	v := s.addVar(model.Variable{Name: fmt.Sprintf("part[%d]", s.made), Lower: reach.lo, Upper: reach.hi, Pos: at})
+	v := s.addVar(model.Variable{Name: fmt.Sprintf("part[%d]", s.made), Lower: reach.Lo, Upper: reach.Hi, Pos: at})
 	s.known[key] = append(s.known[key], splitPart{of, squares, v})
 	var definition model.Prop = row(v.Expr().Minus(of[0]), model.Equal)
 	if squares {

@@ -3,6 +3,7 @@ package reform
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -13,11 +14,11 @@ func shift(cone model.Cone, z []span) []float64 {
 	d := make([]float64, len(z))
 	switch cone.Kind {
 	case model.SOCone:
-		d[0] = max(0, math.Sqrt(sumOfSquares(z[1:], span.furthest))-z[0].lo)
+		d[0] = max(0, math.Sqrt(sumOfSquares(z[1:], span.Size))-z[0].Lo)
 	case model.RSOCone:
-		d[0], d[1] = meanShift(z, 0.5, math.Sqrt(sumOfSquares(z[2:], span.furthest)/2))
+		d[0], d[1] = meanShift(z, 0.5, math.Sqrt(sumOfSquares(z[2:], span.Size)/2))
 	case model.PowCone:
-		d[0], d[1] = meanShift(z, cone.Weights[0], z[2].furthest())
+		d[0], d[1] = meanShift(z, cone.Weights[0], z[2].Size())
 	case model.ExpCone:
 		d[0], d[1], d[2] = expShift(z)
 	case model.PSDCone:
@@ -34,7 +35,7 @@ func shift(cone model.Cone, z []span) []float64 {
 
 // denoised returns zero for an M that is only the rounding noise of the range that it came from.
 func denoised(m float64, from span) float64 {
-	if math.Abs(m) <= negligible*max(1, from.nearest()) {
+	if math.Abs(m) <= negligible*max(1, from.Least()) {
 		return 0
 	}
 	return m
@@ -45,11 +46,11 @@ func denoised(m float64, from span) float64 {
 func meanShift(z []span, α, target float64) (d1, d2 float64) {
 	first := func(second float64) float64 { return math.Pow(target/math.Pow(second, 1-α), 1/α) }
 	second := func(first float64) float64 { return math.Pow(target/math.Pow(first, α), 1/(1-α)) }
-	lo1, lo2 := z[0].lo, z[1].lo
+	lo1, lo2 := z[0].Lo, z[1].Lo
 	switch {
-	case lo2 > 0 && (z[1].fixed() || lo2 >= target):
+	case lo2 > 0 && (isFixed(z[1]) || lo2 >= target):
 		return max(0, first(lo2)-lo1), 0
-	case lo1 > 0 && (z[0].fixed() || lo1 >= target):
+	case lo1 > 0 && (isFixed(z[0]) || lo1 >= target):
 		return 0, max(0, second(lo1)-lo2)
 	}
 	return max(0, target-lo1), max(0, target-lo2)
@@ -58,15 +59,15 @@ func meanShift(z []span, α, target float64) (d1, d2 float64) {
 // expShift lowers the exponent rather than raising the top, so that M grows with the
 // exponent's range and not with its exponential.
 func expShift(z []span) (d1, d2, d3 float64) {
-	d2 = max(0, -z[1].lo)
-	low, high := z[1].lo+d2, z[1].hi+d2
+	d2 = max(0, -z[1].Lo)
+	low, high := z[1].Lo+d2, z[1].Hi+d2
 	top := high
-	if z[1].fixed() && high > 0 {
-		top = high * math.Exp(min(0, z[2].hi/high))
+	if isFixed(z[1]) && high > 0 {
+		top = high * math.Exp(min(0, z[2].Hi/high))
 	}
-	top = max(top, z[0].lo, crossing)
-	d3 = min(0, min(expRoom(top, low), expRoom(top, high))-z[2].hi)
-	d1 = top - z[0].lo
+	top = max(top, z[0].Lo, crossing)
+	d3 = min(0, min(expRoom(top, low), expRoom(top, high))-z[2].Hi)
+	d1 = top - z[0].Lo
 	if d2 > 0 {
 		d1 = max(d1, d2*math.Exp(d3/d2))
 	}
@@ -85,10 +86,10 @@ func expRoom(top, s float64) float64 {
 func gershgorin(z []span) float64 {
 	var need []float64
 	for row, at := 0, 0; at < len(z); row, at = row+1, at+1 {
-		need = append(need, -z[diagonal(row)].lo)
+		need = append(need, -z[diagonal(row)].Lo)
 		for column := 0; column < row; column, at = column+1, at+1 {
-			need[row] += z[at].furthest()
-			need[column] += z[at].furthest()
+			need[row] += z[at].Size()
+			need[column] += z[at].Size()
 		}
 	}
 	most := 0.0
@@ -110,11 +111,11 @@ func matters(kind model.ConeKind, at int, direction float64) bool {
 func covers(cone model.Cone, z []span, d []float64, share float64) bool {
 	moved := make([]span, len(z))
 	for i, s := range z {
-		moved[i] = span{s.lo + share*d[i], s.hi + share*d[i]}
+		moved[i] = interval.Of(s.Lo+share*d[i], s.Hi+share*d[i])
 	}
 	if cone.Kind == model.ExpCone {
-		top := moved[0].lo
-		return top > 0 && moved[1].lo >= 0 && moved[2].hi <= min(expRoom(top, moved[1].lo), expRoom(top, moved[1].hi))
+		top := moved[0].Lo
+		return top > 0 && moved[1].Lo >= 0 && moved[2].Hi <= min(expRoom(top, moved[1].Lo), expRoom(top, moved[1].Hi))
 	}
 	for _, rest := range shift(cone, moved) {
 		if rest != 0 {
