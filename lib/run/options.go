@@ -49,6 +49,9 @@ type Options struct {
 	Progress func(Progress)
 	// Trace, if set, is called for each node of a search.
 	Trace func(Node)
+	// Tripwire is for finding faults in gdp. It names a JSON or CSV solution of the model, and the
+	// solve fails with the name of the first step that loses that point.
+	Tripwire string
 }
 
 // Topic documents an option or a method.
@@ -151,6 +154,10 @@ func Settings() []Topic {
 // Set changes an option by the name and in the text that the language uses, without quotes.
 // On an error it changes nothing.
 func (o *Options) Set(name, value string) error {
+	if name == "tripwire" { // for maintainers, and so not among the settings that are listed
+		o.Tripwire = value
+		return nil
+	}
 	at := slices.IndexFunc(settings, func(s setting) bool { return s.Name == name })
 	if at < 0 {
 		return fmt.Errorf("unknown option %q; the options are %s", name, names(Settings()))

@@ -3,6 +3,8 @@ package conic
 import (
 	"io"
 	"math"
+
+	"github.com/conic-gdp/gdp/internal/tripwire"
 )
 
 // Options are the limits and observers of one solve. A time limit is the deadline of
@@ -29,6 +31,8 @@ type Options struct {
 	Trace func(Node)
 	// Log, if set, receives the solver's log.
 	Log io.Writer
+	// Tripwire is for tests of the solver itself: a feasible point that no step may lose, or nil.
+	Tripwire *tripwire.Wire
 }
 
 // ReviewEvery is the number of nodes between two calls of Options.Review.

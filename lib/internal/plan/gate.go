@@ -83,8 +83,7 @@ func (j *job) judge(answer conic.Result) *run.Result {
 	point, violation := j.gate(answer.X)
 	if violation.Amount > model.Tolerance {
 		if claimsPoint {
-			doubt(result, fmt.Sprintf("the solver's point breaks %s by %.2g",
-				cmp.Or(violation.Name, "the constraint at "+violation.Pos.String()), violation.Amount))
+			doubt(result, fmt.Sprintf("the solver's point breaks %s by %.2g", culprit(violation), violation.Amount))
 		}
 		return result
 	}
@@ -151,6 +150,9 @@ func hasProducts(m *model.Model) bool {
 	})
 	return found
 }
+
+// culprit names what a point violates most.
+func culprit(v model.Violation) string { return cmp.Or(v.Name, "the constraint at "+v.Pos.String()) }
 
 func doubt(result *run.Result, reason string) {
 	result.Status, result.Reason = conic.NumericalError, reason

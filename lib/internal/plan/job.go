@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/conic-gdp/gdp/internal/poll"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/factorable"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
@@ -43,6 +44,8 @@ type job struct {
 	images []rewrite.Image
 	// ledger, if set, keeps the best point that has passed the gate.
 	ledger *ledger
+	// wire, if set, holds a feasible point of the source that no step may lose.
+	wire *tripwire.Wire
 }
 
 // begin starts the clock of a job. The caller must call stop.

@@ -68,6 +68,9 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 		_, violation := j.gate(g.restated.point(x))
 		return violation.Amount <= model.Tolerance
 	}
+	if g.restated.Model == nil {
+		q.Options.Tripwire = j.logicalWire(ctx)
+	}
 	if j.Trace != nil {
 		q.Options.Trace = j.tracer(form.Named())
 	}

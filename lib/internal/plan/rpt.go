@@ -87,6 +87,7 @@ func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
 	j.shareProgress()
 	task := j.rptTask(o)
 	task.Traced = j.Trace != nil
+	task.Solver.Tripwire = j.logicalWire(ctx)
 	race, err := p.Start(ctx, task)
 	if err != nil {
 		return nil, err

@@ -100,6 +100,7 @@ func (r *rptRival) start(ctx context.Context, t nonlinear.Turn) {
 	if err == nil {
 		p.Source = r.logical
 		task := r.rptTask(o)
+		task.Solver.Tripwire = r.logicalWire(ctx).Below(r.cutoff)
 		if r.Threads < runtime.GOMAXPROCS(0) {
 			// The factorable search's other threads go on meanwhile.
 			task.Solver.Threads = 1

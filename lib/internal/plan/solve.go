@@ -20,7 +20,7 @@ func Solve(ctx context.Context, m *model.Model, o run.Options) (*run.Result, err
 	if o.Solver != "" {
 		return solveExternally(ctx, m, o)
 	}
-	return respond(ctx, m, o, (*job).solveInNaturalUnits)
+	return respond(ctx, m, o, (*job).solveOnTripwire)
 }
 
 // respond runs a job to its result, which is a status too when a limit ends it.
@@ -73,7 +73,9 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 	if r.outer && len(j.found.Model.Disjunctions) > 0 {
 		answer, _, err = outerApproximation(ctx, form, options)
 	} else {
-		answer, err = solver.Solve(ctx, lower.Problem(form), options)
+		p := lower.Problem(form)
+		options.Tripwire = j.conicWire(ctx, p)
+		answer, err = solver.Solve(ctx, p, options)
 	}
 	if err != nil {
 		return nil, err

@@ -21,6 +21,10 @@ func (j *job) solveInNaturalUnits(ctx context.Context) (*run.Result, error) {
 	j.logf("Scaling: the model is restated in units that make its variables and rows alike in size")
 	inner := j.on(change.Model)
 	inner.images, inner.ledger = change.Images, j.ledger
+	if j.wire != nil {
+		point := rewrite.New(change.Images, j.wire.Point())
+		inner.wire = j.wire.On(point, inner.cost(point))
+	}
 	result, err := inner.solve(ctx)
 	if _, faulty := errors.AsType[*model.Error](err); faulty {
 		return j.solve(ctx)

@@ -42,6 +42,15 @@ func Old(images []Image, x []float64) []float64 {
 	return old
 }
 
+// New returns the point of the new model that x is in the old one.
+func New(images []Image, x []float64) []float64 {
+	point := make([]float64, len(images))
+	for i, to := range images {
+		point[to.Var] = (x[i] - to.Shift) / to.Scale
+	}
+	return point
+}
+
 // Model returns the copy of m.
 func (r *Rewriter) Model(m *model.Model) *model.Model {
 	r.calls = map[*model.Call]*model.Call{}

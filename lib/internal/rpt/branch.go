@@ -146,6 +146,8 @@ func (t *tree) split(n *node, r *region, v model.Var, at float64) {
 		below.upper[v] = max(min(math.Floor(at), r.upper[v]-1), r.lower[v])
 		above.lower[v] = below.upper[v] + 1
 	}
+	below.wire = r.wire.Branch(int32(v), math.Inf(-1), below.upper[v])
+	above.wire = r.wire.Branch(int32(v), above.lower[v], math.Inf(1))
 	for _, child := range []region{above, below} {
 		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: int32(v), Lower: child.lower[v], Upper: child.upper[v]})
 	}

@@ -49,6 +49,9 @@ func (t *tree) splitByHyperplane(ctx context.Context, n *node, r *region, at *po
 		child := *r
 		plane := product.Nonnegative("a hyperplane", normal.Minus(model.Constant(level)).Scale(sign))
 		child.planes = append(slices.Clip(r.planes), plane)
+		if r.wire != nil && !(plane.Entries[0].Value(r.wire.Point()) >= 0) {
+			child.wire = nil
+		}
 		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: -1})
 	}
 	return true

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/conic-gdp/gdp/internal/interval"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
@@ -36,6 +38,8 @@ type region struct {
 	anchor []float64
 	// semidefinite adds U ⪰ xx', and separating says that violated products are worth a solve of their own.
 	semidefinite, separating bool
+	// wire is the tripwire, if the region holds its point.
+	wire *tripwire.Wire
 }
 
 // rootRegion returns the whole feasible set, or false if that is found to be empty.
@@ -113,12 +117,11 @@ func (r *region) fixes(v model.Var) bool { return r.lower[v] == r.upper[v] }
 
 // span encloses an affine form by the region's bounds.
 func (r *region) span(e model.Expr) (least, most float64) {
-	least, most = e.Const, e.Const
+	total := interval.Point(e.Const)
 	for _, t := range e.Linear {
-		a, b := t.Coef*r.lower[t.Var], t.Coef*r.upper[t.Var]
-		least, most = least+min(a, b), most+max(a, b)
+		total = total.Plus(interval.Of(r.lower[t.Var], r.upper[t.Var]).Scale(t.Coef))
 	}
-	return least, most
+	return total.Lo, total.Hi
 }
 
 // ownRows returns the inequalities that hold in this region alone, bounds aside: its hyperplanes and its secants.

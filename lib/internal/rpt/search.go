@@ -121,10 +121,13 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 	var possible bool
 	if n.Depth == 0 {
 		r, possible = t.root(ctx, n)
+		r.wire = t.rootWire()
 	} else {
 		possible = t.propagate(&r)
 	}
+	r.checkRanges("the ranges of rpt")
 	if !possible {
+		r.wire.Empty("the ranges of rpt")
 		n.Raise(math.Inf(1))
 	}
 	if !possible || ctx.Err() != nil {
@@ -143,6 +146,8 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 	if !n.Hopeless() && ctx.Err() == nil {
 		open := t.openWholes(&r)
 		o.reduceRanges(&r, t.room(o.bound, n.Best()))
+		r.wire = r.wire.Below(n.Best())
+		r.checkRanges("the penalties of rpt")
 		if open > 0 && t.openWholes(&r) == 0 {
 			n.Branch(search.Child[region]{State: r, Bound: n.Bound(), Var: -1})
 			return
@@ -187,6 +192,7 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 	if t.runner.spend(ctx, n, work); ctx.Err() != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
+	t.checkProducts(r)
 	o := l.solve(ctx, r)
 	t.runner.charge(work * o.overrun)
 	n.Raise(t.sourceCost(o.bound))
@@ -200,6 +206,7 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 			n.Raise(t.sourceCost(o.bound))
 		}
 	}
+	r.wire.Bound("the relaxation of rpt", n.Bound())
 	if !n.Hopeless() {
 		t.findPoints(ctx, n, r, o)
 	}

@@ -68,7 +68,7 @@ func (s *solver) solve(ctx context.Context) conic.Result {
 			return r
 		}
 	}
-	reduction := presolve.Reduce(ctx, s.problem, presolve.Options{DependentRows: wantsIndependentRows(s.problem)})
+	reduction := presolve.Reduce(ctx, s.problem, presolve.Options{DependentRows: wantsIndependentRows(s.problem), Tripwire: s.options.Tripwire})
 	s.logReduction(reduction)
 	if reduction.Problem == nil {
 		if r := s.restore(reduction, infeasible(nil)); settled(r) {

@@ -15,6 +15,7 @@ func (w *work) fixIfPinned(j int32) {
 
 // fix removes column j at the given value.
 func (w *work) fix(j int32, value float64) {
+	w.Tripwire.Range("a fixing of presolve", j, value, value)
 	c, entries := &w.cols[j], w.entries(j)
 	for _, e := range entries {
 		w.rows[e.Var].addConstant(e.Coef * value)
@@ -86,11 +87,11 @@ func (w *work) dominated(j int32) bool {
 	mayFall, mayRise := risky&down == 0 && c.cost >= 0, risky&up == 0 && c.cost <= 0
 	switch {
 	case c.size == 0 && c.cost == 0:
-		w.fix(j, min(max(0, c.lower), c.upper))
+		w.fixByCost(j, min(max(0, c.lower), c.upper), true)
 	case (mayFall || lowest > margin) && finite(c.lower):
-		w.fix(j, c.lower)
+		w.fixByCost(j, c.lower, mayFall)
 	case (mayRise || highest < -margin) && finite(c.upper):
-		w.fix(j, c.upper)
+		w.fixByCost(j, c.upper, mayRise)
 	case (mayFall || mayRise) && c.cost == 0 && !inCone:
 		w.absorbRows(j)
 	default:
@@ -109,7 +110,18 @@ func (w *work) absorbRows(j int32) {
 		w.record(s, w.terms(e.Var), nil)
 		w.dropRow(e.Var)
 	}
-	w.fix(j, min(max(0, c.lower), c.upper))
+	w.fixByCost(j, min(max(0, c.lower), c.upper), true)
+}
+
+// fixByCost fixes column j at a value that some optimum has. If alone is set, any feasible point
+// stays feasible when only this column moves there.
+func (w *work) fixByCost(j int32, value float64, alone bool) {
+	if alone {
+		w.moveKnown(j, value)
+	} else {
+		w.keepKnownIf([]conic.Term{{Coef: 1, Var: j}}, value)
+	}
+	w.fix(j, value)
 }
 
 // impliedFree reports whether the rows keep column j within its bounds.
@@ -144,6 +156,7 @@ func (w *work) singletonColumn(j int32) {
 			side = r.lower
 		}
 		if !c.integer && finite(side) && w.soundPivot(i, e.Coef, singletonThreshold) && w.impliedFree(j) {
+			w.keepKnownIf(r.terms, side-r.shift)
 			r.setSides(side, side)
 			w.substitute(i, j, e.Coef)
 		}

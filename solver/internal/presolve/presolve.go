@@ -9,6 +9,7 @@ package presolve
 import (
 	"context"
 
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -31,6 +32,8 @@ type Options struct {
 	Integer bool
 	// DependentRows also looks for equations that others imply, at the cost of a factorisation.
 	DependentRows bool
+	// Tripwire, if set, is a feasible point against which each step is checked.
+	Tripwire *tripwire.Wire
 }
 
 // Reduction is a smaller problem with the same optimum as the original, and the way back.
@@ -42,6 +45,9 @@ type Reduction struct {
 	// Facial says that a cone was confined to a face. Exact multipliers then need not
 	// exist, and Duals and Farkas may only approach them.
 	Facial bool
+	// Wire is Options.Tripwire in the columns of Problem. It is nil if presolve has shown that
+	// point not to be optimal, and has dropped it.
+	Wire *tripwire.Wire
 
 	original *conic.Problem
 	// rows and cones give the place of each reduced row and cone among the working rows.
@@ -68,8 +74,11 @@ func Reduce(ctx context.Context, p *conic.Problem, options Options) *Reduction {
 	if options.DependentRows && !w.infeasible && ctx.Err() == nil {
 		w.dropDependentRows()
 	}
-	if !w.infeasible {
+	if w.infeasible {
+		w.Tripwire.Empty("presolve")
+	} else {
 		w.export()
+		w.exportKnown()
 	}
 	return w.Reduction
 }
@@ -82,7 +91,9 @@ func (w *work) settle(ctx context.Context) {
 		}
 		for _, i := range w.rowQueue.take() {
 			if w.rowQueue.queued[i] = false; !w.rows[i].gone && !w.infeasible {
+				w.checkRow("a substitution of presolve", i)
 				w.visitRow(i)
+				w.checkRow("presolve of a row", i)
 			}
 		}
 		for _, j := range w.colQueue.take() {

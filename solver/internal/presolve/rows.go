@@ -160,8 +160,10 @@ func (w *work) dropIdleSides(i int32) bool {
 		return true
 	case r.lowestDual > 0 && finite(lower):
 		upper = lower // a singleton gains by pushing the row to this side
+		w.keepKnownIf(r.terms, upper-r.shift)
 	case r.highestDual < 0 && finite(upper):
 		lower = upper
+		w.keepKnownIf(r.terms, lower-r.shift)
 	}
 	if lower != r.lower || upper != r.upper {
 		r.setSides(lower, upper)

@@ -61,7 +61,7 @@ func (h *history) rate(v int32, up bool, prior float64) float64 {
 	return (own.sum + prior*(all.sum+1e-6)/(all.count+1e-6)) / (own.count + prior)
 }
 
-func splittable(r interval) bool {
+func splittable(r span) bool {
 	if !r.Bounded() {
 		return math.Abs(r.Clamp(0)) < outermost
 	}
@@ -71,7 +71,7 @@ func splittable(r interval) bool {
 // split is a way to part a node.
 type split struct {
 	v        int32
-	parts    [2]interval
+	parts    [2]span
 	promises [2]float64
 	upFirst  bool
 }
@@ -115,7 +115,7 @@ func (w *worker) branch(ctx context.Context, n *node, status relax.Status) {
 	for _, up := range [2]bool{s.upFirst, !s.upFirst} {
 		to := s.parts[index(up)]
 		n.Branch(search.Child[state]{
-			State: state{parent: parent, v: s.v, to: to, up: up, promise: s.promises[index(up)]},
+			State: state{parent: parent, v: s.v, to: to, up: up, promise: s.promises[index(up)], wire: childWire(n, s, up)},
 			Bound: math.Inf(-1), Var: s.v, Lower: to.Lo, Upper: to.Hi,
 		})
 	}
@@ -293,9 +293,9 @@ func (w *worker) splitAt(v int32, value float64) split {
 		}
 	default:
 		at = value + towardsMiddle*((r.Lo+r.Hi)/2-value)
-		at = interval{Lo: r.Lo + margin*r.Width(), Hi: r.Hi - margin*r.Width()}.Clamp(at)
+		at = span{Lo: r.Lo + margin*r.Width(), Hi: r.Hi - margin*r.Width()}.Clamp(at)
 	}
-	s := split{v: v, parts: [2]interval{{Lo: r.Lo, Hi: at}, {Lo: at, Hi: r.Hi}}, upFirst: value > at}
+	s := split{v: v, parts: [2]span{{Lo: r.Lo, Hi: at}, {Lo: at, Hi: r.Hi}}, upFirst: value > at}
 	if w.Vars[v].Integer {
 		below := min(math.Floor(at), r.Hi-1)
 		s.parts[0].Hi, s.parts[1].Lo, s.upFirst = below, below+1, value > below+0.4

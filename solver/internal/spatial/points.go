@@ -28,14 +28,14 @@ const (
 type finder struct {
 	problem *nonlinear.Problem
 	// ground is the box in which local solves move.
-	ground     []interval
+	ground     []span
 	propagator *narrow.Narrower
 	random     *rand.Rand
 	point      []float64
 	polishing  account
 }
 
-func newFinder(p *nonlinear.Problem, box []interval, narrower *narrow.Narrower, seed uint64) *finder {
+func newFinder(p *nonlinear.Problem, box []span, narrower *narrow.Narrower, seed uint64) *finder {
 	return &finder{problem: p, ground: box, propagator: narrower, random: rand.New(rand.NewPCG(seed, 1)), point: make([]float64, len(p.Vars))}
 }
 
@@ -57,11 +57,11 @@ func (f *finder) complete(x []float64) (cost, violation float64) {
 }
 
 // inside returns a value at some share of a range, or near zero or its end if the range is vast.
-func inside(r interval, share float64) float64 {
+func inside(r span, share float64) float64 {
 	const vast = 1e4
 	near := r.Clamp(0)
 	if size := 1 + math.Abs(near); r.Width() > vast*size {
-		r = r.Meet(interval{Lo: near - 2*size, Hi: near + 2*size})
+		r = r.Meet(span{Lo: near - 2*size, Hi: near + 2*size})
 	}
 	return r.Lo + share*r.Width()
 }
@@ -93,7 +93,7 @@ func (f *finder) polish(ctx context.Context, start []float64) []float64 {
 				continue
 			}
 			value := box[j].Clamp(math.Round(x[j]))
-			if box[j] = (interval{Lo: value, Hi: value}); !f.propagator.From(box, math.Inf(1), j) {
+			if box[j] = (span{Lo: value, Hi: value}); !f.propagator.From(box, math.Inf(1), j) {
 				return nil
 			}
 		}

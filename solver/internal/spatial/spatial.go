@@ -13,6 +13,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -28,7 +29,7 @@ const (
 	extremesWork = 3e8
 )
 
-type interval = nonlinear.Interval
+type span = interval.Interval
 
 // Solve answers a request.
 func Solve(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
@@ -41,6 +42,8 @@ func Solve(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 		q.Cutoff = math.Inf(1)
 	}
 	box, narrower := q.Box(), narrow.New(q.Problem)
+	q.Options.Tripwire = completeWire(q.Problem, q.Options.Tripwire).Below(q.Cutoff)
+	narrower.Wire = q.Options.Tripwire
 	alive := narrower.All(box, q.Cutoff)
 	if alive && q.Goal == nonlinear.Tighten {
 		box, alive = tighten(ctx, q, narrower, box)
@@ -57,7 +60,7 @@ func Solve(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 }
 
 // tighten narrows the decisions and the arguments by optimisation, until little more is gained.
-func tighten(ctx context.Context, q nonlinear.Request, narrower *narrow.Narrower, box []interval) ([]interval, bool) {
+func tighten(ctx context.Context, q nonlinear.Request, narrower *narrow.Narrower, box []span) ([]span, bool) {
 	const passes = 4
 	r := relax.New(relax.NewModel(q.Problem, box))
 	var vars []int32
@@ -80,7 +83,7 @@ func tighten(ctx context.Context, q nonlinear.Request, narrower *narrow.Narrower
 }
 
 // shrinkage is the mean share of its width that each range has lost. It is 1 if one has gained an end.
-func shrinkage(vars []int32, before, after []interval) float64 {
+func shrinkage(vars []int32, before, after []span) float64 {
 	total := 0.0
 	for _, v := range vars {
 		old, now := before[v], after[v]
@@ -99,7 +102,7 @@ type shared struct {
 	nonlinear.Request
 	model *relax.Model
 	// first is the box before any cutoff, and root the box after the root node.
-	first, root []interval
+	first, root []span
 	// stop ends the search early, for a reason of its own.
 	stop func()
 
@@ -113,7 +116,7 @@ type shared struct {
 	loose      int32
 }
 
-func prove(ctx context.Context, q nonlinear.Request, box []interval) nonlinear.Answer {
+func prove(ctx context.Context, q nonlinear.Request, box []span) nonlinear.Answer {
 	own, stop := context.WithCancel(ctx)
 	defer stop()
 	s := &shared{
@@ -122,7 +125,7 @@ func prove(ctx context.Context, q nonlinear.Request, box []interval) nonlinear.A
 	}
 	// The result carries any fault.
 	result, _ := search.Run(own, search.Task[state]{
-		Root: state{v: -1}, Options: q.Options, Solo: 200, Plunge: 0.5, MaxOpen: max(1000, memory/(2000+100*len(box))),
+		Root: state{v: -1, wire: q.Options.Tripwire}, Options: q.Options, Solo: 200, Plunge: 0.5, MaxOpen: max(1000, memory/(2000+100*len(box))),
 		NewWorker: func(thread int) search.Worker[state] { return newWorker(s, thread) },
 	})
 	result.Bound = max(result.Bound, min(s.proved, result.Objective))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
 	"github.com/conic-gdp/gdp/solver/internal/spatial/relax"
 )
@@ -29,11 +30,13 @@ const (
 // state describes a node: its parent, and the range that makes it.
 type state struct {
 	parent *snapshot
-	to     interval
+	to     span
 	// promise is the measure by which the split was chosen.
 	promise float64
 	v       int32
 	up      bool
+	// wire is the tripwire, if the node holds its point.
+	wire *tripwire.Wire
 }
 
 // snapshot is a node as it was when it was split.
@@ -45,7 +48,7 @@ type snapshot struct {
 
 type change struct {
 	v  int32
-	to interval
+	to span
 }
 
 type node = search.Node[state]
@@ -60,7 +63,7 @@ type worker struct {
 	// at is the snapshot that the relaxation still stands at, if any.
 	at      *snapshot
 	changed []int32
-	before  []interval
+	before  []span
 	// tracked marks the variables whose ranges a snapshot keeps. The others follow by intervals.
 	tracked    []bool
 	blindNodes int
@@ -156,7 +159,9 @@ func (w *worker) enter(n *node) bool {
 func (w *worker) narrow(n *node, changed ...int32) bool {
 	cutoff := n.Cutoff()
 	n.Discard(cutoff)
+	w.narrower.Wire = wire(n)
 	alive := w.narrower.From(w.r.Box, cutoff, changed...)
+	w.narrower.Wire = nil // the search for points uses the narrower on boxes of its own
 	if w.r.Work += w.narrower.Spent(); !alive {
 		n.Raise(math.Inf(1))
 		return false
@@ -171,7 +176,9 @@ func (w *worker) cut(ctx context.Context, n *node, tolerance, progress float64, 
 	last, slow := math.Inf(-1), 0
 	for round := 0; ; round++ {
 		pivots := w.r.Pivots()
+		w.r.Wire = wire(n)
 		status := w.r.Solve(ctx, n.Cutoff())
+		w.r.Wire.Bound("the linear relaxation", w.r.Bound)
 		if n.Raise(w.r.Bound); status != relax.Solved {
 			return status
 		}
@@ -232,6 +239,7 @@ func (w *worker) settle(ctx context.Context, n *node) relax.Status {
 			return status
 		}
 		w.before = append(w.before[:0], w.r.Box...)
+		w.r.Wire = wire(n)
 		if status == relax.Solved {
 			if w.changed = w.r.Reduce(w.changed[:0], n.Cutoff()); !w.narrow(n, w.changed...) {
 				return relax.Exceeded
@@ -274,13 +282,16 @@ func (w *worker) wantsExtremes(n *node) bool {
 func (w *worker) tighten(ctx context.Context, n *node) (again, alive bool) {
 	start, allowed := w.r.Work, min(max(w.r.Work, extremesWork/10), extremesWork)
 	n.Discard(n.Cutoff())
+	w.r.Wire = wire(n)
 	alive = w.r.Extremes(ctx, w.model.Splittable, n.Cutoff(), start+allowed, func(v int32) bool {
 		if n.Depth == 0 {
 			w.reviewRoot(ctx, n)
 		}
+		w.r.Wire = wire(n)
 		return w.narrow(n, v)
 	})
 	if !alive {
+		wire(n).Empty("the ranges by optimisation")
 		n.Raise(math.Inf(1))
 	}
 	shrunk := shrinkage(w.model.Splittable, w.before, w.r.Box)
@@ -339,6 +350,7 @@ func (w *worker) turn(ctx context.Context, n *node, work float64) {
 		for _, point := range advice.Points {
 			w.tryStart(ctx, n, point)
 		}
+		w.Options.Tripwire.Bound("the bound of another method", min(advice.Bound, t.Cutoff))
 		w.mutex.Lock()
 		if bound := min(advice.Bound, t.Cutoff); bound > w.proved {
 			w.proved = bound

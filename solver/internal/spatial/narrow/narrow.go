@@ -5,7 +5,9 @@ package narrow
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -22,7 +24,8 @@ const (
 	farthest = 1e30
 )
 
-type interval = nonlinear.Interval
+// step is how the tripwire names this package.
+const step = "interval propagation"
 
 // State tells what a box says of a case.
 type State uint8
@@ -35,7 +38,7 @@ const (
 )
 
 // StateOf returns the state of a case in a box.
-func StateOf(p *nonlinear.Problem, c nonlinear.Case, box []interval) State {
+func StateOf(p *nonlinear.Problem, c nonlinear.Case, box []interval.Interval) State {
 	if c == nonlinear.Always {
 		return Chosen
 	}
@@ -50,13 +53,16 @@ func StateOf(p *nonlinear.Problem, c nonlinear.Case, box []interval) State {
 
 // Narrower propagates on one problem. It is not safe for concurrent use.
 type Narrower struct {
+	// Wire, if set, is a point that the boxes in hand hold and that costs less than the cutoff.
+	Wire *tripwire.Wire
+
 	p *nonlinear.Problem
 	// Constraints are numbered: the definitions, the rows, and then the two forms of the cost.
 	watchers [][]int32
 	queued   []bool
 	queue    []int32
 
-	box    []interval
+	box    []interval.Interval
 	cutoff float64
 	// The constraint in hand belongs to the case when. While that is open, the constraint
 	// may narrow only what the case owns, and a contradiction drops the case.
@@ -108,10 +114,10 @@ func New(p *nonlinear.Problem) *Narrower {
 }
 
 // All narrows the box to the points that cost at most cutoff. It returns false if there are none.
-func (n *Narrower) All(box []interval, cutoff float64) bool {
+func (n *Narrower) All(box []interval.Interval, cutoff float64) bool {
 	for j, v := range n.p.Vars {
 		if v.Integer {
-			box[j] = interval{Lo: math.Ceil(box[j].Lo-wholeSlack) + 0, Hi: math.Floor(box[j].Hi + wholeSlack)}
+			box[j] = box[j].Whole(wholeSlack)
 		}
 		if box[j].Empty() {
 			return false
@@ -125,7 +131,7 @@ func (n *Narrower) All(box []interval, cutoff float64) bool {
 }
 
 // From is All for a box that has been narrowed before, and since then changed in these variables.
-func (n *Narrower) From(box []interval, cutoff float64, changed ...int32) bool {
+func (n *Narrower) From(box []interval.Interval, cutoff float64, changed ...int32) bool {
 	n.box, n.cutoff = box, cutoff
 	for _, v := range changed {
 		n.wake(v)
@@ -141,6 +147,9 @@ func (n *Narrower) From(box []interval, cutoff float64, changed ...int32) bool {
 		n.queued[k] = false
 	}
 	n.queue = n.queue[:0]
+	if !feasible {
+		n.Wire.Empty(step)
+	}
 	return feasible
 }
 
@@ -172,12 +181,12 @@ func (n *Narrower) visit(k int) bool {
 		}
 	case row < len(p.Rows):
 		if r := &p.Rows[row]; n.enter(r.When) {
-			n.row(r.Terms, interval{Lo: r.Lower, Hi: r.Upper})
+			n.row(r.Terms, interval.Of(r.Lower, r.Upper))
 		}
 	default:
 		cost := [...]conic.Affine{p.Cost, p.OuterCost}[row-len(p.Rows)]
 		n.enter(nonlinear.Always)
-		n.within(cost, interval{Lo: math.Inf(-1), Hi: n.cutoff})
+		n.within(cost, interval.AtMost(n.cutoff))
 	}
 	if n.failed && n.open {
 		y, off := p.Cases[n.when], 0.0
@@ -185,13 +194,13 @@ func (n *Narrower) visit(k int) bool {
 			off = 1
 		}
 		n.enter(nonlinear.Always)
-		n.set(y.Var, interval{Lo: off, Hi: off})
+		n.set(y.Var, interval.Point(off))
 	}
 	return !n.failed
 }
 
 // set confines a variable to a range.
-func (n *Narrower) set(v int32, to interval) {
+func (n *Narrower) set(v int32, to interval.Interval) {
 	old := n.box[v]
 	if to.Lo > math.MaxFloat64 || to.Hi < -math.MaxFloat64 {
 		n.failed = true
@@ -201,7 +210,7 @@ func (n *Narrower) set(v int32, to interval) {
 		return
 	}
 	if n.p.Vars[v].Integer {
-		to = interval{Lo: math.Ceil(to.Lo-wholeSlack) + 0, Hi: math.Floor(to.Hi + wholeSlack)}
+		to = to.Whole(wholeSlack)
 	}
 	now := old
 	if to.Lo > old.Lo {
@@ -211,22 +220,24 @@ func (n *Narrower) set(v int32, to interval) {
 		now.Hi = to.Hi
 	}
 	if now.Empty() {
-		if now.Lo-now.Hi > crossing*max(1, min(math.Abs(now.Lo), math.Abs(now.Hi))) {
+		if now.EmptyBy(crossing) || n.p.Vars[v].Integer {
 			n.failed = true
 			return
 		}
-		now = interval{Lo: old.Clamp(now.Hi), Hi: old.Clamp(now.Lo)}
+		now = interval.Of(old.Clamp(now.Hi), old.Clamp(now.Lo))
 	}
 	if n.open && n.p.Vars[v].Owner != n.when {
 		return
 	}
-	if n.box[v] = now; matters(old.Lo, now.Lo, old) || matters(-old.Hi, -now.Hi, old) {
+	n.box[v] = now
+	n.Wire.Range(step, v, now.Lo, now.Hi)
+	if matters(old.Lo, now.Lo, old) || matters(-old.Hi, -now.Hi, old) {
 		n.wake(v)
 	}
 }
 
 // matters reports whether a rise of the lower end of a range is worth passing on.
-func matters(from, to float64, old interval) bool {
+func matters(from, to float64, old interval.Interval) bool {
 	switch {
 	case to <= from || from > farthest:
 		return false
@@ -249,7 +260,7 @@ func (n *Narrower) definition(d *nonlinear.Def) {
 		n.set(d.B, box[d.B].Factor(w, box[d.A]))
 	case nonlinear.Max, nonlinear.LogSumExp:
 		for i, arg := range d.Args {
-			sides := interval{Lo: math.Inf(-1), Hi: w.Hi}
+			sides := interval.AtMost(w.Hi)
 			if d.Picks != nil && box[d.Picks[i]].Lo > 0 {
 				sides.Lo = w.Lo
 			}
@@ -273,22 +284,22 @@ func (n *Narrower) picks(d *nonlinear.Def) {
 			continue
 		}
 		if reach := nonlinear.Span(arg, n.box).Hi; reach < least-crossing*max(1, math.Abs(least)) {
-			n.set(d.Picks[i], interval{})
+			n.set(d.Picks[i], interval.Point(0))
 		} else {
 			top = max(top, reach)
 		}
 	}
 	n.failed = n.failed || math.IsInf(top, -1)
-	n.set(d.Var, interval{Lo: math.Inf(-1), Hi: top})
+	n.set(d.Var, interval.AtMost(top))
 }
 
-func (n *Narrower) within(a conic.Affine, sides interval) {
+func (n *Narrower) within(a conic.Affine, sides interval.Interval) {
 	size := math.Abs(a.Const)
-	n.row(a.Terms, interval{Lo: nonlinear.Lowered(sides.Lo-a.Const, size), Hi: -nonlinear.Lowered(a.Const-sides.Hi, size)})
+	n.row(a.Terms, interval.Of(interval.Lowered(sides.Lo-a.Const, size), -interval.Lowered(a.Const-sides.Hi, size)))
 }
 
 // row narrows the variables of a sum that must lie within sides.
-func (n *Narrower) row(terms []conic.Term, sides interval) {
+func (n *Narrower) row(terms []conic.Term, sides interval.Interval) {
 	if sides.Hi < math.Inf(1) {
 		n.atMost(terms, 1, sides.Hi)
 	}
@@ -335,10 +346,10 @@ func (n *Narrower) atMost(terms []conic.Term, sign, limit float64) {
 			// A coefficient that is only noise must not rule out a whole value.
 			room += crossing / 10
 		}
-		if end := -nonlinear.Lowered(-room, summed) / k; k > 0 {
-			n.set(t.Var, interval{Lo: math.Inf(-1), Hi: end})
+		if end := -interval.Lowered(-room, summed) / k; k > 0 {
+			n.set(t.Var, interval.AtMost(end))
 		} else {
-			n.set(t.Var, interval{Lo: end, Hi: math.Inf(1)})
+			n.set(t.Var, interval.AtLeast(end))
 		}
 	}
 }

@@ -79,7 +79,7 @@ func (r *Relaxation) cutJoints() {
 	}
 	for _, m := range r.means {
 		// 2·|a·b| ≤ k·a² + b²/k for every k > 0.
-		k := interval{Lo: 1e-3, Hi: 1e3}.Clamp(math.Sqrt((max(r.X[m.squareB], 0) + 1e-9) / (max(r.X[m.squareA], 0) + 1e-9)))
+		k := span{Lo: 1e-3, Hi: 1e3}.Clamp(math.Sqrt((max(r.X[m.squareB], 0) + 1e-9) / (max(r.X[m.squareA], 0) + 1e-9)))
 		r.sum.Add(m.product.Var, math.Copysign(2, r.X[m.product.Var]))
 		r.sum.Add(m.squareA, -k)
 		r.sum.Add(m.squareB, -1/k)
@@ -98,7 +98,7 @@ func (r *Relaxation) cutLadder(low, high *nonlinear.Def) {
 	size := nonlinear.Def{Op: nonlinear.Pow, P: high.P / low.P}
 	// The tangent is taken near the size that the higher power has, so that it is not too steep.
 	at := min(math.Abs(r.X[low.Var]), 10*(1+size.Inverse(math.Abs(r.X[high.Var]))))
-	if line, ok := size.Estimate(interval{Hi: math.Inf(1)}, at, nonlinear.Below); ok {
+	if line, ok := size.Estimate(span{Hi: math.Inf(1)}, at, nonlinear.Below); ok {
 		r.sum.Add(low.Var, math.Copysign(line.Slope, r.X[low.Var]))
 		r.sum.Add(high.Var, -sign)
 		r.emit(-line.Const)
@@ -106,7 +106,7 @@ func (r *Relaxation) cutLadder(low, high *nonlinear.Def) {
 }
 
 // thirdDerivative is its sign on a range, or 0 if that may change.
-func thirdDerivative(f *nonlinear.Def, within interval) float64 {
+func thirdDerivative(f *nonlinear.Def, within span) float64 {
 	if f.Op != nonlinear.Pow || f.P == 3 {
 		return 1
 	}

@@ -10,12 +10,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/outer"
 )
 
-type interval = nonlinear.Interval
+type span = interval.Interval
 
 // Model is what all relaxations of one problem share. It is never changed.
 type Model struct {
@@ -27,7 +28,7 @@ type Model struct {
 	// Splittable lists the variables on whose ranges the relaxation depends.
 	Splittable []int32
 
-	first []interval
+	first []span
 	// core holds the rows that never leave: those of the problem, and from given on the sums that are arguments.
 	core  []conic.Row
 	given int
@@ -61,7 +62,7 @@ func Lift(p *nonlinear.Problem) *nonlinear.Problem {
 		lifted := outer.Lift(group.problem)
 		for j, v := range lifted.Vars {
 			if j >= len(out.Vars) {
-				out.Vars = append(out.Vars, nonlinear.Variable{Interval: interval{Lo: v.Lower, Hi: v.Upper}})
+				out.Vars = append(out.Vars, nonlinear.Variable{Interval: span{Lo: v.Lower, Hi: v.Upper}})
 			} else if v != free {
 				lifted.Rows = append(lifted.Rows, conic.Row{Terms: []conic.Term{{Var: int32(j), Coef: 1}}, Lower: v.Lower, Upper: v.Upper})
 			}
@@ -89,7 +90,7 @@ func conesByCase(p *nonlinear.Problem) []coneGroup {
 }
 
 // NewModel prepares the relaxations of a lifted problem within a box that intervals have narrowed.
-func NewModel(p *nonlinear.Problem, box []interval) *Model {
+func NewModel(p *nonlinear.Problem, box []span) *Model {
 	m := &Model{Problem: p, Needed: p.Sides(box), first: slices.Clone(box), cones: conesByCase(p)}
 	m.markUsed()
 	for _, r := range p.Rows {
@@ -136,7 +137,7 @@ func (m *Model) markUsed() {
 	}
 }
 
-func (m *Model) take(d *nonlinear.Def, box []interval) {
+func (m *Model) take(d *nonlinear.Def, box []span) {
 	sides, when := m.Needed[d.Var], m.Vars[d.Var].Owner
 	switch {
 	case sides == 0:
@@ -169,7 +170,7 @@ func (m *Model) columns() []conic.Variable {
 }
 
 // limits drops the ends that are too far out for the simplex method.
-func limits(r interval) (lower, upper float64) {
+func limits(r span) (lower, upper float64) {
 	lower, upper = min(r.Lo, 100*nonlinear.Reach), max(r.Hi, -100*nonlinear.Reach)
 	if lower < -nonlinear.Reach && !(upper < 1e-3*lower) {
 		lower = math.Inf(-1)

@@ -172,7 +172,7 @@ func (r *Relaxation) setPartners(by *multiplier, on bool) {
 func (r *Relaxation) violatedPairings(found []pairing, by *multiplier, row *conic.Row) []pairing {
 	within, at := r.Box[by.v], r.X[by.v]
 	// times encloses the linearised product of the variable and the row.
-	var times interval
+	var times span
 	activity, size := 0.0, 0.0
 	for _, t := range row.Terms {
 		x := r.X[t.Var]

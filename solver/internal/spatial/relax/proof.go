@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
@@ -13,7 +14,7 @@ import (
 
 const (
 	// rounding is the relative error allowed for in a sum.
-	rounding = 1e-14
+	rounding = interval.Rounding
 	// A reduced cost may press on an end that is missing, or remote times the variable's value,
 	// only if it is below noise times the terms that it was summed from, or if it moves the cost by
 	// less than negligible when the variable doubles.
@@ -71,7 +72,7 @@ func (r *Relaxation) lagrangian(cost conic.Affine, y []float64, ignored float64)
 		}
 		total, size = total+z*end, size+math.Abs(z*end)+r.size[j]*math.Abs(r.X[j])
 	}
-	if total = nonlinear.Lowered(total, size); !nonlinear.Finite(total) {
+	if total = interval.Lowered(total, size); !nonlinear.Finite(total) {
 		return math.Inf(-1)
 	}
 	return total
@@ -102,7 +103,7 @@ func (r *Relaxation) Reduce(changed []int32, cutoff float64) []int32 {
 	room *= 1 + 1e-9
 	type narrowing struct {
 		v  int32
-		to interval
+		to span
 	}
 	var found []narrowing
 	for k, next := 0, 0; k < r.lp.NumRows() && next < len(r.Splittable); k++ {
@@ -116,9 +117,9 @@ func (r *Relaxation) Reduce(changed []int32, cutoff float64) []int32 {
 	}
 	for j, z := range r.reduced {
 		if within := r.Box[j]; z > 0 && room < z*within.Width() {
-			found = append(found, narrowing{int32(j), interval{Lo: within.Lo, Hi: within.Lo + room/z}})
+			found = append(found, narrowing{int32(j), span{Lo: within.Lo, Hi: within.Lo + room/z}})
 		} else if z < 0 && room < -z*within.Width() {
-			found = append(found, narrowing{int32(j), interval{Lo: within.Hi + room/z, Hi: within.Hi}})
+			found = append(found, narrowing{int32(j), span{Lo: within.Hi + room/z, Hi: within.Hi}})
 		}
 	}
 	for _, f := range found {
@@ -130,12 +131,12 @@ func (r *Relaxation) Reduce(changed []int32, cutoff float64) []int32 {
 }
 
 // confine narrows a range, if that is worth while, and never empties it.
-func (r *Relaxation) confine(v int32, to interval) bool {
+func (r *Relaxation) confine(v int32, to span) bool {
 	const slack, worthwhile = 1e-10, 1e-3
 	old := r.Box[v]
-	to = interval{Lo: to.Lo - slack*math.Abs(to.Lo), Hi: to.Hi + slack*math.Abs(to.Hi)}
+	to = to.Widened(slack)
 	if r.Vars[v].Integer {
-		to = interval{Lo: math.Ceil(to.Lo-1e-6) + 0, Hi: math.Floor(to.Hi + 1e-6)}
+		to = to.Whole(1e-6)
 	}
 	now := old
 	if to.Lo > old.Lo+worthwhile*min(old.Width(), 1+math.Abs(to.Lo)) {
@@ -148,11 +149,12 @@ func (r *Relaxation) confine(v int32, to interval) bool {
 		return false
 	}
 	r.Box[v] = now
+	r.Wire.Range("a range from the multipliers of the linear relaxation", v, now.Lo, now.Hi)
 	return true
 }
 
 // tableauRange encloses the k-th basic variable v over the points that cost at most room more than the bound.
-func (r *Relaxation) tableauRange(k, v int, room float64) interval {
+func (r *Relaxation) tableauRange(k, v int, room float64) span {
 	r.inverse = r.lp.InverseRow(k, r.inverse)
 	largest := 0.0
 	for _, weight := range r.inverse {
@@ -170,7 +172,7 @@ func (r *Relaxation) tableauRange(k, v int, room float64) interval {
 	var top [2]float64
 	size := 0.0
 	r.moves[0], r.moves[1] = r.moves[0][:0], r.moves[1][:0]
-	take := func(rate, price float64, within interval) {
+	take := func(rate, price float64, within span) {
 		if price == 0 {
 			top[0], top[1] = top[0]+max(rate*within.Lo, rate*within.Hi), top[1]-min(rate*within.Lo, rate*within.Hi)
 			return
@@ -187,7 +189,7 @@ func (r *Relaxation) tableauRange(k, v int, room float64) interval {
 	}
 	for _, weight := range r.inverse {
 		if row := r.row(int(weight.Var)); weight.Coef != 0 {
-			take(weight.Coef/pivot, r.multipliers[weight.Var], interval{Lo: row.Lower, Hi: row.Upper})
+			take(weight.Coef/pivot, r.multipliers[weight.Var], span{Lo: row.Lower, Hi: row.Upper})
 		}
 	}
 	for j, entry := range r.along {
@@ -196,7 +198,7 @@ func (r *Relaxation) tableauRange(k, v int, room float64) interval {
 		}
 	}
 	slack := 100 * rounding * size
-	return interval{Lo: -top[1] - bestUse(r.moves[1], room) - slack, Hi: top[0] + bestUse(r.moves[0], room) + slack}
+	return span{Lo: -top[1] - bestUse(r.moves[1], room) - slack, Hi: top[0] + bestUse(r.moves[0], room) + slack}
 }
 
 // bestUse solves the fractional knapsack problem of spending room on the moves.
@@ -251,9 +253,9 @@ func (r *Relaxation) Extremes(ctx context.Context, vars []int32, cutoff, limit f
 				return false
 			}
 			least, empty := r.least(ctx, conic.Term{Var: v, Coef: sign * cmp.Or(unit, 1)})
-			to := interval{Lo: least, Hi: math.Inf(1)}
+			to := span{Lo: least, Hi: math.Inf(1)}
 			if sign < 0 {
-				to = interval{Lo: math.Inf(-1), Hi: -least}
+				to = span{Lo: math.Inf(-1), Hi: -least}
 			}
 			if empty || r.confine(v, to) && !narrowed(v) {
 				return false

@@ -17,7 +17,7 @@ const decisions = 3
 // randomProblem has a clique on its decisions, more definitions of every kind, and rows that hold at the origin.
 func randomProblem(random *rand.Rand) *nonlinear.Problem {
 	p := &nonlinear.Problem{Decisions: decisions, Cliques: [][]int32{{0, 1, 2}}, Cases: make([]conic.Literal, 1)}
-	add := func(r interval, integer bool) int32 {
+	add := func(r span, integer bool) int32 {
 		p.Vars = append(p.Vars, nonlinear.Variable{Interval: r, Integer: integer})
 		return int32(len(p.Vars) - 1)
 	}
@@ -34,7 +34,7 @@ func randomProblem(random *rand.Rand) *nonlinear.Problem {
 		return a
 	}
 	for range decisions {
-		add(interval{Lo: -3 * random.Float64(), Hi: 3 * random.Float64()}, false)
+		add(span{Lo: -3 * random.Float64(), Hi: 3 * random.Float64()}, false)
 	}
 	terms := []int32{0, 1, 2}
 	for i := range int32(decisions) {
@@ -56,7 +56,7 @@ func randomProblem(random *rand.Rand) *nonlinear.Problem {
 	terms = append(terms, define(nonlinear.Def{Op: nonlinear.LogSumExp, Args: []conic.Affine{sum(0, 1), sum(2)}}))
 	peak, one := nonlinear.Def{Op: nonlinear.Max}, conic.Row{Lower: 1, Upper: 1}
 	for range 3 {
-		pick := add(interval{Hi: 1}, true)
+		pick := add(span{Hi: 1}, true)
 		peak.Args, peak.Picks, one.Terms = append(peak.Args, sum(0, 1, 2)), append(peak.Picks, pick), append(one.Terms, conic.Term{Var: pick, Coef: 1})
 	}
 	p.Cost = sum(append(terms, define(peak))...)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
 	"github.com/conic-gdp/gdp/solver/internal/outer"
@@ -34,16 +35,18 @@ const (
 type Relaxation struct {
 	*Model
 	// Box is the box in hand. The caller narrows it; Solve reads it.
-	Box []interval
+	Box []span
 	// X is the last point, and Bound is proved for the box.
 	X, Ray []float64
 	Bound  float64
 	// Work is about the operations spent so far.
 	Work float64
+	// Wire, if set, is a point of the box that no cut and no narrowing may lose.
+	Wire *tripwire.Wire
 
 	lp *simplex.LP
 	// set is the box that the program has.
-	set []interval
+	set []span
 	// cuts are the rows that follow the core, and idle counts the solves since each was tight.
 	cuts     []*conic.Row
 	idle     []int
@@ -95,6 +98,7 @@ func (r *Relaxation) admit() int {
 		r.lp.AddRows(r.fresh...)
 	}
 	for _, cut := range r.fresh {
+		tripwire.Row(r.Wire, "a cut of the factorable relaxation", cut.Terms, cut.Lower, cut.Upper)
 		r.cuts, r.idle, r.nonzeros = append(r.cuts, &cut), append(r.idle, 0), r.nonzeros+len(cut.Terms)
 	}
 	r.fresh = r.fresh[:0]
@@ -263,7 +267,7 @@ func (r *Relaxation) Prices(dst []float64) {
 
 // Trial estimates the optimum with each of some ranges for one variable, by a few pivots. It proves
 // nothing, and leaves X and Bound as they were.
-func (r *Relaxation) Trial(ctx context.Context, v int32, parts [2]interval, cutoff float64) (values [2]float64) {
+func (r *Relaxation) Trial(ctx context.Context, v int32, parts [2]span, cutoff float64) (values [2]float64) {
 	const pivots = 30
 	r.lp.Push()
 	for k, part := range parts {

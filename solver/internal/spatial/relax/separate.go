@@ -186,7 +186,7 @@ func (r *Relaxation) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
 			level = -level
 		}
 	}
-	level = interval{Lo: at - 1e3*(1+math.Abs(at)), Hi: at + 1e3*(1+math.Abs(at))}.Meet(within).Clamp(level)
+	level = span{Lo: at - 1e3*(1+math.Abs(at)), Hi: at + 1e3*(1+math.Abs(at))}.Meet(within).Clamp(level)
 	if !nonlinear.Finite(steepness(level)) {
 		return at + math.Copysign(min(1e-10, within.Width()/2), within.Lo+within.Hi)
 	}
