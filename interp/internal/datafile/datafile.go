@@ -35,7 +35,8 @@ type Options struct {
 	separator rune
 	codePage  encoding.Encoding
 	header    int // the header's row, or noHeader, or 0 to find it
-	text      []string
+	// text and durations list the columns that are to be read as such.
+	text, durations []string
 }
 
 const noHeader = -1
@@ -48,6 +49,8 @@ func (o *Options) Set(name, value string) error {
 		o.sheet = value
 	case "text":
 		o.text = strings.Split(value, ",")
+	case "duration":
+		o.durations = strings.Split(value, ",")
 	case "decimal":
 		if o.decimal = map[string]mark{".": point, ",": comma}[value]; o.decimal == 0 {
 			want = `"." or ","`
@@ -69,7 +72,7 @@ func (o *Options) Set(name, value string) error {
 			o.header = noHeader
 		}
 	default:
-		return fmt.Errorf("read has no option %q; it has sheet, header, separator, decimal, encoding and text", name)
+		return fmt.Errorf("read has no option %q; it has sheet, header, separator, decimal, encoding, text and duration", name)
 	}
 	if want != "" {
 		return fmt.Errorf("the option %q is %s, not %q", name, want, value)

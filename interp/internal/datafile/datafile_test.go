@@ -27,6 +27,7 @@ func describe(value Value) string {
 	var parts []string
 	switch value := value.(type) {
 	case *Table:
+		var notes []string
 		for _, name := range value.Columns() {
 			column, err := value.Column(name)
 			if err != nil {
@@ -36,7 +37,9 @@ func describe(value Value) string {
 			} else {
 				parts = append(parts, fmt.Sprintf("%s=%v", name, column.Numbers))
 			}
+			notes = append(notes, column.Notes...)
 		}
+		return strings.Join(append([]string{strings.Join(parts, " ")}, notes...), "\n")
 	case *Object:
 		for i, name := range value.Names {
 			parts = append(parts, name+":("+describe(value.Values[i])+")")
@@ -65,6 +68,13 @@ func TestEverySavingReadsAlike(t *testing.T) {
 		"empty rows":       "\n,,,\n,name,price,\n\n,Crème,1234.5,\n,,,\n,\"Rye, dark\",-0.25,\n \n",
 		"title":            "Prices\nname,price\nCrème,1234.5\n\"Rye, dark\",-0.25\n",
 		"notes":            "# made by hand, today\nPrices, in euros\nYear:,2025\n\nname,price\nCrème,1234.5\n\"Rye, dark\",-0.25\n",
+		"pages":            "Prices\nname,price\nCrème,1234.5\n\nPrices\nname,price\n\"Rye, dark\",-0.25\n",
+		"joined files":     "name,price\nCrème,1234.5\n\nPrice,Name\n-0.25,\"Rye, dark\"\n",
+		"footnotes":        "name,price\nCrème,1234.5\n\"Rye, dark\",-0.25\nSource: the shop, 2025\n\nAll prices include tax\n",
+		"side notes":       "name,price,,in euros\nCrème,1234.5,,\n\"Rye, dark\",-0.25,,,on offer\n,,,,ask again\n",
+		"padded note":      "name,price,\nCrème,1234.5,dear\n\"Rye, dark\",-0.25,\n",
+		"ledger":           "name;price\nCrème;1.234,50\nRye, dark;0,25-\n",
+		"commented header": "# made today\n# name,price\nCrème,1234.5\n\"Rye, dark\",-0.25\n# the end\n",
 		"repeated headers": "name,price\nCrème,1234.5\nname,price\n\"Rye, dark\",-0.25\n",
 	} {
 		if got := contents("f.csv", data); got != foods {
@@ -106,6 +116,7 @@ func TestTablesAndTheirErrors(t *testing.T) {
 		{data: "a\nCr\xe8me", want: "a=[\"Crème\"]\nf.csv: not UTF-8, so taken as Windows-1252: line 2"},
 		{data: "a\n\xd5\xeb\xe5\xe1", want: "f.csv: line 2 is neither UTF-8 nor Western text"},
 		{data: "a\n\xd5\xeb\xe5\xe1", options: []string{"encoding", "windows-1251"}, want: `a=["Хлеб"]`},
+		{data: "a,b\n6:00,1", options: []string{"duration", "a"}, want: "a=[0.25] b=[1]"},
 		{data: "a,b\n", want: "f.csv: there are no rows of data"},
 		{data: " \n", want: "f.csv: the file is empty"},
 		{data: "a\n1", options: []string{"header", "1.5"}, want: `the option "header" is the number`},
@@ -117,13 +128,50 @@ func TestTablesAndTheirErrors(t *testing.T) {
 	}
 }
 
+// Each case gives all that is read, up to the start of the last message.
+func TestNothingIsMisreadInSilence(t *testing.T) {
+	for data, want := range map[string]string{
+		"n,p,c\na,1,x\nb,2,y\n\nn,p,c\nc,3,z\nd,4,w":  `n=["a" "b" "c" "d"] p=[1 2 3 4] c=["x" "y" "z" "w"]`,
+		"n,p\na,1\nb,2\n\nx,y,z\nc,3,4\nd,5,6":        "x=[\"c\" \"d\"] y=[3 5] z=[4 6]\nf.txt: row 5 is taken as the header, and the rows above",
+		"n,p\na,1\nb,2\n\nx,y\nc,3":                   "n=[\"a\" \"b\"] p=[1 2]\nf.txt: row 5 starts another table",
+		"n,p\na,1\nb,2\n\nChecked":                    "n=[\"a\" \"b\"] p=[1 2]\nf.txt: row 5, \"Checked\", is taken as a note",
+		"n,p\na,1\nb,2\nc":                            `f.txt: row 4, column "p": the cell is empty`,
+		"a,b\nx,y\nu,v,,seen\nw,z":                    `a=["x" "u" "w"] b=["y" "v" "z"]`,
+		"m;q\n01.2025;1.200\n02.2025;950":             `f.txt: row 2, column "q": "1.200" may be 1.2 or 1200`,
+		"m;q\n01.2025;1\n10.2020;2":                   `m=["01.2025" "10.2020"] q=[1 2]`,
+		"day;q\n31.12;1.200":                          "day=[31.12] q=[1.2]\nf.txt: row 2, column \"q\": \"1.200\" is taken as 1.2, but may be 1200",
+		"w\tq\na\t1.200":                              "w=[\"a\"] q=[1.2]\nf.txt: row 2, column \"q\": \"1.200\" is taken as 1.2",
+		"w\tq\n0.125\t1.200":                          "w=[0.125] q=[1.2]",
+		"w,q\na,1.200\nb,950":                         "w=[\"a\" \"b\"] q=[1.2 950]\nf.txt: row 2, column \"q\": \"1.200\" is taken as 1.2",
+		"120 250\n300 410":                            "1=[120 300] 2=[250 410]\nf.txt: the spaces are taken to set columns apart",
+		"1.5e+00  2\n  3 4 \n":                        "1=[1.5 3] 2=[2 4]",
+		"# A B\n120 250\n300 410":                     "A=[120 300] B=[250 410]",
+		"name cost\noak 1\nelm 2":                     `name=["oak" "elm"] cost=[1 2]`,
+		"plant name\nPlant 1\nPlant 2":                `plant name=["Plant 1" "Plant 2"]`,
+		"cost\n1 200\n3 400":                          "cost=[1200 3400]",
+		"unit cost\n1 200\n3 400":                     "unit cost=[1200 3400]\nf.txt: the spaces are taken to set thousands apart",
+		"k\n1.1\n1.2\n1.10":                           "k=[1.1 1.2 1.1]\nf.txt: row 4, column \"k\": \"1.10\" is the same number as \"1.1\"",
+		"k\n1.10\n1.20\n2.00\n2":                      "k=[1.1 1.2 2 2]",
+		"a,b\nx,\"1,200\"\ny,\"(1,300)\"\nz,-\nw,(5)": `a=["x" "y" "z" "w"] b=[1200 -1300 0 -5]`,
+		"a,b\nx,\"$1,200\"\ny, $-   \nz, -   ":        `a=["x" "y" "z"] b=[1200 0 0]`,
+		"a,b\n(1),5\n(2),6":                           `a=["(1)" "(2)"] b=[5 6]`,
+		"a,b\n36:00:00,08:30\n6:00,12:00":             `a=[1.5 0.25] b=["08:30" "12:00"]`,
+		"a,b\n0 days 18:00:00,1":                      "a=[0.75] b=[1]",
+	} {
+		got := contents("f.txt", data)
+		if !strings.HasPrefix(got, want) || !strings.Contains(want, "f.txt") && got != want {
+			t.Errorf("%q\n got %s\nwant %s", data, got, want)
+		}
+	}
+}
+
 func TestMatrixLeavesOutLabels(t *testing.T) {
-	for _, data := range []string{"5,1\n2,7", ",1,2\n1,5,1\n2,2,7", "to,a,b\na,5,1\nb,2,7", "Distances\n,a,b\na,5,1\nb,2,7", "a;b\n5;1\n2;7"} {
+	for _, data := range []string{"5,1\n2,7", ",1,2\n1,5,1\n2,2,7", "to,a,b\na,5,1\nb,2,7", "Distances\n,a,b\na,5,1\nb,2,7", "a;b\n5;1\n2;7", "to,b,a\na,1,5\nb,7,2"} {
 		table, err := (&reading{}).delimited(data)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if matrix, err := table.Matrix(); fmt.Sprint(matrix) != "[[5 1] [2 7]]" {
+		if matrix, err := table.Matrix(); fmt.Sprint(matrix.Columns) != "[{[5 2] [] [] []} {[1 7] [] [] []}]" {
 			t.Errorf("%q: got %v, %v", data, matrix, err)
 		}
 	}
@@ -138,7 +186,7 @@ func TestColumnNamesAreForgiving(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, want := range map[string]string{"unit_price": "{[3] []} <nil>", "X": "{[2] []} <nil>", "cost": `the columns are "Unit Price", "x", "X"`} {
+	for name, want := range map[string]string{"unit_price": "{[3] [] [] []} <nil>", "X": "{[2] [] [] []} <nil>", "cost": `the columns are "Unit Price", "x", "X"`} {
 		if got := fmt.Sprintln(file.Value.(*Table).Column(name)); !strings.Contains(got, want) {
 			t.Errorf("%s: got %s", name, got)
 		}

@@ -4,7 +4,9 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -12,21 +14,23 @@ import (
 // oneColumn is the separator of a file that has none: ASCII's unit separator.
 const oneColumn = '\x1f'
 
+// sampleRows is how many rows are looked at to find the separator.
+const sampleRows = 100
+
 // delimited reads a .csv or .tsv file. The separator is found from the text, whatever the file is called.
 func (r *reading) delimited(text string) (*Table, error) {
-	text, separator := withoutPreamble(text)
+	text, separator, comment := withoutPreamble(text)
 	if r.separator != 0 {
 		separator = r.separator
 	} else if separator == 0 {
 		separator = findSeparator(text)
 	}
+	if separator == oneColumn && r.isSpaced(text, comment) {
+		separator = ' '
+	}
 	var rows []row
 	err := records(text, separator, func(line int, fields []string) bool {
-		cells := make([]cell, len(fields))
-		for j, field := range fields {
-			cells[j] = textCell(field)
-		}
-		rows = appendRow(rows, line, cells)
+		rows = appendRow(rows, textRow(line, fields))
 		return true
 	})
 	if failed, ok := errors.AsType[*csv.ParseError](err); ok {
@@ -34,26 +38,112 @@ func (r *reading) delimited(text string) (*Table, error) {
 	} else if err != nil {
 		return nil, r.errorf("%w", err)
 	}
-	t, err := r.table(rows, separator != ';')
-	if err == nil && separator == ',' && t.usual == comma {
-		t.usual = 0 // here "1,2" may as well be a list, so it does not make another column's 1.234 a thousand
+	header, commented := comment.asHeader(rows, separator)
+	if commented && (r.header == 0 || r.header == header.number) {
+		r.header, rows = header.number, append([]row{header}, rows...)
+	}
+	t, err := r.table(rows, dialectOf(separator))
+	if err == nil {
+		t.numbered = commented
 	}
 	return t, err
 }
 
+func textRow(line int, fields []string) row {
+	cells := make([]cell, len(fields))
+	for j, field := range fields {
+		cells[j] = textCell(field)
+	}
+	return row{number: line, cells: cells, width: len(cells)}
+}
+
+// comment is the last of the comment lines at the top of a file, without its #.
+type comment struct {
+	line int
+	text string
+}
+
+// asHeader reads the comment as NumPy means it: as the names of the columns of numbers below.
+func (c comment) asHeader(rows []row, separator rune) (header row, ok bool) {
+	if len(rows) == 0 || rows[0].numbers() == 0 || rows[0].first() > 0 {
+		return row{}, false
+	}
+	if rows[0].numbers() < rows[0].filled() && countsUp(rows[0]) {
+		return row{}, false
+	}
+	for _, names := range [][]string{strings.Split(c.text, string(separator)), strings.Split(c.text, ","), strings.Fields(c.text)} {
+		header = textRow(c.line, names)
+		if header.isWords() && header.filled() == len(names) && len(names) == len(rows[0].cells) {
+			return header, true
+		}
+	}
+	return row{}, false
+}
+
 // withoutPreamble blanks the `# comment` lines at the top, and Excel's `sep=;` line, whose separator it returns.
-func withoutPreamble(text string) (rest string, separator rune) {
-	blank := 0
-	for {
+func withoutPreamble(text string) (rest string, separator rune, last comment) {
+	for blank := 0; ; blank++ {
 		line, after, _ := strings.Cut(text, "\n")
-		if declared, ok := strings.CutPrefix(strings.Trim(line, `"`), "sep="); ok && utf8.RuneCountInString(declared) == 1 {
+		declared, isDeclaration := strings.CutPrefix(strings.Trim(line, `"`), "sep=")
+		switch {
+		case isDeclaration && utf8.RuneCountInString(declared) == 1:
 			separator, _ = utf8.DecodeRuneInString(declared)
-		} else if !strings.HasPrefix(line, "# ") || strings.HasPrefix(line, "# of ") {
-			return strings.Repeat("\n", blank) + text, separator
+		case line == "#", strings.HasPrefix(line, "# ") && !strings.HasPrefix(line, "# of "):
+			last = comment{blank + 1, strings.TrimSpace(line[1:])}
+		default:
+			return strings.Repeat("\n", blank) + text, separator, last
 		}
 		text = after
-		blank++
 	}
+}
+
+// isSpaced reports whether spaces set the columns of a file apart. Where they may instead set thousands apart,
+// as in 120 250, it warns.
+func (r *reading) isSpaced(text string, c comment) bool {
+	var rows []row
+	grouped := 0 // the rows that are one number too
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		if line == "" || strings.HasPrefix(line, "# ") {
+			continue
+		}
+		rows = append(rows, textRow(0, strings.FieldsFunc(line, func(c rune) bool { return c == ' ' })))
+		if rows[0].width < 2 || rows[len(rows)-1].width != rows[0].width {
+			return false
+		}
+		if textCell(line).valid != 0 {
+			grouped++
+		}
+		if len(rows) == sampleRows {
+			break
+		}
+	}
+	if len(rows) == 0 {
+		return false
+	}
+	headed := rows[0].isWords() && len(rows) > 1
+	if headed {
+		rows = rows[1:]
+	}
+	width, numeric := rows[0].width, 0
+	for j := range width {
+		if !slices.ContainsFunc(rows, func(r row) bool { return r.at(j).valid == 0 && !isMissing(r.at(j).text) }) {
+			numeric++
+		}
+	}
+	switch {
+	case numeric < width:
+		// A list of names such as "Plant 1" has columns only to the eye.
+		labelled := slices.ContainsFunc(rows, func(r row) bool { return r.at(0).text != rows[0].at(0).text })
+		return numeric > 1 || numeric == 1 && headed && labelled && strings.EqualFold(filepath.Ext(r.path), ".txt")
+	case grouped < len(rows), len(strings.Fields(c.text)) == width:
+		return true
+	case headed:
+		r.notef("the spaces are taken to set thousands apart; if they set columns apart, %s, and otherwise {\"separator\": \";\"}", advice("separator", `" "`))
+		return false
+	}
+	r.notef("the spaces are taken to set columns apart; if they set thousands apart, %s, and otherwise {\"separator\": \" \"}", advice("separator", `";"`))
+	return true
 }
 
 // records calls visit with each record and its line, while it returns true.
@@ -100,7 +190,6 @@ func tightenQuotes(text string, separator rune) string {
 // findSeparator picks the separator that cuts the most of the first rows into the same number of cells. Commas
 // come last in a tie, since they may be decimal marks.
 func findSeparator(text string) rune {
-	const sample = 100
 	best, most := rune(oneColumn), 0
 	for _, separator := range "\t;|," {
 		widths, rows, agreeing := map[int]int{}, 0, 0
@@ -110,7 +199,7 @@ func findSeparator(text string) rune {
 				widths[len(fields)]++
 				agreeing = max(agreeing, widths[len(fields)])
 			}
-			return rows < sample
+			return rows < sampleRows
 		})
 		if agreeing > most && (separator == ',' || agreeing > 1 || rows <= 2) {
 			best, most = separator, agreeing

@@ -156,7 +156,7 @@ func (j jsonReader) object() (*Object, error) {
 // list returns a table if the items are objects with few names between them and no lists or objects inside.
 // Otherwise it returns the items.
 func (r *reading) list(items []Value) Value {
-	t := &Table{path: r.path, rowWord: "item", text: r.text, decimal: r.decimal, usual: point}
+	t := &Table{Options: r.Options, path: r.path, rowWord: "item", headed: true, usual: custom{point, true}}
 	columns := map[string]int{}
 	const sparsest = 16 // how many times as many columns as an item has members, beyond which it is no table
 	for i, item := range items {
@@ -178,7 +178,7 @@ func (r *reading) list(items []Value) Value {
 				return items
 			}
 		}
-		t.rows = append(t.rows, row{i + 1, cells})
+		t.rows = append(t.rows, row{number: i + 1, cells: cells})
 	}
 	if len(t.names) == 0 {
 		return items

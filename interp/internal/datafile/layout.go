@@ -7,18 +7,15 @@ import (
 	"strings"
 )
 
-// titleRows is how far down a header is looked for.
-const titleRows = 20
-
 // appendRow adds a row unless it is empty.
-func appendRow(rows []row, number int, cells []cell) []row {
-	for len(cells) > 0 && cells[len(cells)-1].text == "" {
-		cells = cells[:len(cells)-1]
+func appendRow(rows []row, r row) []row {
+	for len(r.cells) > 0 && r.cells[len(r.cells)-1].text == "" {
+		r.cells = r.cells[:len(r.cells)-1]
 	}
-	if len(cells) == 0 {
+	if len(r.cells) == 0 {
 		return rows
 	}
-	return append(rows, row{number, cells})
+	return append(rows, r)
 }
 
 func (r row) count(test func(cell) bool) (n int) {
@@ -30,47 +27,88 @@ func (r row) count(test func(cell) bool) (n int) {
 	return n
 }
 
-func (r row) filled() int { return r.count(func(c cell) bool { return c.text != "" }) }
+func isFilled(c cell) bool { return c.text != "" }
+
+func (r row) filled() int { return r.count(isFilled) }
 
 func (r row) numbers() int { return r.count(func(c cell) bool { return c.valid != 0 }) }
 
-// table finds the header and the data among the rows of a file or a sheet. With pointed, a number such as
-// 1.234 has a decimal point unless the file shows otherwise.
-func (r *reading) table(rows []row, pointed bool) (*Table, error) {
-	header, body, err := r.splitHeader(rows)
+// isWords reports a row that could be a header.
+func (r row) isWords() bool {
+	return !slices.ContainsFunc(r.cells, func(c cell) bool {
+		return c.valid != 0 || c.uncalculated || c.text != "" && (isMissing(c.text) || isError(c.text))
+	})
+}
+
+// first returns the position of the first cell that is not empty.
+func (r row) first() int { return slices.IndexFunc(r.cells, isFilled) }
+
+// reach returns where the first run of filled cells ends, which leaves out a note beside a table.
+func (r row) reach() int {
+	end := max(r.first(), 0)
+	for r.at(end).text != "" {
+		end++
+	}
+	return end
+}
+
+// follows reports whether no empty row stands between above and r.
+func (r row) follows(above row) bool { return r.number <= above.number+1 }
+
+// layout is the rows of a file, sorted by what they are for.
+type layout struct {
+	titles []row
+	// header is row 0, of empty cells, where there is none.
+	header row
+	body   []row
+}
+
+// table finds the header and the data among the rows of a file or a sheet.
+func (r *reading) table(rows []row, d dialect) (*Table, error) {
+	l, err := r.splitHeader(rows)
 	if err != nil {
 		return nil, err
 	}
-	body = r.dropTotals(slices.DeleteFunc(body, func(other row) bool { return slices.Equal(other.cells, header.cells) }))
+	l.joinParts()
+	r.dropLaterTable(&l)
+	r.dropFootnotes(&l)
+	if err := r.dropSideNotes(&l); err != nil {
+		return nil, err
+	}
+	body := r.dropTotals(l.body)
 	if len(body) == 0 {
 		return nil, r.errorf("there are no rows of data")
 	}
-	t := &Table{path: r.path, rowWord: "row", rows: body, text: r.text, decimal: r.decimal, usual: usualMark(body, pointed)}
-	used := make([]bool, len(header.cells))
-	for _, row := range append([]row{header}, body...) {
-		if len(row.cells) > len(used) {
-			return nil, r.errorf("row %d has %d cells, but the header in row %d has %d; a cell that holds the separator needs quotes",
-				row.number, len(row.cells), header.number, len(used))
-		}
-		for j, c := range row.cells {
-			used[j] = used[j] || c.text != ""
-		}
+	t := &Table{Options: r.Options, path: r.path, rowWord: "row", rows: body, usual: customOf(body, d), headed: l.header.number > 0}
+	used, reach := usedColumns(body, len(l.header.cells)), l.header.reach()
+	for j, c := range l.header.cells {
+		// A name over nothing, set apart from the table, is a note.
+		apart := j > reach && !used[j-1] && l.header.at(j-1).text == ""
+		used[j] = used[j] || c.text != "" && !apart
 	}
-	for _, c := range onlyUsed(header.cells, used) {
+	for _, c := range onlyUsed(l.header.cells, used) {
 		t.names = append(t.names, strings.Join(strings.Fields(c.text), " "))
 	}
 	for i := range body {
 		body[i].cells = onlyUsed(body[i].cells, used)
 	}
-	if header.number == 0 {
-		for j := range t.names {
-			t.names[j] = strconv.Itoa(j + 1)
-		}
+	if !t.headed {
+		t.names = numberNames(len(t.names))
 	}
 	return t, nil
 }
 
-// onlyUsed drops the cells of columns that are empty from top to bottom.
+// usedColumns reports which of the first columns hold anything.
+func usedColumns(rows []row, columns int) []bool {
+	used := make([]bool, columns)
+	for _, row := range rows {
+		for j, c := range row.cells[:min(len(row.cells), columns)] {
+			used[j] = used[j] || c.text != ""
+		}
+	}
+	return used
+}
+
 func onlyUsed(cells []cell, used []bool) []cell {
 	kept := cells[:0]
 	for j, c := range cells {
@@ -81,86 +119,187 @@ func onlyUsed(cells []cell, used []bool) []cell {
 	return kept
 }
 
-func usualMark(rows []row, pointed bool) (shown mark) {
-	for _, row := range rows {
-		for _, c := range row.cells {
-			shown |= c.evidence()
-			pointed = pointed && (!c.ambiguous() || !strings.Contains(c.text, ","))
+// joinParts takes out the headers and titles that pages or joined files repeat. The rows under a header that
+// orders the columns in another way, or has other columns too, are put under the first header's names.
+func (l *layout) joinParts() {
+	var places []int // of the current part's columns; nil while they are the header's
+	kept := l.body[:0]
+	for _, row := range l.body {
+		if slices.ContainsFunc(l.titles, row.repeats) {
+			continue
 		}
-	}
-	if shown == 0 && pointed {
-		return point
-	}
-	return shown
-}
-
-// splitHeader returns the header and the rows below it. Where there is no header it returns a row 0 of empty cells.
-func (r *reading) splitHeader(rows []row) (header row, body []row, err error) {
-	if len(rows) == 0 {
-		return row{}, nil, r.errorf("there are no rows of data")
-	}
-	if r.header > 0 {
-		at := slices.IndexFunc(rows, func(other row) bool { return other.number == r.header })
-		if at < 0 {
-			return row{}, nil, r.errorf("row %d is empty, so it is not the header", r.header)
+		if row.repeats(l.header) {
+			places = nil
+			continue
 		}
-		return rows[at], rows[at+1:], nil
-	}
-	if r.header != noHeader {
-		rows = rows[headerIndex(rows):]
-		first := rows[0]
-		corner := len(rows) > 1 && first.filled() < rows[1].filled() && len(first.cells) == len(rows[1].cells)
-		if first.numbers() < first.filled() || corner {
-			if first.numbers() > 0 && !corner && !countsUp(first) {
-				r.notef("row %d is taken as the header though it holds numbers; if it is data, %s", first.number, advice("header", "0"))
+		if row.namesColumnsOf(l.header) {
+			places = l.placesFor(row)
+			continue
+		}
+		if places != nil && len(row.cells) <= len(places) {
+			cells := make([]cell, len(l.header.cells))
+			for j, c := range row.cells {
+				cells[places[j]] = c
 			}
-			return first, rows[1:], nil
+			row.cells = cells
 		}
-		if countsUp(first) {
-			return row{}, nil, r.errorf("row %d may be a header or data; %s, or {\"header\": 0} if it is data",
-				first.number, advice("header", strconv.Itoa(first.number)))
-		}
+		kept = appendRow(kept, row)
 	}
-	width := 0
-	for _, row := range rows {
-		width = max(width, len(row.cells))
-	}
-	return row{cells: make([]cell, width)}, rows, nil
+	l.body = kept
 }
 
-// countsUp reports whether the numbers in a row are two or more successive whole ones, such as years.
-func countsUp(r row) bool {
-	var numbers []float64
+func (r row) repeats(other row) bool {
+	return slices.EqualFunc(r.cells, other.cells, func(a, b cell) bool { return a.text == b.text })
+}
+
+// namesColumnsOf reports whether r is another header for a table: of the two, one has all the other's names.
+func (r row) namesColumnsOf(header row) bool {
+	if header.filled() < 2 || !r.isWords() || r.filled() < 2 {
+		return false
+	}
+	missed, allowed := 0, max(0, r.filled()-header.filled())
 	for _, c := range r.cells {
-		if c.valid != 0 {
-			if !allDigits(c.text) || len(numbers) > 0 && c.ofPoint != numbers[len(numbers)-1]+1 {
-				return false
-			}
-			numbers = append(numbers, c.ofPoint)
+		if c.text != "" && header.position(c.text) < 0 {
+			missed++
+		}
+		if missed > allowed {
+			return false
 		}
 	}
-	return len(numbers) > 1
+	// Two words that happen to be names of a wide table make no header, nor does one name twice.
+	return 2*r.filled() > header.filled() && !slices.ContainsFunc(r.cells, func(c cell) bool {
+		return c.text != "" && r.count(func(other cell) bool { return other.text == c.text }) > 1
+	})
 }
 
-// headerIndex skips a title and notes: rows of one cell above a wider table, and rows above one of words that
-// is wider than they are, or that follows a gap and stands over numbers.
-func headerIndex(rows []row) int {
-	top := rows[:min(len(rows), titleRows)]
-	at := max(0, slices.IndexFunc(top, func(r row) bool { return r.filled() > 1 }))
-	if at > 0 && top[at].numbers() > 0 && top[at].filled() == 2 && len(top[at-1].cells) == len(top[at].cells) {
-		return at - 1 // one name, beside an empty corner
-	}
-	for k := at + 1; k+1 < len(top); k++ {
-		words := top[k].numbers() == 0 && top[k].count(func(c cell) bool { return c.text != "" && isGap(c.text) }) == 0
-		wider := len(top[k].cells) > len(top[at].cells) && len(top[k].cells) >= len(top[k+1].cells)
-		apart := top[k].number > top[k-1].number+1 && top[k].filled() >= max(top[at].filled(), top[k+1].filled()) && top[k+1].numbers() > 0
-		if words && (wider || apart) {
-			at = k
-		} else if k > at+1 && top[k].numbers() > 0 && top[k-1].numbers() > 0 && len(top[k].cells) >= len(top[len(top)-1].cells) {
-			break // the data have begun
+// position returns the column that has a name, in either case of letters, or −1.
+func (r row) position(name string) int {
+	return slices.IndexFunc(r.cells, func(c cell) bool { return strings.EqualFold(c.text, name) })
+}
+
+// placesFor returns where each column of a later header stands in the first, which gains those that it lacks.
+func (l *layout) placesFor(later row) []int {
+	places := make([]int, len(later.cells))
+	for j, c := range later.cells {
+		places[j] = l.header.position(c.text)
+		if places[j] < 0 || slices.Contains(places[:j], places[j]) {
+			places[j] = len(l.header.cells)
+			l.header.cells = append(l.header.cells, c)
 		}
 	}
-	return at
+	return places
+}
+
+// dropLaterTable cuts the body at a header that stands apart, with words where the rows above have numbers.
+func (r *reading) dropLaterTable(l *layout) {
+	for i := 1; i+1 < len(l.body); i++ {
+		if l.body[i].follows(l.body[i-1]) {
+			continue
+		}
+		at := i
+		if l.body[i].filled() == 1 && i+2 < len(l.body) {
+			at++ // past a title
+		}
+		header, replaces := l.body[at], false
+		for j, c := range header.cells {
+			replaces = replaces || c.text != "" && l.body[i-1].at(j).valid != 0 && l.body[0].at(j).valid != 0
+		}
+		if replaces && header.isWords() && header.filled() > 1 && header.filled() >= l.body[at+1].filled() &&
+			l.body[at+1].numbers() > 0 && !truths(header) && !isLabelledNote(header) && hasNames(header) {
+			r.notef("row %d starts another table, which is left out; to read that one, %s", header.number, advice("header", strconv.Itoa(header.number)))
+			l.body = l.body[:i]
+			return
+		}
+	}
+}
+
+func truths(r row) bool {
+	return slices.ContainsFunc(r.cells, func(c cell) bool { return truth(c.text) >= 0 })
+}
+
+// hasNames tells a header from a row of data with a slip such as 1O: no name of it starts with a digit.
+func hasNames(header row) bool {
+	return !slices.ContainsFunc(header.cells, func(c cell) bool { return c.text != "" && allDigits(c.text[:1]) })
+}
+
+// isLabelledNote reports a row that says that it is a note.
+func isLabelledNote(r row) bool {
+	text := strings.ToLower(r.cells[r.first()].text)
+	word, _, labelled := strings.Cut(text, ":")
+	labels := []string{"source", "sources", "note", "notes", "nb", "quelle", "fuente", "fonte", "bron", "remark", "remarks"}
+	return labelled && slices.Contains(labels, strings.TrimSpace(word)) ||
+		strings.HasPrefix(text, "# ") || text == "#" && r.filled() == 1 || strings.HasPrefix(text, "* ") && r.numbers() == 0
+}
+
+// dropFootnotes leaves out comments, and the rows at the end that are prose.
+func (r *reading) dropFootnotes(l *layout) {
+	l.body = slices.DeleteFunc(l.body, func(r row) bool { return len(r.cells) == 1 && strings.HasPrefix(r.cells[0].text, "# ") })
+	end := len(l.body)
+	for end > 1 && l.mayBeFootnote(l.body[end-1]) {
+		end--
+	}
+	// A last row that merely lacks its values follows the others, and its name is as short as theirs.
+	for end < len(l.body) && !l.startsFootnotes(end) {
+		end++
+	}
+	if end == len(l.body) {
+		return
+	}
+	note := l.body[end]
+	sure := isLabelledNote(note) || l.isBeside(note) || !note.follows(l.body[end-1]) && isProse(note, l.body[:end])
+	if !sure {
+		r.notef("row %d, %s, is taken as a note under the table and left out; if it is data, fill its other cells",
+			note.number, quoted(note.cells[note.first()].text))
+	}
+	l.body = l.body[:end]
+}
+
+func (l *layout) mayBeFootnote(r row) bool {
+	if isLabelledNote(r) {
+		return true
+	}
+	// Without numbers in the table, a row of words is no different from the data.
+	return r.numbers() == 0 && (r.filled() == 1 && l.body[0].filled() > 1 || l.body[0].numbers() > 0 && r.isWords() && isProse(r, l.body[:1]))
+}
+
+func (l *layout) startsFootnotes(at int) bool {
+	r := l.body[at]
+	return isLabelledNote(r) || !r.follows(l.body[at-1]) || isProse(r, l.body[:at]) || l.isBeside(r)
+}
+
+func (l *layout) isBeside(r row) bool { return l.header.number > 0 && r.first() >= l.header.reach() }
+
+// isProse reports whether a row starts with a sentence: a cell of more words than any above it has.
+func isProse(r row, above []row) bool {
+	const fewestWords = 3
+	j := r.first()
+	words := strings.Count(r.cells[j].text, " ") + 1
+	return words >= fewestWords && !slices.ContainsFunc(above, func(other row) bool { return strings.Count(other.at(j).text, " ")+1 >= words })
+}
+
+// dropSideNotes leaves out the cells to the right of the header. In a text file a surplus cell may instead come
+// from a separator inside a cell, unless the header is padded to that width or an empty cell sets it apart.
+func (r *reading) dropSideNotes(l *layout) error {
+	width := len(l.header.cells)
+	kept, noted := l.body[:0], false
+	for _, row := range l.body {
+		if len(row.cells) > width {
+			beside := row.cells[width]
+			apart := beside.text == "" || row.reach() < width && l.header.reach() < width
+			if !apart && len(row.cells) > l.header.width {
+				return r.errorf("row %d has %d cells, but the header in row %d has %d; a cell that holds the separator needs quotes",
+					row.number, len(row.cells), l.header.number, width)
+			}
+			if beside.valid != 0 && !noted {
+				r.notef("row %d has a number in a column with no name, which is left out", row.number)
+				noted = true
+			}
+			row.cells = row.cells[:width]
+		}
+		kept = appendRow(kept, row)
+	}
+	l.body = kept
+	return nil
 }
 
 // dropTotals leaves out a last row that is labelled as a total and holds the sum of some column.
@@ -175,13 +314,14 @@ func (r *reading) dropTotals(body []row) []row {
 		return body
 	}
 	const tolerance = 1e-6 // relative
-	decimal := usualMark(body, true)
+	decimal := customOf(body, likelyPoint).mark
 	for j, c := range last.cells {
 		sum := 0.0
 		for _, row := range above {
 			sum += row.at(j).under(decimal)
 		}
-		if c.valid != 0 && sum != 0 && math.Abs(sum-c.under(decimal)) <= tolerance*math.Abs(sum) {
+		summed := c.uncalculated && strings.HasPrefix(strings.ToUpper(c.text), "=SUM(")
+		if summed || c.valid != 0 && sum != 0 && math.Abs(sum-c.under(decimal)) <= tolerance*math.Abs(sum) {
 			r.notef("row %d adds up the rows above it, and is left out", last.number)
 			return above
 		}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // mark is a set of decimal marks.
@@ -17,8 +18,15 @@ const (
 
 // readings is what a cell's text means under each decimal mark.
 type readings struct {
-	valid            mark
 	ofPoint, ofComma float64
+	valid            mark
+	// bracketed marks (35) or (1,200): a negative amount, or else a label.
+	bracketed bool
+}
+
+// plainly is a number that no decimal mark changes.
+func plainly(value float64) readings {
+	return readings{ofPoint: value, ofComma: value, valid: point | comma}
 }
 
 func readNumber(text string) (n readings) {
@@ -27,19 +35,26 @@ func readNumber(text string) (n readings) {
 		if value, err := strconv.ParseFloat(text, 64); err == nil && pointed {
 			return readings{valid: point, ofPoint: value}
 		} else if err == nil {
-			return readings{point | comma, value, value}
+			return plainly(value)
 		}
 	}
-	digits, sign, percent, ok := undress(text)
-	if !ok {
+	d := undress(text)
+	if d.currency && isDash(d.digits) {
+		return plainly(0)
+	}
+	if d.digits == "" {
 		return n
 	}
-	if value, ok := plainNumber(digits, '.', percent); ok {
-		n.valid, n.ofPoint = point, sign*value
+	if value, ok := plainNumber(d.digits, '.', d.percent); ok {
+		n.valid, n.ofPoint = point, d.sign*value
 	}
-	if value, ok := plainNumber(digits, ',', percent); ok {
-		n.valid, n.ofComma = n.valid|comma, sign*value
+	if value, ok := plainNumber(d.digits, ',', d.percent); ok {
+		n.valid, n.ofComma = n.valid|comma, d.sign*value
 	}
+	if n.ambiguous() && d.english && strings.Contains(d.digits, ",") {
+		n.valid = point
+	}
+	n.bracketed = n.valid != 0 && d.bracketed && !d.currency && !strings.Contains(text, ".")
 	return n
 }
 
@@ -61,26 +76,66 @@ func (n readings) under(m mark) float64 {
 	return n.ofPoint
 }
 
-// undress takes a sign, an accountant's brackets, a currency and a per cent sign off a number.
-func undress(text string) (digits string, sign float64, percent, ok bool) {
-	dress := func(c rune) bool { return c == ' ' || unicode.Is(unicode.Sc, c) }
-	digits, sign = strings.TrimFunc(text, dress), 1
-	if inner, ok := strings.CutPrefix(digits, "("); ok && strings.HasSuffix(inner, ")") && strings.ContainsAny(text, ".$€£") {
-		digits, sign = inner[:len(inner)-1], -1
-	} else if rest, ok := strings.CutPrefix(digits, "+"); ok {
-		digits = rest
-	} else {
-		for _, minus := range [...]string{"-", "−", "–"} {
-			if rest, ok := strings.CutPrefix(digits, minus); ok {
-				digits, sign = rest, -1
-				break
-			}
-		}
-	}
-	digits, percent = strings.CutSuffix(digits, "%")
-	digits = strings.TrimFunc(digits, dress)
-	return digits, sign, percent, digits != ""
+// dressed is the digits of a number, and what stood round them.
+type dressed struct {
+	digits                       string
+	sign                         float64
+	percent, currency, bracketed bool
+	// english is set by brackets, or by a leading $, £ or ¥: such accounts set thousands apart with commas.
+	english bool
 }
+
+// undress takes a sign, an accountant's brackets, a currency and a per cent sign off a number.
+func undress(text string) dressed {
+	isCurrency := func(c rune) bool { return unicode.Is(unicode.Sc, c) }
+	trim := func(text string) string {
+		return strings.TrimFunc(text, func(c rune) bool { return c == ' ' || isCurrency(c) })
+	}
+	d := dressed{digits: trim(text), sign: 1, currency: strings.ContainsFunc(text, isCurrency)}
+	if isDash(d.digits) {
+		return d
+	}
+	if inner, ok := strings.CutPrefix(d.digits, "("); ok && strings.HasSuffix(inner, ")") {
+		d.digits, d.sign, d.bracketed = inner[:len(inner)-1], -1, true
+	} else if first, size := utf8.DecodeRuneInString(d.digits); isDash(string(first)) {
+		d.digits, d.sign = d.digits[size:], -1
+	} else if rest, ok := strings.CutSuffix(d.digits, "-"); ok && strings.ContainsAny(rest, ".,") && !strings.HasSuffix(rest, ",") {
+		d.digits, d.sign = rest, -1 // as ledgers print it; but 5,- is five
+	} else {
+		d.digits = strings.TrimPrefix(d.digits, "+")
+	}
+	d.digits, d.percent = strings.CutSuffix(d.digits, "%")
+	d.digits = trim(d.digits)
+	before, _, _ := strings.Cut(text, d.digits)
+	d.english = !d.percent && (d.bracketed && !d.currency || strings.ContainsAny(before, "$£¥"))
+	return d
+}
+
+func isDash(text string) bool { return text == "-" || text == "−" || text == "–" }
+
+// readDuration returns the days in 36:00, in 36:00:00.5, or in pandas' "1 days 12:00:00".
+func readDuration(text string) (days float64, ok bool) {
+	if words := strings.Fields(text); len(words) == 3 && strings.HasPrefix(words[1], "day") && allDigits(words[0]) {
+		days, _ = strconv.ParseFloat(words[0], 64)
+		text = words[2]
+	}
+	parts := strings.Split(text, ":")
+	if len(parts) < 2 || len(parts) > 3 {
+		return 0, false
+	}
+	seconds := 0.0
+	for i, part := range parts {
+		whole, fraction, _ := strings.Cut(part, ".")
+		value, err := strconv.ParseFloat(part, 64)
+		if err != nil || !allDigits(whole) || !allDigits(fraction) || i > 0 && (len(whole) != 2 || value >= 60) {
+			return 0, false
+		}
+		seconds += value * [...]float64{3600, 60, 1}[i]
+	}
+	return days + seconds/secondsPerDay, true
+}
+
+const secondsPerDay = 24 * 60 * 60
 
 // plainNumber reads an unsigned number with the given decimal mark, and perhaps with thousands set apart.
 func plainNumber(text string, decimal byte, percent bool) (float64, bool) {

@@ -15,12 +15,26 @@ type storedRow struct {
 }
 
 type storedCell struct {
-	Place   string   `xml:"r,attr"`
-	Type    string   `xml:"t,attr"`
-	Style   uint     `xml:"s,attr"`
-	Value   *string  `xml:"v"`
-	Formula string   `xml:"f"`
-	Inline  richText `xml:"is"`
+	Place   string         `xml:"r,attr"`
+	Type    string         `xml:"t,attr"`
+	Style   uint           `xml:"s,attr"`
+	Value   *string        `xml:"v"`
+	Formula *storedFormula `xml:"f"`
+	Inline  richText       `xml:"is"`
+}
+
+// storedFormula has no text if it shares that of another cell.
+type storedFormula struct {
+	Text string `xml:",chardata"`
+	Type string `xml:"t,attr"`
+	Area string `xml:"ref,attr"`
+}
+
+func (s storedCell) value() string {
+	if s.Value == nil {
+		return ""
+	}
+	return strings.TrimSpace(*s.Value)
 }
 
 // richText is a string, plain or in runs of different fonts.
@@ -42,16 +56,13 @@ func (t richText) String() string {
 	return strings.ReplaceAll(text, "\r\n", "\n")
 }
 
-func (b *workbook) cells(stored storedRow) (cells []cell, err error) {
-	const lastColumn = 16384
+func (b *workbook) cells(stored storedRow, f *formulas) (cells []cell, err error) {
 	column := 0
 	for _, s := range stored.Cells {
 		previous := column
-		if column++; s.Place != "" {
-			column = 0
-			for _, letter := range strings.ToUpper(strings.TrimRight(s.Place, "0123456789")) {
-				column = min(26*column+int(letter-'A'+1), lastColumn+1)
-			}
+		column++
+		if s.Place != "" {
+			column = columnOf(s.Place)
 		}
 		if column <= previous || column > lastColumn {
 			return nil, fmt.Errorf("cell %s is out of place", quoted(s.Place))
@@ -59,6 +70,9 @@ func (b *workbook) cells(stored storedRow) (cells []cell, err error) {
 		c, err := b.cell(s)
 		if err != nil {
 			return nil, fmt.Errorf("cell %s: %w", quoted(s.Place), err)
+		}
+		if b.stale {
+			f.note(s, stored.Number, column-1)
 		}
 		if c.text != "" {
 			cells = append(append(cells, make([]cell, column-1-len(cells))...), c)
@@ -68,16 +82,14 @@ func (b *workbook) cells(stored storedRow) (cells []cell, err error) {
 }
 
 // cell gives a number as it is stored, not as it is shown, and a date as text such as 2025-03-31.
+// A duration is a number of days.
 func (b *workbook) cell(s storedCell) (cell, error) {
-	value := ""
-	if s.Value != nil {
-		value = strings.TrimSpace(*s.Value)
-	}
+	value := s.value()
 	switch {
 	case s.Type == "inlineStr":
 		return textCell(s.Inline.String()), nil
-	case value == "" && s.Formula != "" && (s.Type != "str" || s.Value == nil):
-		return cell{text: "=" + s.Formula}, nil
+	case value == "" && s.Formula != nil && (s.Type != "str" || s.Value == nil):
+		return cell{text: "=" + s.Formula.Text, uncalculated: true}, nil
 	case value == "":
 		return cell{}, nil
 	case s.Type == "s":
@@ -105,7 +117,6 @@ func (b *workbook) cell(s storedCell) (cell, error) {
 
 // date writes a count of days as a date, with the time if it has one, and less than a day as a time alone.
 func (b *workbook) date(days float64) string {
-	const secondsPerDay = 24 * 60 * 60
 	origin := time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
 	if b.from1904 {
 		origin = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
@@ -138,14 +149,15 @@ func (b *workbook) dateStyles(part string) ([]bool, error) {
 	for i, f := range styles.Cells {
 		if code, custom := codes[f.ID]; custom {
 			dated[i] = showsDate(code)
-		} else { // the built-in formats of ECMA-376, 18.8.30
-			dated[i] = f.ID >= 14 && f.ID <= 22 || f.ID >= 27 && f.ID <= 36 || f.ID >= 45 && f.ID <= 47 || f.ID >= 50 && f.ID <= 58
+		} else { // the built-in formats of ECMA-376, 18.8.30, of which 45 to 47 are durations
+			dated[i] = f.ID >= 14 && f.ID <= 22 || f.ID >= 27 && f.ID <= 36 || f.ID >= 50 && f.ID <= 58
 		}
 	}
 	return dated, err
 }
 
 // showsDate reports whether a number format has a code for a year, a day or an hour outside its literal parts.
+// One that starts with elapsed time, as [h]:mm does, has none.
 func showsDate(format string) bool {
 	for i := 0; i < len(format); i++ {
 		switch format[i] {

@@ -26,6 +26,7 @@ type workbook struct {
 	shared   []cell // the strings that cells refer to by index
 	dated    []bool // for each cell style, whether it shows a date
 	from1904 bool
+	stale    bool // whether it asks to be calculated when it is opened
 	// packed is the file's size, and unpacked that of the parts read so far.
 	packed   int
 	unpacked uint64
@@ -47,7 +48,7 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 		return nil, r.errorf("this is not a sound .xlsx workbook: %w", err)
 	}
 	var chosen []row
-	var name string
+	var name, doubt string
 	var names, tables []string
 	for _, s := range book.sheets {
 		names = append(names, s.Name)
@@ -55,7 +56,7 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 		if !wanted || len(tables) > 1 {
 			continue
 		}
-		rows, err := book.rows(s)
+		rows, warning, err := book.rows(s)
 		if errors.Is(err, textfile.ErrTooLarge) {
 			return nil, r.errorf("sheet %q: %w", s.Name, err)
 		} else if err != nil {
@@ -63,7 +64,7 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 		}
 		isTable := len(rows) > 1 && slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
 		if len(chosen) == 0 || isTable && tables == nil || s.Name == r.sheet {
-			name, chosen = s.Name, rows
+			name, chosen, doubt = s.Name, rows, warning
 		}
 		if isTable {
 			tables = append(tables, s.Name)
@@ -78,7 +79,10 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 	if len(names) > 1 {
 		r.path += fmt.Sprintf(", sheet %q", name)
 	}
-	return r.table(chosen, true)
+	if doubt != "" {
+		r.notef("%s", doubt)
+	}
+	return r.table(chosen, likelyPoint)
 }
 
 func openWorkbook(data []byte) (*workbook, error) {
@@ -99,6 +103,9 @@ func openWorkbook(data []byte) (*workbook, error) {
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 	}
 	if err := b.decode(root["officeDocument"], &index); err != nil {
 		return nil, err
@@ -107,7 +114,7 @@ func openWorkbook(data []byte) (*workbook, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.sheets, b.from1904 = index.Sheets, index.Properties.From1904
+	b.sheets, b.from1904, b.stale = index.Sheets, index.Properties.From1904, index.Calculation.OnLoad
 	for i, s := range b.sheets {
 		b.sheets[i].part = links[s.ID]
 	}
@@ -173,12 +180,14 @@ func (b *workbook) links(part string) (map[string]string, error) {
 	return links, err
 }
 
-// rows returns the rows of a sheet that are not empty.
-func (b *workbook) rows(s sheet) (rows []row, err error) {
+// rows returns the rows of a sheet that are not empty, and a warning or "".
+func (b *workbook) rows(s sheet) (rows []row, warning string, err error) {
 	// The gaps in a row cost memory but nothing in the file.
 	const freeCells, cellsPerByte, mostCells = 1 << 20, 2, 50_000_000
 	most := min(freeCells+cellsPerByte*b.packed, mostCells)
 	number, total := 0, 0
+	var calculated formulas
+	var merged []area
 	err = b.scan(s.part, func(d *xml.Decoder) error {
 		for total < most {
 			token, err := d.Token()
@@ -187,21 +196,35 @@ func (b *workbook) rows(s sheet) (rows []row, err error) {
 			} else if err != nil {
 				return err
 			}
-			start, ok := token.(xml.StartElement)
-			if !ok || start.Name.Local != "row" {
-				continue
+			switch start, _ := token.(xml.StartElement); start.Name.Local {
+			case "row":
+				stored := storedRow{Number: number + 1}
+				if err := d.DecodeElement(&stored, &start); err != nil {
+					return err
+				}
+				number = stored.Number
+				cells, err := b.cells(stored, &calculated)
+				if err != nil {
+					return fmt.Errorf("row %d: %w", number, err)
+				}
+				rows = appendRow(rows, row{number: number, cells: cells, width: lastColumn})
+				total += len(cells)
+			case "mergeCell":
+				for _, attribute := range start.Attr {
+					if a, ok := parseArea(attribute.Value); ok {
+						merged = append(merged, a)
+					}
+				}
 			}
-			stored := storedRow{Number: number + 1}
-			if err := d.DecodeElement(&stored, &start); err != nil {
-				return err
-			}
-			cells, err := b.cells(stored)
-			if number = stored.Number; err != nil {
-				return fmt.Errorf("row %d: %w", number, err)
-			}
-			rows, total = appendRow(rows, number, cells), total+len(cells)
 		}
-		return fmt.Errorf("%.0wit spans more than %d cells, the limit for a file of its size", textfile.ErrTooLarge, most)
+		return nil
 	})
-	return rows, err
+	warning = calculated.mark(rows, most)
+	for i := 0; i < len(merged) && total < most; i++ {
+		total += unmerge(rows, merged[i], most-total)
+	}
+	if err == nil && total >= most {
+		err = fmt.Errorf("%.0wit spans more than %d cells, the limit for a file of its size", textfile.ErrTooLarge, most)
+	}
+	return rows, warning, err
 }

@@ -70,6 +70,26 @@ func TestWorkbooks(t *testing.T) {
 			b.fill("Sheet1", prices[0], prices[1], []any{"Rye"})
 			b.must(b.SetCellFormula("Sheet1", "C5", "C4*2"))
 		}},
+		"formula stored as 0": {want: `f.xlsx: row 4, column "a": the formula "=1+1" has no stored value`, write: func(b book) {
+			b.fill("Sheet1", []any{"a"}, []any{0})
+			b.must(b.SetCellFormula("Sheet1", "B4", "1+1"))
+			b.must(b.SetCalcProps(&excelize.CalcPropsOptions{FullCalcOnLoad: new(true)}))
+		}},
+		"formula that gives 0": {want: "a=[0]", write: func(b book) {
+			b.fill("Sheet1", []any{"a"}, []any{0})
+			b.must(b.SetCellFormula("Sheet1", "B4", "1-1"))
+		}},
+		"durations": {want: "a=[1.5] b=[0.25]", write: func(b book) {
+			b.fill("Sheet1", []any{"a", "b"}, []any{36 * time.Hour, 0.25})
+			b.format("C4", "[hh]:mm")
+		}},
+		"merged cells": {want: `plant=["A" "A" "B"] 2024 low=[1 5 9] 2024 high=[2 6 9] 2025 low=[3 7 1] 2025 high=[4 8 2]`, write: func(b book) {
+			b.fill("Sheet1", []any{"Output"}, []any{"plant", 2024, nil, 2025}, []any{nil, "low", "high", "low", "high"},
+				[]any{"A", 1, 2, 3, 4}, []any{nil, 5, 6, 7, 8, "seen"}, []any{"B", 9, nil, 1, 2}, nil, []any{"Source: our meters"})
+			for _, a := range [][2]string{{"B3", "F3"}, {"B4", "B5"}, {"C4", "D4"}, {"E4", "F4"}, {"B6", "B7"}, {"C8", "D8"}, {"B10", "F10"}} {
+				b.must(b.MergeCell("Sheet1", a[0], a[1]))
+			}
+		}},
 		"cover and two tables": {want: foods + "\n" + `f.xlsx: sheet "Prices" is read; for another, give read the option {"sheet": "Other"}`, write: func(b book) {
 			b.fill("Sheet1", []any{"See the next sheet"})
 			b.fill("Prices", prices...)

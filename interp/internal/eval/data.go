@@ -33,9 +33,7 @@ func (e *Evaluator) readFile(c *invocation) Value {
 	if err != nil {
 		e.fail(c.Args[0], "%v", err)
 	}
-	if len(file.Notes) > 0 {
-		e.warn(c.Args[0], "%s", strings.Join(file.Notes, "; "))
-	}
+	e.warnOfData(c.Args[0], file.Notes)
 	if e.host.Read != nil {
 		e.host.Read(c.Args[0], path)
 	}
@@ -114,39 +112,87 @@ func (v Value) columns() []string { return v.ref.(*datafile.Table).Columns() }
 func (v Value) rowCount() int     { return v.ref.(*datafile.Table).Rows() }
 
 // columnCache keeps the columns that were asked for, since `t.price[i]` asks once a row.
-type columnCache map[columnName]Value
+type columnCache map[columnName]cachedColumn
 
 type columnName struct {
 	table *datafile.Table
 	name  string
 }
 
+type cachedColumn struct {
+	value Value
+	gaps  []datafile.Gap
+}
+
 func (e *Evaluator) column(at lang.Node, table Value, name string) Value {
 	key := columnName{table.ref.(*datafile.Table), name}
-	if v, known := e.columns[key]; known {
-		return v
+	cached, known := e.columns[key]
+	if !known {
+		c, err := key.table.ColumnWithGaps(name)
+		if err != nil {
+			e.fail(at, "%v", err)
+		}
+		e.warnOfData(at, c.Notes)
+		rows := upTo(key.table.Rows())
+		rows.origin = &origin{column: key}
+		cached = cachedColumn{columnValue(rows, c), c.Gaps}
+		e.columns[key] = cached
 	}
-	c, err := key.table.Column(name)
-	if err != nil {
-		e.fail(at, "%v", err)
+	e.checkGaps(at, cached.gaps)
+	return cached.value
+}
+
+func (e *Evaluator) warnOfData(at lang.Node, notes []string) {
+	if len(notes) > 0 {
+		e.warn(at, "%s", strings.Join(notes, "; "))
 	}
-	v := numberVector(c.Numbers)
-	if n := len(c.Strings); n > 0 {
-		v = build([]*Set{upTo(n)}, n, func(i int) Value { return textValue(c.Strings[i]) })
+}
+
+// checkGaps refuses empty cells, unless they are read for a param that has a default.
+func (e *Evaluator) checkGaps(at lang.Node, gaps []datafile.Gap) {
+	if len(gaps) > 0 && !e.defaulted {
+		e.fail(at, "%v", gaps[0])
 	}
-	e.columns[key] = v
-	return v
+}
+
+func columnValue(rows *Set, c datafile.Column) Value {
+	if c.Strings == nil && c.Gaps == nil {
+		return arrayValue(&Array{axes: []*Set{rows}, numbers: c.Numbers})
+	}
+	gaps := c.Gaps
+	return build([]*Set{rows}, rows.n, func(i int) Value {
+		switch {
+		case len(gaps) > 0 && gaps[0].Index == i:
+			missing := gaps[0]
+			gaps = gaps[1:]
+			return Value{kind: gap, ref: missing}
+		case c.Strings != nil:
+			return textValue(c.Strings[i])
+		}
+		return numberValue(c.Numbers[i])
+	})
 }
 
 // matrixOf returns the numbers of a table, or a list of rows, as a matrix.
 func (e *Evaluator) matrixOf(c *invocation) Value {
-	v := c.values[0]
-	if v.kind == dataTable {
-		rows, err := v.ref.(*datafile.Table).Matrix()
-		if err != nil {
-			e.fail(c.Args[0], "%v", err)
-		}
-		v = e.stack(c, build([]*Set{upTo(len(rows))}, len(rows), func(i int) Value { return numberVector(rows[i]) }).array())
+	at := c.Args[0]
+	table, isTable := c.values[0].AsTable()
+	if !isTable {
+		return arrayValue(e.matrix(at, c.values[0]))
 	}
-	return arrayValue(e.matrix(c.Args[0], v))
+	m, err := table.Matrix()
+	if err != nil {
+		e.fail(at, "%v", err)
+	}
+	rows, columns := upTo(table.Rows()), upTo(len(m.Columns))
+	rows.origin, columns.origin = &origin{labels: m.RowLabels}, &origin{labels: m.ColumnLabels}
+	e.limit(c, float64(rows.n)*float64(columns.n), MaxElements, "elements in an array")
+	e.work(rows.n * columns.n)
+	values := make([]*Array, columns.n)
+	for j, column := range m.Columns {
+		e.warnOfData(at, column.Notes)
+		e.checkGaps(at, column.Gaps)
+		values[j] = columnValue(rows, column).array()
+	}
+	return build([]*Set{rows, columns}, rows.n*columns.n, func(i int) Value { return values[i%columns.n].At(i / columns.n) })
 }

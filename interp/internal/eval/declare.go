@@ -77,7 +77,7 @@ func (e *Evaluator) define(d lang.Declared, value, fallback lang.Expr, check fun
 		source := spread{x: value, fallback: fallback, f: f}
 		total := 0.0
 		v := e.fill(f, func() Value {
-			v := check(value, e.next(&source))
+			v := check(value, e.nextOrDefault(&source))
 			e.tally(d.Domain, &total, v)
 			return v
 		})
@@ -139,7 +139,9 @@ func (e *Evaluator) next(s *spread) Value {
 			s.started = true
 			return v
 		}
-		if s.whole = v; listed && s.f.whole {
+		s.whole = v
+		if listed && s.f.whole {
+			e.matchLabels(s)
 			e.checkFit(s)
 		}
 	}

@@ -85,6 +85,8 @@ type place struct {
 	// valued is set where variables stand for their values in the last solution.
 	valued bool
 	asking bool // set for the host's questions
+	// defaulted is set in the value of a param that has a default, where data may have gaps.
+	defaulted bool
 	// slack is the relative rounding error forgiven when constants are compared.
 	slack float64
 }

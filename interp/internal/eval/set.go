@@ -19,6 +19,8 @@ type Set struct {
 	texts  []any    // strings, ready to be put in a Value
 	slots  []int32  // an open hash table of positions, counted from 1
 	groups map[uint64]*grouping
+
+	origin *origin // of a range that counts the rows or columns of a table
 }
 
 // rangeSlack is the fraction of a step by which rounding may move a member of a range.
