@@ -15,6 +15,8 @@ func (e *Evaluator) scalar(at lang.Node, v Value) Value {
 		return v
 	case boolean:
 		return numberValue(v.num)
+	case complexPair:
+		return e.realOnly(at, v)
 	case proposition:
 		if l, ok := v.prop().(model.Literal); ok {
 			return e.formula(at, l.Expr(), bulk{size: 2})
@@ -74,6 +76,8 @@ func (e *Evaluator) scale(at lang.Node, k float64, v Value) Value {
 	switch {
 	case k == 1:
 		return v
+	case v.isComplex():
+		return complexValue(e.scale(at, k, v.real()), e.scale(at, k, v.imag()))
 	case v.kind == number && e.valued && (k == 0 || v.num == 0):
 		return numberValue(0) // the limit of x·log(x) and its like
 	case v.kind == number:
@@ -94,6 +98,8 @@ func (e *Evaluator) times(at lang.Node, a, b Value) Value {
 		return e.scale(at, a.num, b)
 	case b.kind == number:
 		return e.scale(at, b.num, a)
+	case a.isComplex() || b.isComplex():
+		return e.complexTimes(at, a, b)
 	}
 	ka, a := coefficient(a)
 	kb, b := coefficient(b)
@@ -169,6 +175,8 @@ func (e *Evaluator) apply(at lang.Node, f model.Func, args []Value, params ...fl
 
 func (e *Evaluator) divide(at, divisor lang.Node, a, b Value) Value {
 	switch {
+	case a.isComplex() || b.isComplex():
+		return e.complexDivide(at, divisor, a, b)
 	case b.kind != number:
 		return e.times(at, a, e.apply(divisor, model.Pow, []Value{b}, -1))
 	case b.num == 0 && e.valued:
@@ -198,9 +206,14 @@ func (e *Evaluator) remainder(left, right lang.Node, a, b Value) Value {
 
 func (e *Evaluator) product(x *lang.Product) Value {
 	v := e.eval(x.Operands[0])
+	previous := v
 	for i, op := range x.Ops {
 		left, right := x.Operands[0], x.Operands[i+1]
 		w := e.eval(right)
+		if previous.kind == array && w.kind == array {
+			e.doubtProduct(op, x.Operands[i], right, previous.array(), w.array())
+		}
+		previous = w
 		switch {
 		case op == lang.MatMul:
 			v = e.matMul(x, v, w)
@@ -209,7 +222,13 @@ func (e *Evaluator) product(x *lang.Product) Value {
 		case op == lang.Mul && v.kind == cone && w.kind == cone:
 			v = e.coneProduct(x, v, w)
 		case v.kind == array || w.kind == array:
-			v = e.zipEach(x, v, w, func(a, b Value) Value { return e.multiplicative(x, op, left, right, a, b) })
+			product := e.zipEach(x, v, w, func(a, b Value) Value { return e.multiplicative(x, op, left, right, a, b) })
+			if op == lang.Mul {
+				noteProduct(x, product.array(), v, w)
+			}
+			v = product
+		case op == lang.Mul && v.kind == number && w.kind == inverse:
+			v = e.scaleInverse(x, v.num, w)
 		default:
 			v = e.multiplicative(x, op, left, right, v, w)
 		}
@@ -219,10 +238,10 @@ func (e *Evaluator) product(x *lang.Product) Value {
 
 func (e *Evaluator) multiplicative(x *lang.Product, op lang.Op, left, right lang.Expr, a, b Value) Value {
 	if a.kind != number && a.kind != term {
-		a = e.scalar(left, a)
+		a = e.numeric(left, a)
 	}
 	if b.kind != number && b.kind != term {
-		b = e.scalar(right, b)
+		b = e.numeric(right, b)
 	}
 	switch op {
 	case lang.Mul:
@@ -234,13 +253,17 @@ func (e *Evaluator) multiplicative(x *lang.Product, op lang.Op, left, right lang
 }
 
 func (e *Evaluator) power(x *lang.Binary) Value {
-	return e.zipEach(x, e.eval(x.X), e.eval(x.Y), func(a, b Value) Value {
-		return e.raise(x, e.scalar(x.X, a), e.scalar(x.Y, b))
+	base, exponent := e.eval(x.X), e.eval(x.Y)
+	e.doubtInverse(x, base, exponent)
+	return e.zipEach(x, base, exponent, func(a, b Value) Value {
+		return e.raise(x, e.numeric(x.X, a), e.numeric(x.Y, b))
 	})
 }
 
 func (e *Evaluator) raise(at lang.Node, base, exponent Value) Value {
 	switch {
+	case base.isComplex() || exponent.isComplex():
+		return e.complexRaise(at, base, exponent)
 	case exponent.kind != number:
 		if base.kind == number && base.num <= 0 {
 			e.fail(at, "a power with a variable exponent needs a positive base, not %s", numberText(base.num))
@@ -265,5 +288,5 @@ func (e *Evaluator) unary(x *lang.Unary) Value {
 	if x.Op == lang.Neg {
 		sign = -1
 	}
-	return e.mapEach(v, func(v Value) Value { return e.scale(x, sign, e.scalar(x.X, v)) })
+	return e.mapEach(v, func(v Value) Value { return e.scale(x, sign, e.numeric(x.X, v)) })
 }

@@ -23,6 +23,7 @@ type Array struct {
 	unfinished, growing bool
 	// domain is the index list that declared the array, for messages. It may be nil.
 	domain *lang.Domain
+	provenance
 }
 
 // Len returns the number of elements.
@@ -253,17 +254,7 @@ func (e *Evaluator) zipEach(at lang.Node, a, b Value, f func(a, b Value) Value) 
 	case b.kind != array:
 		return e.mapEach(a, func(a Value) Value { return f(a, b) })
 	}
-	left, right := a.array(), b.array()
-	if !left.sameShape(right) {
-		fault := e.fault(at, "the shapes differ: %s and %s", e.describe(a), e.describe(b))
-		if _, isProduct := at.(*lang.Product); isProduct && len(left.axes)+len(right.axes) > 2 {
-			fault.Hint = "`*` works element by element; the matrix product is `@`"
-		}
-		panic(fault)
-	}
-	for i, axis := range left.axes {
-		e.checkOrder(at, axis, right.axes[i])
-	}
+	left, right := e.aligned(at, a.array(), b.array())
 	return build(left.axes, left.Len(), func(i int) Value {
 		e.work(1)
 		return e.zipEach(at, left.At(i), right.At(i), f)

@@ -83,7 +83,8 @@ var otherSpellings = map[string]string{
 	"ln": "log(x)", "square": "x^2", "power": "x^p", "pow": "x^p", "inv_pos": "1 / x", "entr": "entropy(x)",
 	"logistic": "softplus(x)", "log_sum_exp": "logsumexp(v)", "geo_mean": "geomean(v)", "log_det": "logdet(S)",
 	"norm1": "norm(v, 1)", "norm2": "norm(v)", "norm_inf": "norm(v, inf)", "pnorm": "norm(v, p)", "rel_entr": "rel_entropy(x, y)",
-	"quad_form": "x @ P @ x", "dot": "a @ b", "maximum": "max(...)", "minimum": "min(...)", "card": "len(S)",
+	"quad_form": "x @ P @ x", "dot": "a @ b", "bmat": "block([[A, B], [C, D]])", "multiply": "a * b", "card": "len(S)",
+	"cholesky": "chol(A)", "eig": "eigenvalues(A)", "sigma_max": "spectral_norm(A)", "normNuc": "nuclear_norm(A)", "tr_inv": "trace(inv(S))",
 	"transpose": "A'", "range": "1..n", "mean": "sum(v) / len(v)", "mod": "a % b",
 }
 

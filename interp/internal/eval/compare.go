@@ -60,6 +60,9 @@ func (e *Evaluator) compare(l link, a, b Value) Value {
 		subset, _ := a.set().within(b.set())
 		return boolValue((subset && a.set().n == b.set().n) == (l.op() == lang.Equal))
 	}
+	if l.op() == lang.Equal && (a.isComplex() || b.isComplex()) {
+		return e.complexEqual(l, a, b)
+	}
 	a, b = e.scalar(l.left(), a), e.scalar(l.right(), b)
 	left, right := a.expr(), b.expr()
 	if math.IsInf(left.Const, 0) || math.IsInf(right.Const, 0) {

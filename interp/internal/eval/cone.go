@@ -159,8 +159,14 @@ func (e *Evaluator) coneProduct(at lang.Node, a, b Value) Value {
 // inCone states that the entries of v lie in a product of cones.
 func (e *Evaluator) inCone(l link, v Value, factors []factor) Value {
 	entries, wanted := flatten(nil, v), 0
+	if f := factors[0]; len(factors) == 1 && f.size == 0 && f.least() <= len(entries) && takesComplexTail(f.Kind) {
+		for i := range f.least() {
+			entries[i] = e.scalar(l.left(), entries[i])
+		}
+		entries = realParts(entries)
+	}
 	for i, entry := range entries {
-		if entries[i] = e.scalar(l.left(), entry); math.IsInf(entries[i].expr().Const, 0) {
+		if entries[i] = e.numeric(l.left(), entry); math.IsInf(entries[i].real().expr().Const, 0) {
 			e.fail(l.left(), "the entries of a cone must be finite")
 		}
 	}
@@ -189,16 +195,26 @@ func (e *Evaluator) inCone(l link, v Value, factors []factor) Value {
 	return e.connect(l.x, lang.And, parts)
 }
 
+// takesComplexTail reports whether a cone bounds the length of its last entries.
+func takesComplexTail(k model.ConeKind) bool {
+	return k == model.SOCone || k == model.RSOCone || k == model.PowCone
+}
+
 func (e *Evaluator) inFactor(l link, entries []Value, f factor) Value {
 	if f.Kind == freeCone || len(entries) == 0 {
 		return boolValue(true)
 	}
+	hermitian := f.Kind == model.PSDCone && slices.ContainsFunc(entries, Value.isComplex)
 	if f.Kind == model.PSDCone {
-		entries = e.triangle(l.left(), entries)
+		entries = e.hermitianTriangle(l.left(), entries)
 	}
 	member := model.Member{Cone: f.Cone, Entries: make([]model.Expr, len(entries))}
 	for i, entry := range entries {
-		member.Entries[i] = entry.expr()
+		entries[i] = e.scalar(l.left(), entry)
+		member.Entries[i] = entries[i].expr()
+	}
+	if hermitian {
+		e.hermitian[&member.Entries[0]] = true
 	}
 	if !slices.ContainsFunc(entries, func(v Value) bool { return v.kind != number }) {
 		return boolValue(model.Shortfall(member, nil) <= max(l.slack, roundingSlack))

@@ -36,7 +36,10 @@ func (e *Evaluator) declareParam(s *lang.ParamDecl) {
 	var constant func(at lang.Expr, v Value) Value
 	constant = func(at lang.Expr, v Value) Value {
 		switch v.kind {
-		case term, formula, proposition:
+		case complexPair:
+			constant(at, v.real())
+			constant(at, v.imag())
+		case term, formula, proposition, inverse:
 			panic(e.fault(at, "a param is constant, but %s depends on variables", quote(at)).
 				WithHint("write `let %s` to name an expression, or value(...) to read the last solution", s.Name.Name))
 		case gap:

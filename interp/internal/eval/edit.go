@@ -44,7 +44,15 @@ func (e *Evaluator) fix(s *lang.Fix) {
 	if target.kind != array && values.kind == array {
 		e.expected(at, "a number", values)
 	}
-	e.zipEach(s, target, values, func(target, value Value) Value {
+	var fixOne func(target, value Value) Value
+	fixOne = func(target, value Value) Value {
+		if target.isComplex() {
+			if im := target.imag(); im.num < 0 { // the mirror of an entry of a Hermitian matrix
+				target, value = e.conjugate(at, target), e.conjugate(at, value)
+			}
+			fixOne(target.real(), value.real())
+			return fixOne(target.imag(), value.imag())
+		}
 		id, x := e.variableOf(s.Target, target), e.toNumber(at, value)
 		switch v := &e.model.Vars[id]; {
 		case math.IsInf(x, 0) || !holds(lang.LessEq, v.Lower, x, model.Tolerance) || !holds(lang.LessEq, x, v.Upper, model.Tolerance):
@@ -55,12 +63,13 @@ func (e *Evaluator) fix(s *lang.Fix) {
 			e.edits = append(e.edits, edit{variable: id, value: min(max(x, v.Lower), v.Upper), pos: e.pos(s)})
 		}
 		return value
-	})
+	}
+	e.zipEach(s, target, values, fixOne)
 }
 
 func (e *Evaluator) unfix(s *lang.Unfix) {
 	for _, target := range s.Targets {
-		for _, v := range flatten(nil, e.eval(target)) {
+		for _, v := range realParts(flatten(nil, e.eval(target))) {
 			e.edits = append(e.edits, edit{variable: e.variableOf(target, v), undone: true})
 		}
 	}

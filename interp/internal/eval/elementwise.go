@@ -9,12 +9,10 @@ import (
 
 // elementwiseFunctions apply to each scalar of an array.
 var elementwiseFunctions = family{
-	"abs":         primitive(model.Abs),
-	"exp":         primitive(model.Exp),
-	"log":         primitive(model.Log),
+	"log":         {1, 1, (*Evaluator).logarithmOf, true},
 	"entropy":     primitive(model.Entropy),
 	"softplus":    primitive(model.Softplus),
-	"sqrt":        elementwise(func(e *Evaluator, at lang.Node, x Value) Value { return e.raise(at, x, numberValue(0.5)) }),
+	"sqrt":        overComplex(func(e *Evaluator, at lang.Node, x Value) Value { return e.raise(at, x, numberValue(0.5)) }),
 	"log1p":       elementwise((*Evaluator).log1p),
 	"log2":        logarithm(math.Log2),
 	"log10":       logarithm(math.Log10),

@@ -40,6 +40,8 @@ type Evaluator struct {
 	builtins map[string]builtin
 	top      *scope
 	columns  columnCache
+	// hermitian marks, by its first entry, each membership in PSD that stands for a complex matrix.
+	hermitian map[*model.Expr]bool
 
 	// What follows describes the statement being run.
 	ctx    context.Context
@@ -93,7 +95,7 @@ type place struct {
 
 // New returns an evaluator that holds an empty model.
 func New(host Host) *Evaluator {
-	e := &Evaluator{host: host, builtins: builtins, top: &scope{}, columns: columnCache{}, ctx: context.Background()}
+	e := &Evaluator{host: host, builtins: builtins, top: &scope{}, columns: columnCache{}, hermitian: map[*model.Expr]bool{}, ctx: context.Background()}
 	e.place = place{scope: e.top, block: &e.model.Block}
 	e.generator = rand.New(&e.random)
 	e.Seed(0)

@@ -61,6 +61,8 @@ func (e *Evaluator) literal(x lang.Expr) Value {
 	switch x := x.(type) {
 	case *lang.String:
 		return textValue(x.Value)
+	case *lang.Imaginary:
+		return e.imaginary(x)
 	case *lang.Bool:
 		return boolValue(x.Value)
 	case *lang.Numbers:
@@ -137,6 +139,9 @@ func holdsLabels(v Value) bool {
 func (e *Evaluator) constant(x lang.Expr) float64 { return e.toNumber(x, e.eval(x)) }
 
 func (e *Evaluator) toNumber(at lang.Node, v Value) float64 {
+	if v.isComplex() {
+		v = e.realOnly(at, v)
+	}
 	if !v.isConstant() {
 		e.expected(at, "a constant number", v)
 	}

@@ -34,6 +34,8 @@ func (e *Evaluator) index(x *lang.Index, in space) Value {
 			e.keys, sliced = append(e.keys, v), true
 		case v.kind == set || v.kind == array:
 			e.keys, sliced = append(e.keys, v), true
+		case v.isComplex():
+			panic(e.fault(arg, "an index cannot be complex").WithHint("`2i` is an imaginary number; to multiply, write 2 * i"))
 		default:
 			e.expected(arg, "a constant index", v)
 		}

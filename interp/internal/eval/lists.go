@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -12,8 +14,8 @@ import (
 var listFunctions = family{
 	"sum":           {0, many, (*Evaluator).sumOf, true},
 	"prod":          {0, many, func(e *Evaluator, c *invocation) Value { return e.multiplyAll(c, c.flat()) }, false},
-	"max":           {1, many, extreme(model.Max, math.Inf(-1)), false},
-	"min":           {1, many, extreme(model.Min, math.Inf(1)), false},
+	"max":           {1, many, overAll(extreme(model.Max, math.Inf(-1)), "maximum"), false},
+	"min":           {1, many, overAll(extreme(model.Min, math.Inf(1)), "minimum"), false},
 	"len":           {1, 1, (*Evaluator).length, false},
 	"sum_squares":   {0, many, (*Evaluator).sumSquares, false},
 	"logsumexp":     {1, many, ofList(model.LogSumExp), false},
@@ -29,13 +31,18 @@ var listFunctions = family{
 // sumOf adds each term as it is made, so a generator is never listed.
 func (e *Evaluator) sumOf(c *invocation) Value {
 	sum := e.adder()
-	e.eachItem(c.Args, func(at lang.Expr, v Value) { e.addAll(at, &sum, v) })
+	e.eachItem(c.Args, func(at lang.Expr, v Value) {
+		if v.kind == array {
+			e.doubtSum(c, at, v.array())
+		}
+		e.addAll(at, &sum, v)
+	})
 	return e.total(c, &sum)
 }
 
 func (e *Evaluator) addAll(at lang.Expr, sum *adder, v Value) {
 	switch v.kind {
-	case number, term, formula:
+	case number, term, formula, complexPair:
 		sum.add(1, v)
 	case array, mapping:
 		for a, i := v.array(), 0; i < a.Len(); i++ {
@@ -60,7 +67,7 @@ func (e *Evaluator) addAll(at lang.Expr, sum *adder, v Value) {
 func (e *Evaluator) addUp(at lang.Node, values []Value) Value {
 	sum := e.adder()
 	for _, v := range values {
-		sum.add(1, e.scalar(at, v))
+		sum.add(1, e.numeric(at, v))
 	}
 	return e.total(at, &sum)
 }
@@ -73,13 +80,17 @@ func (e *Evaluator) multiplyAll(c *invocation, values []Value) Value {
 	}
 	product := numberValue(1)
 	for _, v := range values {
-		product = e.times(c, product, e.scalar(c.subject(), v))
+		product = e.times(c, product, e.numeric(c.subject(), v))
 	}
 	return product
 }
 
 func (e *Evaluator) sumSquares(c *invocation) Value {
-	values := c.flat()
+	if v := c.values; len(v) == 1 && v[0].kind == array && v[0].array().numbers != nil {
+		numbers := v[0].array().numbers
+		return numberValue(floats.Dot(numbers, numbers))
+	}
+	values := realParts(c.flat())
 	for i, v := range values {
 		values[i] = e.raise(c, e.scalar(c.subject(), v), numberValue(2))
 	}
@@ -95,6 +106,14 @@ func (e *Evaluator) scalars(c *invocation, values []Value) []Value {
 		values[i] = e.scalar(c.subject(), v)
 	}
 	return values
+}
+
+// overAll returns max or min, with a warning where its elementwise namesake may be meant.
+func overAll(pick func(*Evaluator, *invocation) Value, namesake string) func(*Evaluator, *invocation) Value {
+	return func(e *Evaluator, c *invocation) Value {
+		e.doubtExtreme(c, namesake)
+		return pick(e, c)
+	}
 }
 
 // extreme returns max or min, which ignore the infinity that cannot win.
@@ -185,16 +204,24 @@ func (e *Evaluator) norm(c *invocation) Value {
 		if p = e.parameter(c); p < 1 {
 			e.fail(c.Args[1], "a norm needs p >= 1, not %s", numberText(p))
 		}
+		if p == 2 {
+			e.doubtNorm(c)
+		}
 	}
 	values := flatten(nil, c.values[0])
 	if len(values) == 0 {
 		return numberValue(0)
 	}
-	return e.apply(c, model.Norm, e.scalars(c, values), p)
+	for i, v := range values {
+		if v.isComplex() && p != 2 {
+			values[i] = e.modulus(c, v)
+		}
+	}
+	return e.apply(c, model.Norm, e.scalars(c, realParts(values)), p)
 }
 
 func (e *Evaluator) quadOverLin(c *invocation) Value {
-	values, divisor := flatten(nil, c.values[0]), e.scalar(c.Args[1], c.values[1])
+	values, divisor := realParts(flatten(nil, c.values[0])), e.scalar(c.Args[1], c.values[1])
 	if len(values) == 0 {
 		values = append(values, numberValue(0))
 	}

@@ -74,6 +74,9 @@ func (e *Evaluator) literalText(v Value) (literal string, ok bool) {
 			return "(" + keyText([]Value{v}) + ")", true
 		}
 		return keyText([]Value{v}), true
+	case complexPair:
+		z, constant := v.asComplex()
+		return "(" + keyText([]Value{numberValue(real(z))}) + " + 1i * " + keyText([]Value{numberValue(imag(z))}) + ")", constant
 	case array:
 		a := v.array()
 		items := make([]string, a.axes[0].n)

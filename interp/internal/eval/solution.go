@@ -128,6 +128,10 @@ func (e *Evaluator) settle(at lang.Node, v Value) Value {
 			return boolValue(x == 1)
 		}
 		return numberValue(x)
+	case complexPair:
+		return complexValue(e.settle(at, v.real()), e.settle(at, v.imag()))
+	case inverse:
+		return e.settleInverse(at, v.inverted())
 	case proposition:
 		return boolValue(model.Shortfall(v.prop(), e.values(at)) <= model.Tolerance)
 	case label:
@@ -163,7 +167,7 @@ func (e *Evaluator) nearOf(c *invocation) Value {
 	}
 	all := true
 	e.zipEach(c, e.settle(c.Args[0], c.values[0]), e.settle(c.Args[1], c.values[1]), func(a, b Value) Value {
-		all = near(e.toNumber(c.Args[0], a), e.toNumber(c.Args[1], b), tolerance) && all
+		all = near(e.toNumber(c.Args[0], a.real()), e.toNumber(c.Args[1], b.real()), tolerance) && near(a.imag().num, b.imag().num, tolerance) && all
 		return a
 	})
 	return boolValue(all)
@@ -201,6 +205,8 @@ func (e *Evaluator) dualOf(c *invocation) Value {
 		}
 		member, isMember := l.value.prop().(model.Member)
 		switch {
+		case isMember && e.hermitian[&member.Entries[0]]:
+			return hermitianDual(symmetricMatrix(multipliers).array())
 		case isMember && member.Cone.Kind == model.PSDCone:
 			return symmetricMatrix(multipliers)
 		case isMember || len(multipliers) != 1:

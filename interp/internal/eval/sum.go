@@ -14,14 +14,25 @@ type adder struct {
 	base     int
 	constant float64
 	calls    []model.CallTerm
+	// imaginary holds the imaginary parts, which are added up last.
+	imaginary []multiple
 	bulk
+}
+
+type multiple struct {
+	k  float64
+	of Value
 }
 
 func (e *Evaluator) adder() adder { return adder{pending: &e.pending, base: len(e.pending)} }
 
-// add adds k times a number, a term or a formula. k is not zero.
+// add adds k times a real or complex scalar. k is not zero.
 func (a *adder) add(k float64, v Value) {
 	switch v.kind {
+	case complexPair:
+		a.add(k, v.real())
+		a.imaginary = append(a.imaginary, multiple{k, v.imag()})
+		return
 	case term:
 		*a.pending = extend(*a.pending, model.Term{Coef: k * v.num, Var: model.Var(v.id)})
 	case formula:
@@ -45,7 +56,15 @@ func (a *adder) add(k float64, v Value) {
 func (e *Evaluator) total(at lang.Node, a *adder) Value {
 	terms := e.pending[a.base:]
 	e.pending = e.pending[:a.base]
-	return e.formula(at, model.Expr{Const: a.constant, Linear: linear(terms), Calls: slices.Clip(a.calls)}, a.bulk)
+	sum := e.formula(at, model.Expr{Const: a.constant, Linear: linear(terms), Calls: slices.Clip(a.calls)}, a.bulk)
+	if a.imaginary == nil {
+		return sum
+	}
+	imaginary := e.adder()
+	for _, part := range a.imaginary {
+		imaginary.add(part.k, part.of)
+	}
+	return complexValue(sum, e.total(at, &imaginary))
 }
 
 // linear returns a tidy copy of terms, which it reorders.
@@ -68,9 +87,12 @@ func linear(terms []model.Term) []model.Term {
 
 // plus returns a + k·b for scalars.
 func (e *Evaluator) plus(at lang.Node, a Value, k float64, b Value) Value {
+	if a.kind == number && b.kind == number {
+		return e.number(at, a.num+k*b.num)
+	}
 	sum := e.adder()
-	sum.add(1, e.scalar(at, a))
-	sum.add(k, e.scalar(at, b))
+	sum.add(1, e.numeric(at, a))
+	sum.add(k, e.numeric(at, b))
 	return e.total(at, &sum)
 }
 
@@ -86,9 +108,13 @@ func (e *Evaluator) sum(x *lang.Sum) Value {
 		case v.kind == text && i == 0 && !slices.Contains(x.Ops, lang.Sub):
 			return e.concatenate(v, x.Operands[1:])
 		case v.kind != array:
-			scalars.add(sign, e.scalar(operand, v))
+			scalars.add(sign, e.numeric(operand, v))
 		case arrays.kind == broken:
-			arrays = e.mapEach(v, func(v Value) Value { return e.scale(operand, sign, e.scalar(operand, v)) })
+			arrays = v
+			if sign < 0 || v.array().values != nil {
+				arrays = e.mapEach(v, func(v Value) Value { return e.scale(operand, sign, e.numeric(operand, v)) })
+				arrays.array().provenance = v.array().provenance
+			}
 		default:
 			arrays = e.zipEach(x, arrays, v, func(a, b Value) Value { return e.plus(operand, a, sign, b) })
 		}
@@ -97,7 +123,7 @@ func (e *Evaluator) sum(x *lang.Sum) Value {
 	switch {
 	case arrays.kind == broken:
 		return rest
-	case rest.kind == number && rest.num == 0:
+	case rest.isZero():
 		return arrays
 	}
 	return e.mapEach(arrays, func(v Value) Value { return e.plus(x, v, 1, rest) })

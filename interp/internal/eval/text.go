@@ -35,6 +35,8 @@ func (e *Evaluator) Format(v Value, most int) string {
 	switch v.kind {
 	case number, term, formula:
 		return p.Expr(v.expr())
+	case complexPair:
+		return e.complexText(v, most)
 	case boolean:
 		return strconv.FormatBool(v.num != 0)
 	case proposition:
@@ -132,6 +134,7 @@ func (e *Evaluator) describe(v Value) string {
 var kindNames = [...]string{
 	broken: "undefined", term: "an expression with variables", formula: "an expression with variables",
 	proposition: "a proposition", set: "a set", mapping: "a map", cone: "a cone", function: "a function",
+	complexPair: "complex", inverse: "the inverse of a matrix of variables",
 	gap: "null", disjunction: "a disjunction", label: "a constraint",
 }
 

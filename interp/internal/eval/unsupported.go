@@ -4,10 +4,6 @@ import "github.com/conic-gdp/gdp/lang"
 
 // refuseUnsupported fails on the parts of a statement that parse but that nothing evaluates.
 func (e *Evaluator) refuseUnsupported(s lang.Stmt) {
-	if v, ok := s.(*lang.VarDecl); ok && (v.Complex || v.Hermitian) {
-		e.fail(s, "complex variables are not supported")
-	}
-
 	if o, ok := s.(*lang.Objective); ok && o.Then != nil {
 		e.fail(o.Then[0], "an objective after `then` is not supported")
 	}

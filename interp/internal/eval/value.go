@@ -28,6 +28,8 @@ const (
 	label                   // *labelled: a named constraint or objective
 	dataTable               // *datafile.Table
 	gap                     // datafile.Null
+	complexPair             // *complexParts
+	inverse                 // *inverted
 )
 
 // Value is anything that an expression can stand for. Numbers and multiples of one

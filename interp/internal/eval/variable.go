@@ -19,6 +19,9 @@ func (e *Evaluator) declareVariables(s *lang.VarDecl) {
 }
 
 func (e *Evaluator) variables(s *lang.VarDecl, d lang.Declared) Value {
+	if s.Complex || s.Hermitian {
+		return e.complexVariables(s, d)
+	}
 	if d.Domain == nil {
 		if s.Symmetric {
 			e.fail(d.Name, "only a square matrix can be `symmetric`")
@@ -94,4 +97,40 @@ func (e *Evaluator) addVariable(at lang.Node, v model.Variable) Value {
 	v.Pos = e.pos(at)
 	e.model.Vars = extend(e.model.Vars, v)
 	return variableValue(model.Var(len(e.model.Vars) - 1))
+}
+
+// complexVariables declares a real variable for each part, named as in z[1].re and z[1].im.
+func (e *Evaluator) complexVariables(s *lang.VarDecl, d lang.Declared) Value {
+	if s.Lower != nil || s.Upper != nil || s.Start != nil || s.Integer || s.Binary {
+		panic(e.fault(d.Name, "a complex variable takes no bounds or start, and cannot be integer").
+			WithHint("write constraints on real(%s), imag(%[1]s) or abs(%[1]s)", d.Name.Name))
+	}
+	part := func(key []Value, ending string) Value {
+		return e.addVariable(d.Name, model.Free(e.scope.fullName(d.Name.Name, key)+ending))
+	}
+	mirrored := s.Hermitian || s.Symmetric
+	const notSquare = "only a square matrix can be `symmetric` or `hermitian`"
+	if d.Domain == nil {
+		if mirrored {
+			e.fail(d.Name, notSquare)
+		}
+		return complexValue(part(nil, ".re"), part(nil, ".im"))
+	}
+	f := e.start(d.Domain, MaxElements, "elements in an array")
+	e.limit(d.Domain, float64(len(e.model.Vars))+f.size(), MaxVariables, "variables")
+	if mirrored && (len(f.axes) != 2 || f.axes[0].n != f.axes[1].n) {
+		e.fail(d.Domain, notSquare)
+	}
+	return e.fill(f, func() Value {
+		n := max(1, f.axes[0].n)
+		switch row, column := f.Len()/n, f.Len()%n; {
+		case s.Hermitian && row == column:
+			return part(f.key, "")
+		case s.Hermitian && row > column:
+			return e.conjugate(d.Name, f.At(column*n+row))
+		case s.Symmetric && row > column:
+			return f.At(column*n + row)
+		}
+		return complexValue(part(f.key, ".re"), part(f.key, ".im"))
+	})
 }

@@ -1,0 +1,164 @@
+package eval
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib/model"
+)
+
+// inverted is left @ inv(of) @ right for a symmetric matrix of variables, which is taken to be
+// positive definite. Its entries have no cone form, so it waits for an operation that makes
+// it a sum of terms v' @ inv(S) @ v, which are convex.
+type inverted struct {
+	left, right Value
+	of          *Array
+}
+
+const inverseUses = "the inverse of a matrix of variables may stand in trace(...), diag(...), logdet(...), lambda_max(...)\n" +
+	"and v' @ inv(S) @ v; write X - B' @ inv(S) @ B in PSD as block([[S, B], [B', X]]) in PSD"
+
+func (v Value) inverted() *inverted { return v.ref.(*inverted) }
+
+func (e *Evaluator) inverseOf(c *invocation, a *Array) Value {
+	e.hermitianTriangle(c.Args[0], c.flat())
+	identity := e.diagonalMatrix(c, a.axes[0], func(int) Value { return numberValue(1) })
+	return Value{kind: inverse, ref: &inverted{identity, identity, a}}
+}
+
+// timesInverse is `@` where an operand is an inverse.
+func (e *Evaluator) timesInverse(at lang.Node, a, b Value) Value {
+	var product inverted
+	switch {
+	case a.kind == b.kind:
+		e.expected(at, "a vector or a matrix", b)
+	case a.kind == inverse:
+		product = *a.inverted()
+		product.right = e.matMul(at, product.right, b)
+	default:
+		product = *b.inverted()
+		product.left = e.matMul(at, a, product.left)
+	}
+	switch {
+	case product.left.hasAxes(1) && product.right.hasAxes(1):
+		return e.inverseForm(at, product.left, product.of, product.right)
+	case product.left.kind != array || product.right.kind != array:
+		e.expected(at, "a vector or a matrix", Value{kind: inverse})
+	}
+	return Value{kind: inverse, ref: &product}
+}
+
+// scaleInverse returns k times an inverse.
+func (e *Evaluator) scaleInverse(at lang.Node, k float64, v Value) Value {
+	scaled := *v.inverted()
+	scaled.left = e.mapEach(scaled.left, func(x Value) Value { return e.scale(at, k, e.numeric(at, x)) })
+	return Value{kind: inverse, ref: &scaled}
+}
+
+// inverseForm returns u @ inv(S) @ v, where u must be a multiple of v'.
+func (e *Evaluator) inverseForm(at lang.Node, u Value, s *Array, v Value) Value {
+	k, ok := e.multipleOf(at, u, e.transpose(at, v))
+	if !ok {
+		panic(e.fault(at, "%s is not convex: the factors on the two sides of the inverse differ", quote(at)).WithHint(inverseUses))
+	}
+	return e.scale(at, k, e.fraction(at, flatten(nil, v), s))
+}
+
+// multipleOf finds k with u = k·v, for two arrays of one size.
+func (e *Evaluator) multipleOf(at lang.Node, u, v Value) (k float64, ok bool) {
+	us, vs := realParts(flatten(nil, u)), realParts(flatten(nil, v))
+	first := slices.IndexFunc(vs, func(x Value) bool { return !x.isZero() })
+	if len(us) != len(vs) || first < 0 {
+		return 0, first < 0
+	}
+	size := largestCoefficient(us[first].expr()) / largestCoefficient(vs[first].expr())
+	for _, k := range []float64{size, -size} {
+		if slices.EqualFunc(us, vs, func(x, y Value) bool { return sameExpr(x.expr(), e.scale(at, k, y).expr(), coefficientNoise) }) {
+			return k, true
+		}
+	}
+	return 0, false
+}
+
+// fraction returns v' @ inv(S) @ v.
+func (e *Evaluator) fraction(at lang.Node, v []Value, s *Array) Value {
+	entries := flatten(nil, arrayValue(s))
+	if s.isComplex() || slices.ContainsFunc(v, Value.isComplex) {
+		entries = e.embedded(at, entries, len(v))
+		parts := make([]Value, 2*len(v))
+		for i, z := range v {
+			parts[i], parts[len(v)+i] = z.real(), z.imag()
+		}
+		v = parts
+	}
+	return e.apply(at, model.MatrixFrac, append(v, e.triangle(at, entries)...), float64(len(v)))
+}
+
+// inverseDiagonal returns the diagonal of left @ inv(S) @ right.
+func (e *Evaluator) inverseDiagonal(at lang.Node, m *inverted) Value {
+	if !m.left.hasAxes(2) || !m.right.hasAxes(2) || m.left.array().axes[0].n != m.right.array().axes[1].n {
+		e.fail(at, "%s must be a square matrix", quote(at))
+	}
+	rows, columns := m.left.array(), e.transpose(at, e.mapEach(m.right, func(z Value) Value { return e.conjugate(at, z) })).array()
+	return build(rows.axes[:1], rows.axes[0].n, func(i int) Value { return e.inverseForm(at, rows.row(i), m.of, columns.row(i)) })
+}
+
+// inverseTrace returns the trace of left @ inv(S) @ right. With constant factors that is the trace
+// of W @ inv(S) for W = right @ left, and W is split into its eigenvectors.
+func (e *Evaluator) inverseTrace(at lang.Node, m *inverted) Value {
+	if _, mirrored := e.multipleOf(at, m.left, e.transpose(at, m.right)); mirrored || m.left.holdsVariables() || m.right.holdsVariables() {
+		return e.addUp(at, flatten(nil, e.inverseDiagonal(at, m)))
+	}
+	weight, _ := e.constantMatrix(at, e.square(at, e.matMul(at, m.right, m.left)), false).symmetricPart()
+	vectors, values := e.semidefinite(at, weight)
+	var terms []Value
+	for k, value := range values {
+		if value > rankTolerance*slices.Max(values) {
+			v := flatten(nil, numberVector(mat.Col(nil, k, vectors)))
+			terms = append(terms, e.scale(at, value, e.fraction(at, v, m.of)))
+		}
+	}
+	return e.addUp(at, terms)
+}
+
+// spectrumOfInverse returns logdet or lambda_max of inv(S), by way of the same function of S.
+func (e *Evaluator) spectrumOfInverse(c *invocation, f model.Func, m *inverted) Value {
+	identity := e.diagonalMatrix(c, m.of.axes[0], func(int) Value { return numberValue(1) })
+	left, leftOK := e.multipleOf(c, m.left, identity)
+	right, rightOK := e.multipleOf(c, m.right, identity)
+	k := left * right
+	if !leftOK || !rightOK || k <= 0 || f == model.LambdaMin {
+		panic(e.fault(c, "%s has no cone form", quote(c)).WithHint(inverseUses))
+	}
+	if f == model.LogDet {
+		return e.plus(c, numberValue(float64(m.of.axes[0].n)*math.Log(k)), -1, e.ofSpectrum(c, f, m.of))
+	}
+	// The root confines the least eigenvalue to positive values, where its inverse is convex.
+	root := e.raise(c, e.ofSpectrum(c, model.LambdaMin, m.of), numberValue(0.5))
+	return e.scale(c, k, e.raise(c, root, numberValue(-2)))
+}
+
+// settleInverse returns the value of an inverse in the solution.
+func (e *Evaluator) settleInverse(at lang.Node, m *inverted) Value {
+	of := e.settle(at, arrayValue(m.of)).array()
+	middle := e.invertConstant(at, of)
+	return e.matMul(at, e.matMul(at, e.settle(at, m.left), middle), e.settle(at, m.right))
+}
+
+// logarithmOf is `log`. It reads log(det(S)) as logdet(S), since det alone has no cone form.
+func (e *Evaluator) logarithmOf(c *invocation) Value {
+	inner, isCall := c.Args[0].(*lang.Call)
+	if isCall && inner.Func.Name == "det" && len(inner.Args) == 1 && !e.Known("det") {
+		det := &invocation{Call: inner, values: e.arguments(nil, inner)}
+		if det.values[0].holdsVariables() {
+			return ofSymmetric(model.LogDet)(e, det)
+		}
+		c.values = append(c.values, e.det(det))
+	} else {
+		c.values = e.arguments(c.values, c.Call)
+	}
+	return primitive(model.Log).call(e, c)
+}
