@@ -76,10 +76,10 @@ func (e *Evaluator) aligned(at lang.Node, a, b *Array) (left, right *Array) {
 	left, right = a, b
 	switch {
 	case len(a.axes) == 1 && len(b.axes) > 1:
-		e.doubtStretched(b)
+		e.doubtStretched(arrayValue(b))
 		left = e.stretched(at, a, b)
 	case len(b.axes) == 1 && len(a.axes) > 1:
-		e.doubtStretched(a)
+		e.doubtStretched(arrayValue(a))
 		right = e.stretched(at, b, a)
 	}
 	if !left.sameShape(right) {

@@ -35,6 +35,7 @@ func (e *Evaluator) comparison(x *lang.Compare) Value {
 		case op == lang.In || op == lang.NotIn:
 			v = e.membership(l, a, b)
 		case a.kind == array || b.kind == array:
+			e.doubtStretched(a, b)
 			v = e.zipEach(x, a, b, func(a, b Value) Value { return e.compare(l, a, b) })
 		default:
 			v = e.compare(l, a, b)

@@ -62,8 +62,12 @@ func chunks(t *testing.T, path string, test func(*testing.T, *lang.Source)) {
 
 // TestErrors reads comments of the form `### marked text ### part of the message or hint`:
 // the line must have that error at that text, and no other line may have any.
-func TestErrors(t *testing.T) {
-	chunks(t, "testdata/errors.gdp", func(t *testing.T, source *lang.Source) {
+func TestErrors(t *testing.T) { checkErrors(t, "testdata/errors.gdp") }
+
+func TestNotation(t *testing.T) { checkErrors(t, "testdata/notation.gdp") }
+
+func checkErrors(t *testing.T, path string) {
+	chunks(t, path, func(t *testing.T, source *lang.Source) {
 		_, faults := evaluate(t, source)
 		for i, line := range strings.Split(source.Text, "\n") {
 			parts := strings.Split(line, " ### ")

@@ -138,12 +138,14 @@ func noteProduct(x *lang.Product, product *Array, a, b Value) {
 	}
 }
 
-// doubtStretched looks at a matrix that meets a vector. If it is A * x, as in A * x <= b, then
-// a vector was most likely expected.
-func (e *Evaluator) doubtStretched(a *Array) {
-	if a.stretchedIn != nil {
-		e.warn(a.stretchedIn, "`*` works element by element, so this is a %s matrix. For the matrix product write `@`; "+
-			"to scale the columns, A @ diag(x)", a.shape())
+// doubtStretched looks at values that are compared, or that meet a vector. If one is A * x,
+// as in A * x <= b, then a vector was most likely expected.
+func (e *Evaluator) doubtStretched(values ...Value) {
+	for _, v := range values {
+		if v.kind == array && v.array().stretchedIn != nil {
+			e.warn(v.array().stretchedIn, "`*` works element by element, so this is %s; the matrix product is `@`. "+
+				"To scale the columns, write A @ diag(x)", e.describe(v))
+		}
 	}
 }
 
