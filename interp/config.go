@@ -41,7 +41,7 @@ type Config struct {
 type Display struct {
 	// Table takes each table of results.
 	Table func(Table)
-	// Figure takes each picture that `plot` draws, even one that names a file.
+	// Figure takes each picture that `plot` draws. One that names a file is written as well.
 	Figure func(Figure)
 	// Model takes each model that `show` shows.
 	Model func(*model.Model)
@@ -72,7 +72,7 @@ func (c Config) internal() session.Config {
 		config.Table = func(header []string, rows [][]string, firstFigure int) { d.Table(Table{header, rows, firstFigure}) }
 	}
 	if d.Figure != nil {
-		config.Draw = func(f *plot.Figure) { d.Figure(Figure{f}) }
+		config.Draw = func(f plot.Picture) { d.Figure(Figure{f}) }
 	}
 	return config
 }

@@ -8,10 +8,9 @@ export type ToWorker = Request | { kind: "stop" } | { kind: "start"; module: Web
 
 /** An answer to a request. Text may hold a terminal's colour codes. */
 export type Reply =
-  | { kind: "text" | "command" | "fault" | "progress" | "form" | "wrong"; text: string }
+  | { kind: "text" | "command" | "fault" | "progress" | "form" | "wrong" | "figure"; text: string }
   | { kind: "right" | "unfinished" }
   | { kind: "table"; table: Table }
-  | { kind: "figure"; figure: Figure }
   | { kind: "marks"; marks: Mark[] };
 
 export type FromWorker = Reply | { kind: "ready" } | { kind: "done" } | { kind: "crashed" };
@@ -26,37 +25,6 @@ export interface Mark {
   from: number;
   to: number;
   message: string;
-}
-
-export interface Point {
-  X: number;
-  Y: number;
-}
-
-export interface Shape {
-  Label: string;
-  Parts: Point[][] | null;
-}
-
-export interface Tick {
-  Value: number;
-  Label: string;
-}
-
-export interface Figure {
-  XLabel: string;
-  YLabel: string;
-  Window: { Min: Point; Max: Point };
-  Aspect: number;
-  XTicks: Tick[] | null;
-  YTicks: Tick[] | null;
-  Areas: Shape[] | null;
-  Thin: Shape[] | null;
-  Lines: Shape[] | null;
-  Sampled: boolean;
-  Optimum: Point | null;
-  OptimumLabel: string;
-  Improving: Point | null;
 }
 
 export interface Catalogue {

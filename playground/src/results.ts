@@ -55,7 +55,7 @@ export class Results {
       case "table":
         return this.add(tabulate(upright(reply.table)));
       case "figure":
-        return this.add(drawFigure(reply.figure));
+        return this.add(drawFigure(reply.text));
     }
   }
 

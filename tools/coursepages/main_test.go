@@ -1,8 +1,6 @@
 package main
 
 import (
-	"encoding/json"
-	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -27,10 +25,7 @@ func TestThePagesAreThoseOfTheLessons(t *testing.T) {
 		}
 	}
 	for name, figure := range b.pictures {
-		var shapes struct{ Areas []json.RawMessage }
-		data, _ := json.Marshal(figure) // a failure leaves no areas
-		_, err := os.Stat(filepath.Join(folder, name))
-		if err = errors.Join(err, json.Unmarshal(data, &shapes)); err != nil || len(shapes.Areas) == 0 {
+		if _, err := os.Stat(filepath.Join(folder, name)); err != nil || !strings.Contains(figure.SVG(0), "<title>") {
 			t.Errorf("%s is missing or shows nothing; %s: %v", name, advice, err)
 		}
 	}

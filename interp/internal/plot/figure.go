@@ -1,5 +1,3 @@
-// Package plot draws a model's feasible set with its relaxations, and the progress of a search.
-// A Figure is plain geometry; it goes to a terminal as Unicode or to a file by gonum/plot.
 package plot
 
 import (
@@ -8,14 +6,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
-
-	"github.com/conic-gdp/gdp/interp/internal/report"
 )
 
-// Figure is a picture in the units of its axes.
+// Figure is a picture of shapes in the plane, in the units of its axes.
 type Figure struct {
-	XLabel, YLabel string
-	Window         r2.Box
+	Titles
+	Window r2.Box
 	// SameUnits asks that a unit be as long on one axis as on the other, if the window allows.
 	SameUnits bool
 	// Areas are filled. Lines are drawn over them, each in a style of its own.
@@ -26,73 +22,29 @@ type Figure struct {
 	Optimum, Improving *r2.Vec
 	// Notes say what the picture leaves out.
 	Notes []string
+
+	// series are those of a Chart, whose x axis may have names or only whole numbers.
+	series []Shape
+	xNames []string
+	wholeX bool
 }
 
 // Shape is one entry of the legend: convex polygons if it is an area, and paths if it is a line.
 type Shape struct {
 	Label string
 	Parts [][]r2.Vec
+	// scattered leaves the points of a series unjoined.
+	scattered bool
 }
 
-// Endings are those of the files that Write can make.
-func Endings() []string { return []string{".svg", ".png", ".pdf"} }
-
-// Aspect is the height of the drawing over its width.
-func (f *Figure) Aspect() float64 {
+// aspect is the height of the drawing over its width.
+func (f *Figure) aspect() float64 {
 	const flattest, tallest, usual = 0.3, 1.3, 0.6
 	size := f.Window.Size()
 	if ratio := size.Y / size.X; f.SameUnits && flattest <= ratio && ratio <= tallest {
 		return ratio
 	}
 	return usual
-}
-
-// Tick is a labelled place on an axis.
-type Tick struct {
-	Value float64
-	Label string
-}
-
-// Ticks returns up to eight round numbers within a range.
-func Ticks(low, high float64) (ticks []Tick) {
-	const most = 8
-	power := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
-	step := power
-	for _, times := range []float64{2, 5, 10} {
-		if (high-low)/step >= most {
-			step = times * power
-		}
-	}
-	for i := range most {
-		if at := (math.Ceil(low/step) + float64(i)) * step; at <= high {
-			ticks = append(ticks, Tick{at, report.Number(at)})
-		}
-	}
-	return ticks
-}
-
-// Thin returns the parts of an area that are only points or lines, and so have no inside to fill.
-func (f *Figure) Thin(area Shape) (thin [][]r2.Vec) {
-	const hair = 1.0 / 400 // of the window
-	if f.Sampled {
-		return nil
-	}
-	size := f.Window.Size()
-	for _, part := range area.Parts {
-		relative := func(i int) r2.Vec {
-			from := r2.Sub(part[i%len(part)], part[0])
-			return r2.Vec{X: from.X / size.X, Y: from.Y / size.Y}
-		}
-		var twiceArea, perimeter float64
-		for i := range part {
-			twiceArea += r2.Cross(relative(i), relative(i+1))
-			perimeter += r2.Norm(r2.Sub(relative(i+1), relative(i)))
-		}
-		if math.Abs(twiceArea) <= hair*perimeter {
-			thin = append(thin, part)
-		}
-	}
-	return thin
 }
 
 // widened returns the window, grown to a shape at which both axes can have the same units, unless

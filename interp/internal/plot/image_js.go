@@ -5,6 +5,7 @@ import (
 	"io"
 )
 
-// Write fails in a browser. The page draws a Figure itself, which spares it the download of
-// the fonts and the encoders.
-func (f *Figure) Write(io.Writer, string) error { return errors.ErrUnsupported }
+// A browser is spared the download of the font and the encoders.
+
+func (*drawing) writePNG(io.Writer) error { return errors.ErrUnsupported }
+func (*drawing) writePDF(io.Writer) error { return errors.ErrUnsupported }

@@ -43,7 +43,7 @@ func draw(t testing.TB, text string, using ...string) *plot.Figure {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := plot.Region{Model: m, X: model.Var(0).Expr(), Y: model.Var(1).Expr(), XLabel: "x", YLabel: "y", Using: using}.Draw(t.Context())
+	f, err := plot.Region{Model: m, X: model.Var(0).Expr(), Y: model.Var(1).Expr(), Titles: plot.Titles{XLabel: "x", YLabel: "y"}, Using: using}.Draw(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -141,25 +141,13 @@ func TestASetThatIsNotConvexLiesWithinItsRelaxations(t *testing.T) {
 	}
 }
 
-func TestTicksAreRound(t *testing.T) {
-	for want, ends := range map[string][2]float64{"0 2 4 6 8": {-0.6, 8.6}, "-0.3 -0.2 -0.1 0 0.1": {-0.31, 0.12}, "1000.5 1001 1001.5 1002": {1000.1, 1002.2}} {
-		var labels []string
-		for _, tick := range plot.Ticks(ends[0], ends[1]) {
-			labels = append(labels, tick.Label)
-		}
-		if got := strings.Join(labels, " "); got != want {
-			t.Errorf("%v has the ticks %s, want %s", ends, got, want)
-		}
-	}
-}
-
 func TestFormats(t *testing.T) {
 	f := draw(t, twoDiscs, "hull")
 	f.XLabel = `<b>&"x"`
 	files := map[string]*bytes.Buffer{}
 	for _, ending := range plot.Endings() {
 		files[ending] = new(bytes.Buffer)
-		if err := f.Write(files[ending], ending); err != nil {
+		if err := plot.Write(files[ending], f, ending); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -210,7 +198,7 @@ func TestProgressIsAStaircase(t *testing.T) {
 
 func BenchmarkTwoDiscs(b *testing.B) {
 	for b.Loop() {
-		if err := draw(b, twoDiscs, "hull", "bigm").Write(io.Discard, ".png"); err != nil {
+		if err := plot.Write(io.Discard, draw(b, twoDiscs, "hull", "bigm"), ".png"); err != nil {
 			b.Fatal(err)
 		}
 	}

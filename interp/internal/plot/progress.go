@@ -11,7 +11,7 @@ import (
 
 // Progress draws the best point and the bound of a search over time, as steps.
 func Progress(history []run.Progress, end *run.Result) (*Figure, error) {
-	f := &Figure{XLabel: "seconds", YLabel: "objective"}
+	f := &Figure{Titles: Titles{XLabel: "seconds", YLabel: "objective"}}
 	history = append(history[:len(history):len(history)], run.Progress{Elapsed: end.Elapsed, Best: end.Objective, Bound: end.Bound})
 	var all []r2.Vec
 	for _, line := range []struct {

@@ -28,9 +28,9 @@ const (
 
 // Region asks for the feasible set of a model, projected on two affine expressions.
 type Region struct {
-	Model          *model.Model
-	X, Y           model.Expr
-	XLabel, YLabel string
+	Model *model.Model
+	X, Y  model.Expr
+	Titles
 	// Using names the reformulations whose relaxations are drawn round the set.
 	Using   []string
 	Options run.Options
@@ -38,7 +38,7 @@ type Region struct {
 
 // Draw works the picture out by convex solves. The set of a model that is not convex is sampled.
 func (r Region) Draw(ctx context.Context) (*Figure, error) {
-	f := &Figure{XLabel: r.XLabel, YLabel: r.YLabel, SameUnits: true}
+	f := &Figure{Titles: r.Titles, SameUnits: true}
 	p := plane{ctx: ctx, x: r.X, y: r.Y}
 	var sights []r2.Vec
 	if result, err := lib.Solve(ctx, r.Model, r.Options); err == nil && result.Gap <= max(r.Options.Gap, 1e-5) && !r.Model.Objective.Expr.IsConstant() {

@@ -1,11 +1,8 @@
 package plot
 
 import (
-	"fmt"
 	"math"
-	"strconv"
-	"strings"
-	"unicode/utf8"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -13,24 +10,15 @@ import (
 )
 
 // A character holds 2 × 4 Braille dots, which are about square.
-const dotsAcross, dotsDown, widest, tallest = 2, 4, 76, 26
+const dotsAcross, dotsDown, tallest = 2, 4, 26
 
 var (
 	dotBits = [dotsDown][dotsAcross]rune{{0x01, 0x08}, {0x02, 0x10}, {0x04, 0x20}, {0x40, 0x80}}
-	// Fills and dashes tell the shapes apart where there is no colour.
-	fills      = []rune("█▒▓░#%+x")
+	// Dashes and symbols tell the shapes apart where there is no colour.
 	dashes     = []string{"1", "1100", "1000", "111110"}
-	areaStyles = []report.Style{"34", "33", "32", "35", "36", "94", "93", "92"}
+	symbols    = []rune("●×▲○■+◆◇")
 	lineStyles = []report.Style{"1", "91", "96", "95"}
 )
-
-func cycled[T any](choices []T, i int) T { return choices[i%len(choices)] }
-
-type cell struct {
-	dots  rune
-	mark  rune
-	style report.Style
-}
 
 type canvas struct {
 	window        r2.Box
@@ -93,93 +81,98 @@ func (c *canvas) fill(polygon []r2.Vec, style report.Style) {
 	c.stroke(closed(polygon), style, dashes[0])
 }
 
-// Print draws the figure on a page in Unicode characters.
+// Print draws the figure in Braille dots.
 func (f *Figure) Print(page report.Page) {
-	top, bottom := tick(f.Window.Max.Y), tick(f.Window.Min.Y)
-	gutter := max(len(top), len(bottom)) + 2
-	columns := widest
-	if page.Width > 0 {
-		columns = min(max(page.Width-gutter-3, 20), widest)
-	}
-	rows := min(int(f.Aspect()*float64(columns)*dotsAcross/dotsDown+0.5), tallest)
-	columns = min(columns, int(float64(rows)*dotsDown/dotsAcross/f.Aspect()+0.5))
-	c := &canvas{window: f.Window, columns: columns, rows: rows, cells: make([]cell, columns*rows)}
-	legend := f.paint(c, page)
+	x, y := f.axes()
+	rowsFor := func(columns int) int { return min(int(f.aspect()*float64(columns)*dotsAcross/dotsDown+0.5), tallest) }
+	ticks := y.ticksApart(float64(rowsFor(newStrips(page, nil, 0).columns)), func(string) float64 { return 2.5 })
+	s := newStrips(page, labelsOf(ticks), 0)
+	rows := rowsFor(s.columns)
+	s.columns = min(s.columns, int(float64(rows)*dotsDown/dotsAcross/f.aspect()+0.5))
+	c := &canvas{window: f.Window, columns: s.columns, rows: rows, cells: make([]cell, s.columns*rows)}
+	keys := slices.Concat(f.paintAreas(c, page), f.paintLines(c, page), f.paintOptimum(c))
 
-	fmt.Fprintf(page, "%*s %s\n", gutter, "", f.YLabel)
-	for row := range rows {
-		label, edge := map[int]string{0: top, rows - 1: bottom}[row], "│"
-		if label != "" {
-			edge = "┤"
-		}
-		fmt.Fprintf(page, "%s%s\n", page.Paint(report.Faint, fmt.Sprintf("%*s %s", gutter, label, edge)), c.line(row, page))
+	labels := make([]string, rows)
+	for _, t := range ticks {
+		labels[int(math.Round(c.dots(r2.Vec{Y: t.value}).Y))/dotsDown] = t.label
 	}
-	left, right := tick(f.Window.Min.X), tick(f.Window.Max.X)
-	room := max(2, columns-len(left)-len(right)-utf8.RuneCountInString(f.XLabel))
-	fmt.Fprintln(page, page.Paint(report.Faint, fmt.Sprintf("%*s └%s", gutter, "", strings.Repeat("─", columns))))
-	fmt.Fprintf(page, "%*s  %s%*s%s%*s%s\n", gutter, "",
-		page.Paint(report.Faint, left), room/2, "", f.XLabel, room-room/2, "", page.Paint(report.Faint, right))
-	for _, entry := range legend {
-		fmt.Fprintf(page, "%*s  %s\n", gutter, "", entry)
+	s.heading(f.Title, f.YLabel)
+	for row, label := range labels {
+		s.row(label, painted(c.cells[row*c.columns:(row+1)*c.columns], page))
 	}
+	s.axis(x, f.XLabel)
+	s.legend(keys)
 }
 
-// paint draws the shapes and returns the lines of the legend.
-func (f *Figure) paint(c *canvas, page report.Page) (legend []string) {
+func (f *Figure) paintAreas(c *canvas, page report.Page) (keys []cellKey) {
 	const solid = 0xff
 	for i, area := range f.Areas {
-		style, fill := cycled(areaStyles, i), cycled(fills, i)
+		look := cell{mark: cycled(fills, i), style: cycled(styles, i)}
 		if page.Color {
-			fill = '⣿'
+			look.mark = '⣿'
 		}
 		for _, polygon := range area.Parts {
-			c.fill(polygon, style)
+			c.fill(polygon, look.style)
 		}
 		for k := range c.cells {
-			if at := &c.cells[k]; at.dots == solid && at.style == style && at.mark == 0 {
-				at.mark = fill
+			if at := &c.cells[k]; at.dots == solid && at.style == look.style && at.mark == 0 {
+				at.mark = look.mark
 			}
 		}
-		legend = append(legend, page.Paint(style, strings.Repeat(string(fill), 3))+" "+area.Label)
+		keys = append(keys, cellKey{[]cell{look, look, look}, area.Label})
 	}
+	return keys
+}
+
+func (f *Figure) paintLines(c *canvas, page report.Page) (keys []cellKey) {
 	for i, line := range f.Lines {
-		style, dash := cycled(lineStyles, i), cycled(dashes, i)
-		for _, path := range line.Parts {
-			c.stroke(path, style, dash)
-		}
-		key := &canvas{window: r2.NewBox(0, 0, 1, 1), columns: 3, rows: 1, cells: make([]cell, 3)}
-		key.stroke([]r2.Vec{{Y: 0.6}, {X: 1, Y: 0.6}}, style, dash)
-		legend = append(legend, key.line(0, page)+strings.Repeat(" ", 4-utf8.RuneCountInString(key.line(0, report.Page{})))+line.Label)
+		keys = append(keys, c.line(line, cycled(lineStyles, i), cycled(dashes, i)))
 	}
+	for i, s := range f.series {
+		style := seriesStyle(i, len(f.series))
+		switch {
+		case s.scattered:
+			look := cell{mark: cycled(symbols, i), style: style}
+			for _, p := range slices.Concat(s.Parts...) {
+				at, _ := c.cellAt(c.dots(p))
+				*at = look
+			}
+			keys = append(keys, cellKey{[]cell{{}, look, {}}, s.Label})
+		case page.Color || len(f.series) > len(fills):
+			keys = append(keys, c.line(s, style, dashes[0]))
+		default:
+			keys = append(keys, c.line(s, style, cycled(dashes, i)))
+		}
+	}
+	if len(f.series) == 1 { // the axis names it
+		return nil
+	}
+	if len(f.series) > len(fills) && !page.Color {
+		return []cellKey{{label: report.Count(len(f.series), "curve") + ", which only colour can tell apart"}}
+	}
+	return keys
+}
+
+func (c *canvas) line(s Shape, style report.Style, dash string) cellKey {
+	for _, path := range s.Parts {
+		c.stroke(path, style, dash)
+	}
+	sample := &canvas{window: r2.NewBox(0, 0, 1, 1), columns: 3, rows: 1, cells: make([]cell, 3)}
+	sample.stroke([]r2.Vec{{Y: 0.6}, {X: 1, Y: 0.6}}, style, dash)
+	return cellKey{sample.cells, s.Label}
+}
+
+func (f *Figure) paintOptimum(c *canvas) (keys []cellKey) {
 	if f.Optimum != nil {
 		at, _ := c.cellAt(c.dots(*f.Optimum))
 		*at = cell{mark: '★', style: report.Bad}
-		legend = append(legend, fmt.Sprintf(" %s  optimum (%s, %s)", page.Paint(report.Bad, "★"), report.Value(f.Optimum.X), report.Value(f.Optimum.Y)))
+		keys = append(keys, cellKey{[]cell{{}, *at, {}}, f.optimumLabel()})
 	}
 	if f.Improving != nil {
 		size := f.Window.Size()
-		turn := math.Atan2(f.Improving.Y*size.Y/f.Aspect(), f.Improving.X*size.X) / (2 * math.Pi)
-		legend = append(legend, fmt.Sprintf(" %c  the objective improves this way", cycled([]rune("→↗↑↖←↙↓↘"), int(math.Round(8*turn))+8)))
+		turn := math.Atan2(f.Improving.Y*size.Y/f.aspect(), f.Improving.X*size.X) / (2 * math.Pi)
+		pointer := cell{mark: cycled([]rune("→↗↑↖←↙↓↘"), int(math.Round(8*turn))+8)}
+		keys = append(keys, cellKey{[]cell{{}, pointer, {}}, "the objective improves this way"})
 	}
-	return legend
-}
-
-func (c *canvas) line(row int, page report.Page) string {
-	var line strings.Builder
-	for _, at := range c.cells[row*c.columns : (row+1)*c.columns] {
-		switch {
-		case at.mark != 0:
-			line.WriteString(page.Paint(at.style, string(at.mark)))
-		case at.dots != 0:
-			line.WriteString(page.Paint(at.style, string(0x2800+at.dots)))
-		default:
-			line.WriteByte(' ')
-		}
-	}
-	return strings.TrimRight(line.String(), " ")
-}
-
-func tick(value float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 4, 64), 64) // its own output
-	return report.Number(rounded)
+	return keys
 }

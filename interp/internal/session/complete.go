@@ -105,7 +105,7 @@ func firstToMatch(stem string, preferred, others []string) []string {
 func expressionWords(head string) []string {
 	return strings.Fields("and diff else false for if in inf inter not or then true union xor " + map[string]string{
 		"var": "binary integer start symmetric", "param": "default", "disjunction": "case inclusive using",
-		"plot": "progress to using with",
+		"plot": "progress tree to using with line points bars heatmap gantt",
 	}[head])
 }
 

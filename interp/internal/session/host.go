@@ -27,7 +27,7 @@ type Config struct {
 	Store func(path string, data []byte) error
 
 	// Each of these, if set, takes one kind of output in place of Out or Err.
-	Draw     func(*plot.Figure)
+	Draw     func(plot.Picture)
 	Table    func(header []string, rows [][]string, firstFigure int)
 	Typeset  func(*model.Model)
 	Progress func(line string)
@@ -92,7 +92,7 @@ func (s *Session) markStale() {
 func (s *Session) mute() (unmute func()) {
 	loud := s.config
 	s.config = Config{
-		Out: io.Discard, Err: io.Discard, Draw: func(*plot.Figure) {},
+		Out: io.Discard, Err: io.Discard, Draw: func(plot.Picture) {},
 		Set: loud.Set, Options: loud.Options, Using: loud.Using, Files: loud.Files, Store: loud.Store,
 	}
 	return func() { s.config = loud }

@@ -3,56 +3,48 @@ package session
 import (
 	"context"
 	"fmt"
-	"math"
 
-	"github.com/conic-gdp/gdp/interp/internal/report"
+	"github.com/conic-gdp/gdp/interp/internal/plot"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
+const noSearch = "the last solve needed no search"
+
 func (s *Session) showTree(_ context.Context, c showing) error {
-	switch {
-	case s.last == nil:
-		return lang.Errorf(c, "there is no search yet").WithHint("run `solve` first")
-	case len(s.last.nodes) == 0:
-		c.page.Note("  the last solve needed no search")
+	if s.last != nil && len(s.last.nodes) == 0 {
+		c.page.Note("  %s", noSearch)
 		return nil
 	}
-	s.markStale()
-	children := map[int64][]run.Node{}
-	for _, n := range s.last.nodes {
-		children[n.Parent] = append(children[n.Parent], n)
+	tree, notes, err := s.tree(c, plot.Titles{})
+	if err != nil {
+		return err
 	}
-	var rows [][]string
-	var walk func(parent int64, stem string)
-	walk = func(parent int64, stem string) {
-		for i, n := range children[parent] {
-			fork, below := "├─ "+n.Branch, "│  "
-			if parent == 0 {
-				fork, below = "root", ""
-			} else if i == len(children[parent])-1 {
-				fork, below = "└─ "+n.Branch, "   "
-			}
-			rows = append(rows, []string{stem + fork, fate(n), fmt.Sprint(n.ID), nodeBound(n)})
-			walk(n.ID, stem+below)
-		}
-	}
-	walk(0, "")
-	c.page.Table([]string{"node", "", "order", "bound"}, rows, 2)
-	if len(rows) == mostNodes {
-		c.page.Note("  only the first %d nodes of a search are kept", mostNodes)
+	tree.Print(c.page)
+	for _, note := range notes {
+		c.page.Note("  %s", note)
 	}
 	return nil
 }
 
-func fate(n run.Node) string {
-	return [...]string{conic.Branched: "", conic.Pruned: "cannot win", conic.Empty: "infeasible", conic.Solved: "solved"}[n.Fate]
-}
-
-func nodeBound(n run.Node) string {
-	if math.IsInf(n.Bound, 0) || math.IsNaN(n.Bound) {
-		return ""
+// tree returns the last search. A solve that needed none is a root alone.
+func (s *Session) tree(at lang.Node, titles plot.Titles) (tree plot.Picture, notes []string, err error) {
+	if s.last == nil {
+		return nil, nil, lang.Errorf(at, "there is no search yet").WithHint("run `solve` first")
 	}
-	return report.Value(n.Bound)
+	s.markStale()
+	nodes := s.last.nodes
+	switch result := s.last.result; {
+	case len(nodes) == mostNodes:
+		notes = []string{fmt.Sprintf("only the first %d nodes of a search are kept", mostNodes)}
+	case len(nodes) > 0:
+	case result.Status == conic.Infeasible:
+		nodes, notes = []run.Node{{ID: 1, Bound: result.Bound, Fate: conic.Empty}}, []string{noSearch}
+	case result.Status == conic.Optimal:
+		nodes, notes = []run.Node{{ID: 1, Bound: result.Bound, Fate: conic.Solved}}, []string{noSearch}
+	default:
+		return nil, nil, lang.Errorf(at, "the last solve made no search")
+	}
+	return &plot.Tree{Titles: titles, Nodes: nodes}, notes, nil
 }

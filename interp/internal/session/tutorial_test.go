@@ -26,7 +26,7 @@ func TestLessonsQuoteTrueFiguresAndSetTwoExercises(t *testing.T) {
 				}
 			}
 			var out strings.Builder
-			s := New(Config{Out: &out, Err: &out, Draw: func(*plot.Figure) {}})
+			s := New(Config{Out: &out, Err: &out, Draw: func(plot.Picture) {}})
 			if err := s.Run(t.Context(), &lang.Source{Name: l.Name, Text: script.String()}); err != nil || exercises != 2 {
 				t.Errorf("%d exercises; %v", exercises, err)
 			}

@@ -9,11 +9,10 @@ import (
 
 // Event is one thing for the page to show.
 type Event struct {
-	Kind   string         `json:"kind"`
-	Text   string         `json:"text"`
-	Table  *interp.Table  `json:"table,omitempty"`
-	Figure *interp.Figure `json:"figure,omitempty"`
-	Marks  []Mark         `json:"marks,omitempty"`
+	Kind  string        `json:"kind"`
+	Text  string        `json:"text"`
+	Table *interp.Table `json:"table,omitempty"`
+	Marks []Mark        `json:"marks,omitempty"`
 }
 
 // More than this would only freeze the page.
@@ -57,7 +56,7 @@ func (o *output) Write(p []byte) (int, error) {
 func (o *output) display() interp.Display {
 	return interp.Display{
 		Table:    o.table,
-		Figure:   func(f interp.Figure) { o.show(Event{Kind: "figure", Figure: &f}) },
+		Figure:   func(f interp.Figure) { o.show(Event{Kind: "figure", Text: f.SVG(0)}) },
 		Command:  func(text string) { o.show(Event{Kind: "command", Text: text}) },
 		Progress: func(line string) { o.send(Event{Kind: "progress", Text: strings.Replace(line, "Ctrl-C", "Esc", 1)}) },
 	}
