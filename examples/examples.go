@@ -1,4 +1,5 @@
-// Package examples holds the models that come with gdp. Each checks itself with assert.
+// Package examples holds the models that come with gdp.
+// The checks on their results are in interp/testdata/examples, so a user can change any number.
 package examples
 
 import (

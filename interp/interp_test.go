@@ -51,7 +51,8 @@ func runBesideExamples(t *testing.T, name, text string) {
 	}
 }
 
-func TestEveryExampleChecksItself(t *testing.T) {
+// An example is run with the assertions of the same name in testdata/examples after it.
+func TestEveryExamplePassesItsChecks(t *testing.T) {
 	names, err := fs.Glob(examples.Files(), "*.gdp")
 	if err != nil || len(names) == 0 {
 		t.Fatal("no examples", err)
@@ -60,8 +61,10 @@ func TestEveryExampleChecksItself(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			text, err := fs.ReadFile(examples.Files(), name)
+			checks, _ := os.ReadFile(filepath.Join("testdata", "examples", name)) // if there are none, the next test fails
+			text = append(text, checks...)
 			if err != nil || !strings.HasPrefix(string(text), "# ") || !regexp.MustCompile(`(?m)^\s*assert `).Match(text) {
-				t.Fatal("an example opens with a comment and has an assert", err)
+				t.Fatal("an example opens with a comment, and has assertions in testdata/examples", err)
 			}
 			runBesideExamples(t, name, string(text))
 		})
