@@ -18,6 +18,7 @@ func BenchmarkParse(b *testing.B) {
 		{"constraints", "", "", row},
 		{"named constraints", "", "", func(i int) string { return fmt.Sprintf("constraint c%d: %s", i, row(i)) }},
 		{"variables", "", "", func(i int) string { return fmt.Sprintf("var x%d in [0, %d]\n", i, i) }},
+		{"propositions", "", "", func(i int) string { return fmt.Sprintf("Y[%d] and not Z[%d] => A or B\n", i, i) }},
 		{"long sum", "minimize ", "0", func(int) string { return term() + " + " }},
 		{"list", "param p[I] = [", "]", func(int) string { return fmt.Sprintf("%.6g, ", random.NormFloat64()) }},
 		{"map", "param p[I, I] = {", "}", func(i int) string { return fmt.Sprintf("(%d, %d): %.6g, ", i/100, i%100, random.Float64()) }},
@@ -42,9 +43,8 @@ func BenchmarkParse(b *testing.B) {
 // BenchmarkBuild is the cost of building the parser of every statement; a script pays only for those that it uses.
 func BenchmarkBuild(b *testing.B) {
 	for b.Loop() {
-		for _, word := range append(Commands(), spellings[tSet:tThen]...) {
-			rule, _ := ruleFor(word)
-			rule.build(new(reader).options())
+		for _, rule := range rules {
+			rule.form(new(reader).options())
 		}
 	}
 }

@@ -3,6 +3,8 @@ package lang
 import (
 	"strings"
 	"testing"
+
+	"github.com/conic-gdp/gdp/internal/scan"
 )
 
 // FuzzParse checks that any text gives a tree or errors that can be shown, that a statement's span parses by
@@ -17,7 +19,7 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		waits := unfinished(text)
-		Flatten(text)
+		scan.Flatten(text)
 		_, _ = ParseExpr(&Source{Text: text})
 		file, err := parseText(text)
 		if err != nil {

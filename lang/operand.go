@@ -3,26 +3,28 @@ package lang
 import (
 	"math"
 	"strings"
+
+	"github.com/conic-gdp/gdp/internal/scan"
 )
 
 // postfixed reads an operand and the indices, members, transposes and superscripts after it.
 func (r *reader) postfixed() Expr {
-	from, depth := r.peek().from, r.depth
+	from, depth := r.peek().From, r.depth
 	x := r.operand()
 	for {
-		switch t := r.peek(); t.kind {
-		case tLBracket:
+		switch t := r.peek(); t.Kind {
+		case scan.LBracket:
 			args := r.indices()
 			x = r.indexes.add(Index{Span: r.since(from), X: x, Args: args})
-		case tDot:
+		case scan.Dot:
 			r.cursor++
 			name := r.name()
 			x = &Member{Span: r.since(from), X: x, Name: name}
-		case tQuote:
+		case scan.Quote:
 			r.cursor++
 			x = &Transpose{Span: r.since(from), X: x}
-		case tSuperscript:
-			value, ok := superscriptValue(r.textOf(r.take()))
+		case scan.Superscript:
+			value, ok := scan.SuperscriptValue(r.textOf(r.take()))
 			if !ok {
 				panic(Errorf(r.spanOf(t), "this exponent is not a number"))
 			}
@@ -36,32 +38,32 @@ func (r *reader) postfixed() Expr {
 }
 
 func (r *reader) operand() Expr {
-	switch t := r.peek(); t.kind {
-	case tWord:
+	switch t := r.peek(); t.Kind {
+	case scan.Word:
 		name := r.name()
-		if r.peek().kind != tLParen {
+		if r.peek().Kind != scan.LParen {
 			return name
 		}
 		args := r.items(r.takeTight())
-		return &Call{Span: r.since(t.from), Func: name, Args: args}
-	case tNumber:
+		return &Call{Span: r.since(t.From), Func: name, Args: args}
+	case scan.Number:
 		return r.numbers.add(Number{r.spanOf(t), r.numeral()})
-	case tImaginary:
+	case scan.Imaginary:
 		return &Imaginary{r.spanOf(t), r.numeral()}
-	case tInf:
+	case scan.Inf:
 		return &Number{r.spanOf(r.take()), math.Inf(1)}
-	case tNumbers:
-		return &Numbers{r.spanOf(r.take()), r.runs[t.run]}
-	case tString:
-		return &String{r.spanOf(r.take()), stringValue(r.textOf(t))}
-	case tTrue, tFalse:
-		return &Bool{r.spanOf(r.take()), t.kind == tTrue}
-	case tLParen:
+	case scan.Numbers:
+		return &Numbers{r.spanOf(r.take()), r.Runs[t.Value]}
+	case scan.String:
+		return &String{r.spanOf(r.take()), scan.StringValue(r.textOf(t))}
+	case scan.True, scan.False:
+		return &Bool{r.spanOf(r.take()), t.Kind == scan.True}
+	case scan.LParen:
 		return r.parenthesised()
-	case tLBracket:
+	case scan.LBracket:
 		items := r.items(r.take())
-		return &List{r.since(t.from), items}
-	case tLBrace:
+		return &List{r.since(t.From), items}
+	case scan.LBrace:
 		return r.braced()
 	}
 	panic(r.unexpected(anExpression))
@@ -70,7 +72,7 @@ func (r *reader) operand() Expr {
 // numeral takes a real or an imaginary numeral.
 func (r *reader) numeral() float64 {
 	t := r.take()
-	value, ok := numeralValue(strings.TrimSuffix(r.textOf(t), "i"))
+	value, ok := scan.NumeralValue(strings.TrimSuffix(r.textOf(t), "i"))
 	if !ok {
 		panic(Errorf(r.spanOf(t), "this number is too large").WithHint("the largest is about 1.8e308; `inf` is infinity"))
 	}
@@ -78,33 +80,33 @@ func (r *reader) numeral() float64 {
 }
 
 func (r *reader) name() *Name {
-	if r.peek().kind != tWord {
+	if r.peek().Kind != scan.Word {
 		panic(r.unexpected(aName))
 	}
 	return r.nameOf(r.take())
 }
 
-func (r *reader) nameOf(t token) *Name {
-	return r.names.add(Name{r.spanOf(t), composed(r.textOf(t))})
+func (r *reader) nameOf(t scan.Token) *Name {
+	return r.names.add(Name{r.spanOf(t), scan.Composed(r.textOf(t))})
 }
 
 func (r *reader) parenthesised() Expr {
 	open := r.take()
-	if r.peek().kind == tRParen {
+	if r.peek().Kind == scan.RParen {
 		panic(r.unexpected(anExpression))
 	}
 	items := r.items(open)
 	if _, many := items[0].(*Generator); len(items) == 1 && !many {
 		return items[0]
 	}
-	return r.tuples.add(Tuple{r.since(open.from), items})
+	return r.tuples.add(Tuple{r.since(open.From), items})
 }
 
 // items reads expressions up to the partner of a bracket. The last may be a generator.
-func (r *reader) items(open token) []Expr {
+func (r *reader) items(open scan.Token) []Expr {
 	base := len(r.exprStack)
 	r.separated(open, func() {
-		item := r.generated(r.peek().from, r.expr())
+		item := r.generated(r.peek().From, r.expr())
 		r.exprStack = push(r.exprStack, item)
 	})
 	return r.popExprs(base)
@@ -112,7 +114,7 @@ func (r *reader) items(open token) []Expr {
 
 // generated makes a generator of an expression if a `for` follows it.
 func (r *reader) generated(from int32, body Expr) Expr {
-	if !r.accept(tFor) {
+	if !r.accept(scan.For) {
 		return body
 	}
 	domain := r.domain(true)
@@ -120,13 +122,14 @@ func (r *reader) generated(from int32, body Expr) Expr {
 }
 
 func (r *reader) indices() []Expr {
-	base, open := len(r.exprStack), r.takeTight()
-	if r.peek().kind == tRBracket {
+	base := len(r.exprStack)
+	open := r.takeTight()
+	if r.peek().Kind == scan.RBracket {
 		panic(r.unexpected("an index"))
 	}
 	r.separated(open, func() {
 		var index Expr
-		if r.peek().kind == tColon {
+		if r.peek().Kind == scan.Colon {
 			index = &Colon{r.spanOf(r.take())}
 		} else {
 			index = r.expr()
@@ -142,32 +145,34 @@ func (r *reader) braced() Expr {
 	var keys, values []Expr
 	var domain *Domain
 	r.separated(open, func() {
-		from := r.peek().from
+		from := r.peek().From
 		key := r.expr()
-		if len(values) == 0 && (len(keys) > 0 || r.peek().kind != tColon) {
+		isMap := len(values) > 0 || len(keys) == 0 && r.peek().Kind == scan.Colon
+		if !isMap {
 			keys = append(keys, r.generated(from, key))
 			return
 		}
-		r.expect(tColon)
-		keys, values = push(keys, key), push(values, r.expr())
-		if len(keys) == 1 && r.accept(tFor) {
+		r.expect(scan.Colon)
+		keys = push(keys, key)
+		values = push(values, r.expr())
+		if len(keys) == 1 && r.accept(scan.For) {
 			domain = r.domain(true)
 		}
 	})
 	if len(values) == 0 {
-		return &Set{r.since(open.from), keys}
+		return &Set{r.since(open.From), keys}
 	}
-	return &Map{Span: r.since(open.from), Keys: keys, Values: values, Domain: domain}
+	return &Map{Span: r.since(open.From), Keys: keys, Values: values, Domain: domain}
 }
 
 // separated reads items with commas between them, and perhaps one after, and then the partner of a bracket.
-func (r *reader) separated(open token, item func()) {
+func (r *reader) separated(open scan.Token, item func()) {
 	r.descend()
-	closer := open.kind.closer()
+	closer := open.Kind.Closer()
 	for !r.accept(closer) {
 		item()
-		if !r.accept(tComma) && r.peek().kind != closer {
-			panic(r.unexpected("`,` or `" + spellings[closer] + "`"))
+		if !r.accept(scan.Comma) && r.peek().Kind != closer {
+			panic(r.unexpected("`,` or `" + closer.Spelling() + "`"))
 		}
 	}
 	r.depth--
@@ -175,25 +180,26 @@ func (r *reader) separated(open token, item func()) {
 
 // domain reads `i in I, (j, k) in A if cond`. Names are optional in the index list of a declaration.
 func (r *reader) domain(named bool) *Domain {
-	from := r.peek().from
+	from := r.peek().From
 	d := &Domain{}
 	for {
 		d.Bindings = append(d.Bindings, r.binding(named))
 		d.Span = r.since(from)
-		if !r.accept(tComma) && !r.accept(tFor) || r.peek().kind.closes() {
+		separated := r.accept(scan.Comma) || r.accept(scan.For)
+		if !separated || r.peek().Kind.Closes() {
 			return d
 		}
 	}
 }
 
 func (r *reader) binding(named bool) Binding {
-	from := r.peek().from
+	from := r.peek().From
 	b := Binding{Names: r.boundNames()}
 	if named && b.Names == nil {
 		panic(r.unexpected(aBinding))
 	}
-	b.Set = r.fold(levelSet)
-	if r.accept(tIf) {
+	b.Set = r.arithmetic(levelSet)
+	if r.accept(scan.If) {
 		b.If = r.expr()
 	}
 	b.Span = r.since(from)
@@ -204,16 +210,27 @@ func (r *reader) binding(named bool) Binding {
 func (r *reader) boundNames() []*Name {
 	start := r.cursor
 	var names []*Name
-	tuple := r.accept(tLParen)
-	for r.peek().kind == tWord {
+	tuple := r.accept(scan.LParen)
+	for r.peek().Kind == scan.Word {
 		names = append(names, r.name())
-		if !tuple || !r.accept(tComma) {
+		if !tuple || !r.accept(scan.Comma) {
 			break
 		}
 	}
-	if names == nil || tuple && !r.accept(tRParen) || !r.accept(tIn) {
+	closed := !tuple || r.accept(scan.RParen)
+	if names == nil || !closed || !r.accept(scan.In) {
 		r.cursor = start
 		return nil
 	}
 	return names
+}
+
+// path reads the path of a `write`. In `write "f.csv" [1, 2]` and `write "f.csv" -x` the string stands alone.
+func (r *reader) path() Expr {
+	if r.peek().Kind == scan.String {
+		if next := r.Tokens[r.cursor+1].Kind; next == scan.LBracket || next == scan.Minus {
+			return r.operand()
+		}
+	}
+	return r.expr()
 }

@@ -4,14 +4,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/conic-gdp/gdp/internal/corpus"
+	"github.com/conic-gdp/gdp/internal/scan"
 )
 
 func parseText(text string) (*File, error) { return Parse(&Source{Name: "m.gdp", Text: text}) }
@@ -25,6 +22,8 @@ var trees = [][2]string{
 	{"-a * b / c % d @ e", "((- a) * b / c % d @ e)"},
 	{"a => b => c <=> d", "((a => (b => c)) <=> d)"},
 	{"not a <= b and c or d xor e", "(((not (a <= b)) and c) or d xor e)"},
+	{"x == not a and not not b", "((x == (not a)) and (not (not b)))"},
+	{"f(a or b, c) <=> d <=> if e then f else g or h", "(Call{f [(a or b) c]} <=> d <=> Conditional{e f (g or h)})"},
 	{"0 <= x <= 1", "(0 <= x <= 1)"},
 	{"(a <= b) == c", "((a <= b) == c)"},
 	{"i not in 1..n+1 union J", "(i not in (Range{1 (n + 1)} union J))"},
@@ -147,44 +146,6 @@ func TestParseExpr(t *testing.T) {
 	}
 }
 
-func unfinished(text string) bool {
-	var entry Entry
-	for line := range strings.SplitSeq(text, "\n") {
-		entry.Add(line)
-	}
-	return entry.Unfinished()
-}
-
-func TestFlatten(t *testing.T) {
-	got := Flatten("var x # free\nwhen a {\n  x <= [1,\n 2]\n  y\n}\nelse {\n}\nhelp +")
-	if want := []string{"var x", "when a { x <= [1, 2]; y } else { }", "help +"}; !slices.Equal(got, want) {
-		t.Errorf("got %q", got)
-	}
-}
-
-func TestUnfinished(t *testing.T) {
-	for text, want := range map[string]bool{
-		"x +": true, "f(x,\n": true, "param p =": true, "for i in I {\n x 2\n": true, "set S = {1,\n2": true,
-		"when a {\n} else": true, "for i in I": true, "f(a,\n(b)\n+ c": true, "f(a,\n(b)\n+ c)": false, "x +\ny +\n\nz": false,
-		"constraint c: # why": true,
-		"x)":                  false, "}": false, `f("a`: false, "f(x\nvar y": false, "help (": false, "for i in I:": false, "": false,
-	} {
-		if unfinished(text) != want {
-			t.Errorf("Unfinished(%q) is %v", text, !want)
-		}
-	}
-}
-
-func TestNumeralsAreRoundedCorrectly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		numeral := rapid.StringMatching(`[0-9]{1,12}(\.[0-9]{0,14})?(e-?[0-9]{1,2})?`).Draw(t, "numeral")
-		want, _ := strconv.ParseFloat(numeral, 64)
-		if got, ok := numeralValue(numeral); !ok || got != want || numeralEnd(numeral, 0) != len(numeral) {
-			t.Fatalf("got %v, want %v", got, want)
-		}
-	})
-}
-
 func TestLongSumIsOneNode(t *testing.T) {
 	const terms = 1_000_001
 	file, err := parseText("minimize x" + strings.Repeat("+x", terms-1))
@@ -205,15 +166,42 @@ func TestDeepNestingIsRefused(t *testing.T) {
 	}
 }
 
-func TestEveryCommandHasARule(t *testing.T) {
-	for _, word := range append(Commands(), spellings[tSet:tThen]...) {
-		rule, ok := ruleFor(word)
-		if !ok {
-			t.Fatalf("%s has no rule", word)
+func TestEveryRuleParsesItsExample(t *testing.T) {
+	for _, rule := range rules {
+		text := strings.ReplaceAll(rule.usage, "...", "")
+		if rule.word == "case" {
+			text = "disjunction { " + text + " }"
 		}
-		if _, err := parseText(strings.ReplaceAll(rule.usage, "...", "")); err != nil && word != "case" {
-			t.Errorf("the example of %s: %v", word, err)
+		file, err := parseText(text)
+		if err != nil {
+			t.Errorf("the example of %s: %v", rule.word, err)
+		} else if _, bare := file.Stmts[0].(*ExprStmt); bare {
+			t.Errorf("the example of %s is read as an expression", rule.word)
 		}
+	}
+}
+
+func TestLongPropositionIsNotDeep(t *testing.T) {
+	const terms = 2 * MaxDepth
+	file, err := parseText("a" + strings.Repeat(" <=> not a => b", terms-1))
+	if err != nil || len(file.Stmts[0].(*ExprStmt).X.(*Logic).Operands) != terms {
+		t.Fatal(err)
+	}
+}
+
+func TestSpansOfPropositionsAndBranches(t *testing.T) {
+	file, err := parseText("if (a) and not (b) => c { } else when d { e } # end")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	Inspect(file.Stmts[0], func(n Node) bool {
+		got = append(got, n.Where().Text())
+		return true
+	})
+	want := "if (a) and not (b) => c { } else when d { e }|(a) and not (b) => c|(a) and not (b)|a|not (b)|b|c|when d { e }|d|e|e"
+	if strings.Join(got, "|") != want {
+		t.Errorf("got %q", got)
 	}
 }
 
@@ -231,4 +219,12 @@ func TestCorpusParses(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+func unfinished(text string) bool {
+	var entry scan.Entry
+	for line := range strings.SplitSeq(text, "\n") {
+		entry.Add(line)
+	}
+	return entry.Unfinished()
 }

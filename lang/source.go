@@ -1,7 +1,3 @@
-// Package lang turns .gdp text into a syntax tree, and renders errors that point into the text.
-//
-// Trees are shallow: a run of operators of one precedence is one node, and Parse refuses anything nested
-// deeper than MaxDepth, so a client may walk a tree by plain recursion.
 package lang
 
 import (

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/conic-gdp/gdp/internal/srcfmt"
 	"github.com/conic-gdp/gdp/internal/textfile"
 	"github.com/conic-gdp/gdp/lang"
 )
@@ -58,7 +57,7 @@ func formatFile(path string, write, check bool) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	if text, err = srcfmt.Format(&lang.Source{Name: name, Text: text}); err != nil {
+	if text, err = lang.Format(&lang.Source{Name: name, Text: text}); err != nil {
 		return err
 	}
 	if bytes.Contains(old, []byte("\r\n")) {

@@ -16,7 +16,7 @@ const modulePath = "github.com/conic-gdp/gdp/"
 // layers lists the project's packages from the top down. One may import those below it and
 // those within it. A package counts as the longest entry that its path starts with.
 var layers = []string{
-	"cmd", "tools", "playground", "repl", "interp", "internal/srcfmt", "lang", "examples",
+	"cmd", "tools", "playground", "repl", "interp", "lang", "examples",
 	"lib", "solver", "internal/search", "internal/nonlinear", "solver/conic", "internal",
 }
 

@@ -1,26 +1,26 @@
-// Package srcfmt lays out .gdp text in the standard way. It changes only white space: the author's line
-// breaks, spellings and comments stay.
-package srcfmt
+package lang
 
 import (
+	"iter"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/internal/scan"
 )
 
-// step is the indent of a block, and of a line that continues a statement.
-const step = 2
+// indentStep is the indent of a block, and of a line that continues a statement.
+const indentStep = 2
 
-// Format returns a source in the standard layout, or its syntax errors.
-func Format(source *lang.Source) (string, error) {
-	lexemes, err := lang.Lexemes(source)
+// Format returns a source in the standard layout, or its syntax errors. It changes only white space: the
+// author's line breaks, spellings and comments stay.
+func Format(source *Source) (string, error) {
+	lexemes, err := parsedLexemes(source)
 	if err != nil {
 		return "", err
 	}
-	f := formatter{text: source.Text, levels: []level{{}}}
+	f := formatter{text: source.Text, nests: []nest{{}}}
 	for from, at := 0, 0; at <= len(lexemes); at++ {
-		if at == len(lexemes) || lexemes[at].Class == lang.ClassLineEnd {
+		if at == len(lexemes) || lexemes[at].Class == scan.ClassLineEnd {
 			f.addLine(lexemes[from:at], lexemes[at:])
 			from = at + 1
 		}
@@ -39,8 +39,8 @@ type line struct {
 
 func (l line) blank() bool { return l.code == "" && l.comment == "" }
 
-// level is an open block or bracket, or the file itself.
-type level struct {
+// nest is an open block or bracket, or the file itself.
+type nest struct {
 	bracket bool
 	index   bool // a bracket that indexes
 	list    bool // a bracket that holds data
@@ -50,19 +50,19 @@ type level struct {
 }
 
 type formatter struct {
-	text   string
-	lines  []line
-	levels []level
+	text  string
+	lines []line
+	nests []nest
 }
 
-func (f *formatter) top() *level { return &f.levels[len(f.levels)-1] }
+func (f *formatter) top() *nest { return &f.nests[len(f.nests)-1] }
 
-func (f *formatter) textOf(l lang.Lexeme) string { return f.text[l.From:l.To] }
+func (f *formatter) textOf(l lexeme) string { return f.text[l.From:l.To] }
 
 // addLine lays out the lexemes of one line. Those of the later lines place a comment that stands alone.
-func (f *formatter) addLine(code, later []lang.Lexeme) {
+func (f *formatter) addLine(code, later []lexeme) {
 	var out line
-	if last := len(code) - 1; last >= 0 && code[last].Class == lang.ClassComment {
+	if last := len(code) - 1; last >= 0 && code[last].Class == scan.ClassComment {
 		out.comment, code = strings.TrimRight(f.textOf(code[last]), " \t\r"), code[:last]
 	}
 	switch {
@@ -76,12 +76,13 @@ func (f *formatter) addLine(code, later []lang.Lexeme) {
 	f.lines = append(f.lines, out)
 }
 
-func (f *formatter) commentIndent(later []lang.Lexeme) int {
+func (f *formatter) commentIndent(later []lexeme) int {
 	const reach = 200 // lexemes; a longer comment than this stands at the indent of its block
 	for _, l := range later[:min(len(later), reach)] {
-		if l.Class == lang.ClassClose {
+		if l.Class == scan.ClassClose {
 			break
-		} else if l.Class != lang.ClassLineEnd && l.Class != lang.ClassComment {
+		}
+		if l.Class != scan.ClassLineEnd && l.Class != scan.ClassComment {
 			return f.indentBefore(l)
 		}
 	}
@@ -89,57 +90,58 @@ func (f *formatter) commentIndent(later []lang.Lexeme) int {
 }
 
 // indentBefore returns the indent of a line that starts with the given lexeme.
-func (f *formatter) indentBefore(first lang.Lexeme) int {
+func (f *formatter) indentBefore(first lexeme) int {
 	switch top := f.top(); {
-	case first.Class == lang.ClassClose:
+	case first.Class == scan.ClassClose:
 		return top.outer
-	case top.bracket || first.Begins || first.Block || first.Plain == ";":
+	case top.bracket || first.is(begins) || first.is(opensBlock) || first.Plain == ";":
 		return top.inner
 	default:
-		return top.inner + step
+		return top.inner + indentStep
 	}
 }
 
-func (f *formatter) layOut(out *line, code []lang.Lexeme) {
+func (f *formatter) layOut(out *line, code []lexeme) {
 	out.indent = f.indentBefore(code[0])
 	var text strings.Builder
-	column, depth := out.indent, len(f.levels)
+	column, depth := out.indent, len(f.nests)
 	for i, l := range code {
 		if i > 0 {
 			gap := f.gap(code, i)
 			text.WriteString(strings.Repeat(" ", gap))
 			column += gap
 		}
-		if l.Block && out.brace == 0 && code[0].Plain == "case" {
+		if l.is(opensBlock) && out.brace == 0 && code[0].Plain == "case" {
 			out.brace = text.Len()
 		}
 		text.WriteString(f.textOf(l))
 		column += utf8.RuneCountInString(f.textOf(l))
 		f.pass(l, out.indent, column, i == len(code)-1)
 	}
-	if out.code = text.String(); len(f.levels) != depth {
+	out.code = text.String()
+	if len(f.nests) != depth {
 		out.brace = 0
 	}
 }
 
-// pass updates the open levels for a lexeme that ends at the given column.
-func (f *formatter) pass(l lang.Lexeme, indent, column int, endsLine bool) {
+// pass updates the open nests for a lexeme that ends at the given column.
+func (f *formatter) pass(l lexeme, indent, column int, endsLine bool) {
 	top := f.top()
 	switch {
-	case l.Block:
-		f.levels = append(f.levels, level{inner: top.inner + step, outer: top.inner})
-	case l.Class == lang.ClassOpen:
-		opened := level{bracket: true, inner: column, outer: indent}
-		opened.index, opened.list = l.Tight && l.Plain == "[", !l.Tight && l.Plain != "("
+	case l.is(opensBlock):
+		f.nests = append(f.nests, nest{inner: top.inner + indentStep, outer: top.inner})
+	case l.Class == scan.ClassOpen:
+		opened := nest{bracket: true, inner: column, outer: indent}
+		opened.index, opened.list = l.is(tight) && l.Plain == "[", !l.is(tight) && l.Plain != "("
 		if endsLine {
-			opened.inner = indent + step
+			opened.inner = indent + indentStep
 		}
-		f.levels = append(f.levels, opened)
-	case l.Class == lang.ClassClose:
-		f.levels = f.levels[:len(f.levels)-1]
+		f.nests = append(f.nests, opened)
+	case l.Class == scan.ClassClose:
+		f.nests = f.nests[:len(f.nests)-1]
 	case l.Plain == "..":
 		top.ranged = true
-	case l.Begins || l.Plain != "" && !isArithmetic(l):
+	case l.is(begins) || l.Plain != "" && !isArithmetic(l):
 		top.ranged = false
 	}
 }
@@ -159,7 +161,7 @@ func alignCases(lines []line) {
 }
 
 // runs yields each longest run of lines that pass a test and have one indent.
-func runs(lines []line, test func(line) bool) func(yield func([]line) bool) {
+func runs(lines []line, test func(line) bool) iter.Seq[[]line] {
 	return func(yield func([]line) bool) {
 		for from := 0; from < len(lines); {
 			to := from

@@ -1,15 +1,12 @@
 package lang
 
-// level is how tightly an operator binds.
+import "github.com/conic-gdp/gdp/internal/scan"
+
+// level is how tightly an operator binds. The connectives, which are looser than all these, are in grammar.go.
 type level uint8
 
 const (
-	levelIff level = iota + 1
-	levelImplies
-	levelOr
-	levelAnd
-	levelNot
-	levelCompare
+	levelCompare level = iota + 1
 	levelSet
 	levelRange
 	levelSum
@@ -18,35 +15,35 @@ const (
 	levelPower
 )
 
-// infix is the table of binary operators, loosest first.
-var infix = [kindCount]struct {
+// infix is the table of binary operators, loosest first. A connective has no level.
+var infix = [scan.KindCount]struct {
 	level level
 	op    Op
 }{
-	tIff:       {levelIff, Iff},
-	tImplies:   {levelImplies, Implies},
-	tOr:        {levelOr, Or},
-	tXor:       {levelOr, Xor},
-	tAnd:       {levelAnd, And},
-	tLessEq:    {levelCompare, LessEq},
-	tGreaterEq: {levelCompare, GreaterEq},
-	tEqual:     {levelCompare, Equal},
-	tLess:      {levelCompare, Less},
-	tGreater:   {levelCompare, Greater},
-	tNotEqual:  {levelCompare, NotEqual},
-	tIn:        {levelCompare, In},
-	tNotIn:     {levelCompare, NotIn},
-	tUnion:     {levelSet, Union},
-	tInter:     {levelSet, Inter},
-	tDiff:      {levelSet, Diff},
-	tDots:      {level: levelRange},
-	tPlus:      {levelSum, Add},
-	tMinus:     {levelSum, Sub},
-	tStar:      {levelProduct, Mul},
-	tSlash:     {levelProduct, Div},
-	tPercent:   {levelProduct, Mod},
-	tAt:        {levelProduct, MatMul},
-	tCaret:     {levelPower, Pow},
+	scan.Iff:       {op: Iff},
+	scan.Implies:   {op: Implies},
+	scan.Or:        {op: Or},
+	scan.Xor:       {op: Xor},
+	scan.And:       {op: And},
+	scan.LessEq:    {levelCompare, LessEq},
+	scan.GreaterEq: {levelCompare, GreaterEq},
+	scan.Equal:     {levelCompare, Equal},
+	scan.Less:      {levelCompare, Less},
+	scan.Greater:   {levelCompare, Greater},
+	scan.NotEqual:  {levelCompare, NotEqual},
+	scan.In:        {levelCompare, In},
+	scan.NotIn:     {levelCompare, NotIn},
+	scan.Union:     {levelSet, Union},
+	scan.Inter:     {levelSet, Inter},
+	scan.Diff:      {levelSet, Diff},
+	scan.Dots:      {level: levelRange},
+	scan.Plus:      {levelSum, Add},
+	scan.Minus:     {levelSum, Sub},
+	scan.Star:      {levelProduct, Mul},
+	scan.Slash:     {levelProduct, Div},
+	scan.Percent:   {levelProduct, Mod},
+	scan.At:        {levelProduct, MatMul},
+	scan.Caret:     {levelPower, Pow},
 }
 
 // String returns the operator as it is written.
@@ -61,34 +58,26 @@ func (op Op) String() string {
 	}
 	for k, entry := range infix {
 		if entry.op == op {
-			return spellings[k]
+			return scan.Kind(k).Spelling()
 		}
 	}
 	return ""
 }
 
-func (r *reader) expr() Expr {
-	if r.peek().kind == tNumber {
-		if next := r.tokens[r.cursor+1].kind; next == tComma || next.closes() {
-			return r.operand() // a lone figure, as in a table or an index
-		}
-	}
-	return r.fold(levelIff)
-}
-
-// fold reads a run of operands and of operators no looser than the given level, and groups it by precedence.
-func (r *reader) fold(loosest level) Expr {
-	from := r.peek().from
+// arithmetic reads a run of operands and of operators no looser than the given level, and groups it
+// by precedence climbing.
+func (r *reader) arithmetic(loosest level) Expr {
+	from := r.peek().From
 	x := r.prefixed()
 	for {
 		next := infix[r.operator()]
 		switch {
 		case next.level < loosest:
 			return x
-		case next.level == levelPower || next.level == levelImplies:
+		case next.level == levelPower:
 			r.descend()
 			r.cursor++
-			y := r.fold(next.level)
+			y := r.arithmetic(next.level)
 			r.depth--
 			x = &Binary{Span: r.since(from), Op: next.op, X: x, Y: y}
 		case next.level == levelRange:
@@ -100,10 +89,10 @@ func (r *reader) fold(loosest level) Expr {
 }
 
 // operator returns the kind of the next token, taking `not in` as one.
-func (r *reader) operator() kind {
-	k := r.peek().kind
-	if k == tNot && r.tokens[r.cursor+1].kind == tIn {
-		return tNotIn
+func (r *reader) operator() scan.Kind {
+	k := r.peek().Kind
+	if k == scan.Not && r.Tokens[r.cursor+1].Kind == scan.In {
+		return scan.NotIn
 	}
 	return k
 }
@@ -113,9 +102,9 @@ func (r *reader) chain(from int32, first Expr, at level) Expr {
 	operands, ops := len(r.exprStack), len(r.opStack)
 	r.exprStack = append(r.exprStack, first)
 	for next := infix[r.operator()]; next.level == at; next = infix[r.operator()] {
-		r.accept(tNot)
+		r.accept(scan.Not) // of `not in`
 		r.cursor++
-		operand := r.fold(at + 1)
+		operand := r.arithmetic(at + 1)
 		r.exprStack = push(r.exprStack, operand)
 		r.opStack = append(r.opStack, next.op)
 	}
@@ -128,10 +117,8 @@ func (r *reader) chain(from int32, first Expr, at level) Expr {
 		return r.products.add(Product{c})
 	case levelSet:
 		return &SetOp{c}
-	case levelCompare:
-		return &Compare{c}
 	}
-	return &Logic{c}
+	return &Compare{c}
 }
 
 func (r *reader) popExprs(from int) []Expr {
@@ -142,12 +129,12 @@ func (r *reader) popExprs(from int) []Expr {
 
 func (r *reader) rangeFrom(from int32, first Expr) Expr {
 	r.cursor++
-	x := &Range{First: first, Last: r.fold(levelSum)}
+	x := &Range{First: first, Last: r.arithmetic(levelSum)}
 	if r.textOf(r.peek()) == "by" {
 		r.cursor++
-		x.Step = r.fold(levelSum)
+		x.Step = r.arithmetic(levelSum)
 	}
-	if r.peek().kind == tDots {
+	if r.peek().Kind == scan.Dots {
 		panic(Errorf(r.spanOf(r.peek()), "a range has two ends").WithHint("write a step as `1..9 by 2`"))
 	}
 	x.Span = r.since(from)
@@ -156,33 +143,34 @@ func (r *reader) rangeFrom(from int32, first Expr) Expr {
 
 // prefixed reads an operand with any signs or `not` before it, or an `if`.
 func (r *reader) prefixed() Expr {
-	t := r.peek()
-	op, binds := Neg, levelSign
-	switch t.kind {
-	case tMinus:
-	case tPlus:
-		op = Plus
-	case tNot:
-		op, binds = Not, levelNot
-	case tIf:
+	switch r.peek().Kind {
+	case scan.Minus:
+		return r.signed(Neg)
+	case scan.Plus:
+		return r.signed(Plus)
+	case scan.Not:
+		return r.negation()
+	case scan.If:
 		return r.conditional()
-	default:
-		return r.postfixed()
 	}
+	return r.postfixed()
+}
+
+func (r *reader) signed(op Op) Expr {
 	r.descend()
-	r.takeTight()
-	x := r.fold(binds)
+	from := r.takeTight().From
+	x := r.arithmetic(levelSign)
 	r.depth--
-	return &Unary{Span: r.since(t.from), Op: op, X: x}
+	return &Unary{Span: r.since(from), Op: op, X: x}
 }
 
 func (r *reader) conditional() Expr {
 	r.descend()
-	from := r.take().from
+	from := r.take().From
 	x := &Conditional{Cond: r.expr()}
-	r.expect(tThen)
+	r.expect(scan.Then)
 	x.Then = r.expr()
-	r.expect(tElse)
+	r.expect(scan.Else)
 	x.Else = r.expr()
 	x.Span = r.since(from)
 	r.depth--

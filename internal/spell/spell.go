@@ -1,4 +1,5 @@
-package lang
+// Package spell finds the word that a user probably meant.
+package spell
 
 import "strings"
 
@@ -6,7 +7,8 @@ import "strings"
 // Of several that are as close, it returns the first.
 func Nearest(word string, candidates []string) string {
 	typed := []rune(strings.ToLower(word))
-	best, fewest := "", (len(typed)+1)/3+1
+	allowed := (len(typed) + 1) / 3 // one slip for every three letters
+	best, fewest := "", allowed+1
 	for _, candidate := range candidates {
 		other := []rune(strings.ToLower(candidate))
 		if max(len(other)-len(typed), len(typed)-len(other)) >= fewest {

@@ -1,4 +1,4 @@
-package lang
+package scan
 
 import "strings"
 
@@ -26,48 +26,51 @@ func (e *Entry) Add(line string) {
 	if e.continued && e.stillGoesOn(line) {
 		return
 	}
-	s := lineScanner{scanner: scanner{text: e.Text(), at: e.settled}}
+	s := LineScanner{Scanner: Scanner{Text: e.Text(), At: e.settled}}
 	e.continued, e.brackets = false, 0
-	for s.nextLine() {
+	for s.NextLine() {
 		switch {
-		case s.unfinished:
-			e.continued, e.brackets = true, len(s.open)
+		case s.Unfinished:
+			e.continued, e.brackets = true, len(s.Open)
 			return
-		case s.opensBlock:
+		case s.OpensBlock:
 			e.blocks++
-		case s.tokens[0].kind == tRBrace && e.blocks > 0:
+		case s.Tokens[0].Kind == RBrace && e.blocks > 0:
 			e.blocks--
 		}
-		e.settled = s.at
+		e.settled = s.At
 	}
 }
 
 // stillGoesOn reports whether a line surely leaves the statement unfinished. It spares a table of data from
 // being scanned again at each of its lines.
 func (e *Entry) stillGoesOn(line string) bool {
-	s, brackets, last := scanner{text: line}, e.brackets, tEnd
-	for t := s.nextSolid(); t.kind != tEnd; t = s.nextSolid() {
-		switch last = t.kind; {
-		case last.opens() && (brackets > 0 || last != tLBrace):
+	s := Scanner{Text: line}
+	brackets, last := e.brackets, End
+	for t := s.NextSolid(); t.Kind != End; t = s.NextSolid() {
+		last = t.Kind
+		switch {
+		case last.Opens() && (brackets > 0 || last != LBrace):
 			brackets++
-		case last.closes() && (brackets > 1 || last != tRBrace && brackets > 0):
+		case last.Closes() && (brackets > 1 || last != RBrace && brackets > 0):
 			brackets--
-		case last.opens(), last.closes(), last.beginsStatement(), last == tOpenString, last == tSemicolon:
+		case last.Opens(), last.Closes(), last.BeginsStatement(), last == OpenString, last == Semicolon:
 			return false
 		}
 	}
 	e.brackets = brackets
-	return brackets > 0 || infix[last].level != 0
+	return brackets > 0 || last.IsInfix()
 }
 
 // Flatten returns each outermost statement of a text on one line, without its comments.
 func Flatten(text string) (statements []string) {
-	s := lineScanner{scanner: scanner{text: text}, everyToken: true}
+	s := LineScanner{Scanner: Scanner{Text: text}, EveryToken: true}
 	var flat strings.Builder
-	for blocks, afterBrace := 0, false; s.nextLine(); afterBrace = s.opensBlock {
-		switch first := s.tokens[0].kind; {
+	blocks, afterBrace := 0, false
+	for s.NextLine() {
+		switch first := s.Tokens[0].Kind; {
 		case flat.Len() == 0:
-		case afterBrace || first == tRBrace || first == tElse:
+		case afterBrace || first == RBrace || first == Else:
 			flat.WriteString(" ")
 		case blocks > 0:
 			flat.WriteString("; ")
@@ -75,15 +78,16 @@ func Flatten(text string) (statements []string) {
 			statements = append(statements, flat.String())
 			flat.Reset()
 		}
-		for i, t := range s.tokens[:len(s.tokens)-1] {
-			if i > 0 && t.from > s.tokens[i-1].to {
+		for i, t := range s.Tokens[:len(s.Tokens)-1] {
+			if i > 0 && t.From > s.Tokens[i-1].To {
 				flat.WriteString(" ")
 			}
-			flat.WriteString(text[t.from:t.to])
+			flat.WriteString(text[t.From:t.To])
 		}
-		if s.opensBlock {
+		afterBrace = s.OpensBlock
+		if s.OpensBlock {
 			blocks++
-		} else if s.tokens[0].kind == tRBrace {
+		} else if s.Tokens[0].Kind == RBrace {
 			blocks--
 		}
 	}

@@ -1,4 +1,4 @@
-package lang
+package scan
 
 import (
 	"slices"
@@ -19,7 +19,7 @@ func numeralEnd(text string, from int) int {
 			at++
 		}
 	}
-	if at > from && at+1 < len(text) && text[at]|0x20 == 'e' {
+	if at > from && at+1 < len(text) && (text[at] == 'e' || text[at] == 'E') {
 		exponent := at + 1
 		if text[exponent] == '+' || text[exponent] == '-' {
 			exponent++
@@ -38,8 +38,8 @@ func digitsEnd(text string, at int) int {
 	return at
 }
 
-// numeralValue reports false for a numeral that is too large for a float64.
-func numeralValue(numeral string) (float64, bool) {
+// NumeralValue reports false for a numeral that is too large for a float64.
+func NumeralValue(numeral string) (float64, bool) {
 	const exactDigits = 15 // so many digits, and as large a power of ten, are exact, and their quotient is rounded once
 	if len(numeral) <= exactDigits {
 		digits, scale, fraction := int64(0), 1.0, false
@@ -65,9 +65,9 @@ func numeralValue(numeral string) (float64, bool) {
 
 // scanNumbers takes the rest of a list, after its `[`, if that holds only signed numerals. It returns them
 // in scratch. Otherwise it takes nothing, and the list is left to the grammar.
-func (s *scanner) scanNumbers(scratch []float64) (values []float64, ok bool) {
-	values, text := scratch[:0], s.text
-	for at := blankEnd(text, s.at); at < len(text); {
+func (s *Scanner) scanNumbers(scratch []float64) (values []float64, ok bool) {
+	values, text := scratch[:0], s.Text
+	for at := blankEnd(text, s.At); at < len(text); {
 		sign := 1.0
 		if text[at] == '-' {
 			sign = -1
@@ -77,8 +77,9 @@ func (s *scanner) scanNumbers(scratch []float64) (values []float64, ok bool) {
 		if end == at {
 			break
 		}
-		value, ok := numeralValue(text[at:end])
-		if at = blankEnd(text, end); !ok || at == len(text) {
+		value, ok := NumeralValue(text[at:end])
+		at = blankEnd(text, end)
+		if !ok || at == len(text) {
 			break
 		}
 		values = append(values, sign*value)
@@ -87,7 +88,7 @@ func (s *scanner) scanNumbers(scratch []float64) (values []float64, ok bool) {
 			at = blankEnd(text, at+1)
 		}
 		if at < len(text) && text[at] == ']' {
-			s.at = at + 1
+			s.At = at + 1
 			return values, true
 		}
 		if !separated {
@@ -104,20 +105,20 @@ func blankEnd(text string, at int) int {
 	return at
 }
 
-// superscriptValue reads an exponent such as `²` or `⁻¹`.
-func superscriptValue(text string) (float64, bool) {
+// SuperscriptValue reads an exponent such as `²` or `⁻¹`.
+func SuperscriptValue(text string) (float64, bool) {
 	plain := strings.Map(func(r rune) rune { return rune("0123456789-"[slices.Index([]rune(superscripts), r)]) }, text)
 	value, err := strconv.ParseFloat(plain, 64)
 	return value, err == nil
 }
 
-// stringValue strips a string's quotes and resolves Go's escapes. A backslash that begins none stands for itself.
-func stringValue(quoted string) string {
+// StringValue strips a string's quotes and resolves Go's escapes. A backslash that begins none stands for itself.
+func StringValue(quoted string) string {
 	_, opening := utf8.DecodeRuneInString(quoted)
 	_, closing := utf8.DecodeLastRuneInString(quoted)
 	rest := quoted[opening : len(quoted)-closing]
 	if !strings.Contains(rest, `\`) {
-		return composed(rest)
+		return Composed(rest)
 	}
 	var value strings.Builder
 	for rest != "" {
@@ -128,11 +129,11 @@ func stringValue(quoted string) string {
 		value.WriteRune(r)
 		rest = tail
 	}
-	return composed(value.String())
+	return Composed(value.String())
 }
 
-// composed makes `é` one text whether it was saved as one character or as a letter and an accent.
-func composed(text string) string {
+// Composed makes `é` one text whether it was saved as one character or as a letter and an accent.
+func Composed(text string) string {
 	for i := range len(text) {
 		if text[i] >= utf8.RuneSelf {
 			return norm.NFC.String(text)

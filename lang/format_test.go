@@ -1,4 +1,4 @@
-package srcfmt
+package lang
 
 import (
 	"io/fs"
@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/conic-gdp/gdp/internal/corpus"
-	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/internal/scan"
 )
 
 var layouts = [][2]string{
@@ -28,6 +28,7 @@ var layouts = [][2]string{
 		"disjunction d {\n  # which\n  case a    { x <= 1 }           #low\n  case long { x >= 2; y == 0 }   # high\n  case c    { }\n  # end\n}\n",
 	},
 	{"while a<2{\nupdate c [t]=1+2i\nif a{break}\n}\nwrite\"f\"[1]", "while a < 2 {\n  update c[t] = 1 + 2i\n  if a { break }\n}\nwrite \"f\" [1]\n"},
+	{"if a {\n}\nelse if b {\n}\nuse+x<=1", "if a {\n}\nelse if b {\n}\nuse + x <= 1\n"},
 	{"when a{\nx\n}else if b{\ny\n}\nelse\n{\nz\n}", "when a {\n  x\n} else if b {\n  y\n}\nelse\n{\n  z\n}\n"},
 	{"minimize c:\n# why\nsum(a\nfor i in I)+\nb", "minimize c:\n  # why\n  sum(a\n      for i in I) +\n  b\n"},
 	{"param p=[\n[[ 1,  2],\n[10,-20]],\n      ]", "param p = [\n  [[ 1,  2],\n   [10, -20]],\n]\n"},
@@ -42,7 +43,7 @@ func TestLayouts(t *testing.T) {
 }
 
 func TestSyntaxErrorIsReported(t *testing.T) {
-	if _, err := Format(&lang.Source{Name: "m.gdp", Text: "x = 1"}); err == nil || !strings.HasPrefix(err.Error(), "m.gdp:1:3:") {
+	if _, err := Format(&Source{Name: "m.gdp", Text: "x = 1"}); err == nil || !strings.HasPrefix(err.Error(), "m.gdp:1:3:") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -65,14 +66,14 @@ func TestCorpus(t *testing.T) {
 // Most results do not parse, and exercise the diagnostics; the rest must format soundly.
 func TestShuffledText(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	strays := slices.Concat(lang.Keywords(), lang.Commands(), lang.Modifiers(),
+	strays := slices.Concat(Keywords(), Commands(), modifiers(),
 		strings.Fields(`( ) [ ] { } , ; : = . .. ' ² + - * / ^ <= => ¬ 1 1. .5 x "s" #c`))
 	gaps := []string{"", " ", " ", " ", " ", " ", " ", " ", " ", " ", " ", " ", "  ", "\n"}
 	parsed := 0
 	for range corpus.Trials(3000, 300_000) {
 		sample := layouts[random.IntN(len(layouts))][1]
 		var text strings.Builder
-		lexemes := lang.Scan(sample)
+		lexemes := scan.Lexemes(sample)
 		for _, l := range lexemes {
 			word := sample[l.From:l.To]
 			if random.IntN(len(lexemes)) == 0 {
@@ -80,7 +81,7 @@ func TestShuffledText(t *testing.T) {
 			}
 			text.WriteString(word + gaps[random.IntN(len(gaps))])
 		}
-		if _, err := lang.Parse(&lang.Source{Name: "m.gdp", Text: text.String()}); err == nil {
+		if _, err := Parse(&Source{Name: "m.gdp", Text: text.String()}); err == nil {
 			check(t, text.String())
 			parsed++
 		} else if !strings.HasPrefix(err.Error(), "m.gdp:") {
@@ -97,7 +98,7 @@ func FuzzFormat(f *testing.F) {
 		f.Add(c[0])
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if _, err := lang.Parse(&lang.Source{Text: text}); err == nil {
+		if _, err := Parse(&Source{Text: text}); err == nil {
 			check(t, text)
 		}
 	})
@@ -106,11 +107,11 @@ func FuzzFormat(f *testing.F) {
 // check formats a text, and fails if its tree or its comments changed, or if a second run changes anything.
 func check(t *testing.T, text string) string {
 	t.Helper()
-	once, err := Format(&lang.Source{Text: text})
+	once, err := Format(&Source{Text: text})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if twice, err := Format(&lang.Source{Text: once}); err != nil || twice != once {
+	if twice, err := Format(&Source{Text: once}); err != nil || twice != once {
 		t.Fatalf("a second run over %q: %v\n%s", once, err, cmp.Diff(once, twice))
 	}
 	if !reflect.DeepEqual(meaning(t, text), meaning(t, once)) {
@@ -121,8 +122,8 @@ func check(t *testing.T, text string) string {
 
 // meaning lists a text's comments, and everything in its tree but the spans.
 func meaning(t *testing.T, text string) (parts []any) {
-	for _, l := range lang.Scan(text) {
-		if l.Class == lang.ClassComment {
+	for _, l := range scan.Lexemes(text) {
+		if l.Class == scan.ClassComment {
 			parts = append(parts, strings.TrimSpace(text[l.From:l.To]))
 		}
 	}
@@ -139,18 +140,18 @@ func meaning(t *testing.T, text string) (parts []any) {
 				walk(v.Index(i))
 			}
 		case reflect.Struct:
-			if list, ok := v.Interface().(lang.List); ok && numerals(list) != nil {
-				v = reflect.ValueOf(lang.Numbers{Values: numerals(list)})
+			if list, ok := v.Interface().(List); ok && numerals(list) != nil {
+				v = reflect.ValueOf(Numbers{Values: numerals(list)})
 			}
 			parts = append(parts, v.Type().Name())
-			for i := 0; i < v.NumField() && v.Type() != reflect.TypeFor[lang.Span](); i++ {
+			for i := 0; i < v.NumField() && v.Type() != reflect.TypeFor[Span](); i++ {
 				walk(v.Field(i))
 			}
 		default:
 			parts = append(parts, v.Interface())
 		}
 	}
-	file, err := lang.Parse(&lang.Source{Text: text})
+	file, err := Parse(&Source{Text: text})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -159,13 +160,13 @@ func meaning(t *testing.T, text string) (parts []any) {
 }
 
 // numerals returns the values of a list that the parser, with other spacing, would have taken in one step.
-func numerals(list lang.List) (values []float64) {
+func numerals(list List) (values []float64) {
 	for _, item := range list.Items {
 		sign := 1.0
-		if negated, ok := item.(*lang.Unary); ok && negated.Op == lang.Neg {
+		if negated, ok := item.(*Unary); ok && negated.Op == Neg {
 			item, sign = negated.X, -1
 		}
-		number, ok := item.(*lang.Number)
+		number, ok := item.(*Number)
 		if !ok {
 			return nil
 		}
