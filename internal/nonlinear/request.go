@@ -15,6 +15,7 @@ const (
 	Point               // find a good point, and prove nothing
 	Local               // go from the start to a local optimum, with the integers as they are there
 	Polish              // Local for a few steps
+	Rates               // Local from an optimum, for the multipliers of all the rows
 	Narrow              // narrow the ranges of the variables by intervals
 	Tighten             // narrow them by optimisation too
 )
@@ -62,7 +63,8 @@ type Answer struct {
 	conic.Result
 	// Box holds the ranges that were proved, unless the status is Infeasible.
 	Box []Interval
-	// Rates, after Local, tell how the cost moves with the active side of each row.
+	// Rates, if the local solver has reached a stationary point, tell how the cost moves with the
+	// active side of each row.
 	Rates []float64
 	// Loose is a decision whose range could not be split far enough for a proof, or −1.
 	Loose int32

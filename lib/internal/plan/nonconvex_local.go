@@ -92,7 +92,7 @@ func localRates(ctx context.Context, m *model.Model, x []float64) ([][]float64, 
 		plain.Constraints = append(plain.Constraints, c)
 	}
 	form := factorable.Exact(plain)
-	answer, err := solver.Nonconvex(ctx, nonlinear.Request{Problem: form.Problem, Goal: nonlinear.Local, Starts: [][]float64{start}})
+	answer, err := solver.Nonconvex(ctx, nonlinear.Request{Problem: form.Problem, Goal: nonlinear.Rates, Starts: [][]float64{start}})
 	switch {
 	case err != nil:
 		return nil, err

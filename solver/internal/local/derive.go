@@ -21,49 +21,69 @@ func (g *program) evaluate(u []float64) {
 		g.values[slot] = u[k]
 	}
 	for i := range g.steps {
-		g.values[g.steps[i].Var] = g.steps[i].Value(g.values)
+		d := g.steps[i].Def
+		g.values[d.Var] = d.Value(g.values)
 	}
 }
 
-func (g *program) derivatives(d *nonlinear.Def) (first, second float64) {
-	a := g.values[d.A]
-	if d.Restricted() {
-		a = max(a, offEdge)
-	}
-	return d.Derivatives(a)
-}
+func (g *program) valueOf(c *constraint) float64 { return conic.Affine{Terms: c.terms}.Value(g.values) }
 
-// partials returns the derivatives of a step with respect to its arguments, in dst's storage.
-func (g *program) partials(d *nonlinear.Def, dst []conic.Term) []conic.Term {
-	dst = dst[:0]
-	switch d.Op {
-	case nonlinear.Linear:
-		return append(dst, d.Sum.Terms...)
-	case nonlinear.Mul:
-		return append(dst, conic.Term{Var: d.A, Coef: g.values[d.B]}, conic.Term{Var: d.B, Coef: g.values[d.A]})
-	case nonlinear.Opaque:
-		slopes := make([]float64, len(d.Args))
-		d.Function.Gradient(slopes, d.Gather(g.values))
-		for i, arg := range d.Args {
-			dst = append(dst, conic.Term{Var: arg.Terms[0].Var, Coef: slopes[i]})
+// largestTerm is the size against which a miss of the constraint is judged.
+func (g *program) largestTerm(c *constraint) float64 {
+	largest := 1.0
+	for _, t := range c.terms {
+		if size := math.Abs(t.Coef * g.values[t.Var]); size > largest {
+			largest = size
 		}
-		return dst
 	}
-	first, _ := g.derivatives(d)
-	return append(dst, conic.Term{Var: d.A, Coef: first})
+	return largest
+}
+
+// findPartials sets the derivatives of a step with respect to its arguments. A maximum has
+// those of its largest piece.
+func (g *program) findPartials(s *step) {
+	switch s.Op {
+	case nonlinear.Linear:
+	case nonlinear.Mul:
+		s.partials[0].Coef, s.partials[1].Coef = g.values[s.B], g.values[s.A]
+	case nonlinear.Max:
+		k, found := 0, false
+		for _, piece := range s.Args {
+			share := 0.0
+			if !found && piece.Value(g.values) == g.values[s.Var] {
+				share, found = 1, true
+			}
+			for _, t := range piece.Terms {
+				s.partials[k].Coef = share * t.Coef
+				k++
+			}
+		}
+	case nonlinear.Opaque:
+		slopes := make([]float64, len(s.Args))
+		s.Function.Gradient(slopes, s.Gather(g.values))
+		for i, slope := range slopes {
+			s.partials[i].Coef = slope
+		}
+	default:
+		a := g.values[s.A]
+		if a < offEdge && s.Restricted() {
+			a = offEdge
+		}
+		s.partials[0].Coef, s.second = s.Derivatives(a)
+	}
 }
 
 // differentiate carries the gradients forward through the steps, to the cost and the constraints.
 func (g *program) differentiate() {
-	var partials []conic.Term
 	for i := range g.steps {
-		partials = g.partials(&g.steps[i], partials)
-		g.combine(g.gradients[g.steps[i].Var], partials)
+		s := &g.steps[i]
+		g.findPartials(s)
+		g.combine(g.gradients[s.Var], s.partials)
 	}
 	for i := range g.constraints {
-		g.combine(g.constraints[i].gradient, g.constraints[i].sum.Terms)
+		g.combine(g.constraints[i].gradient, g.constraints[i].terms)
 	}
-	g.combine(g.cost.gradient, g.cost.sum.Terms)
+	g.combine(g.cost.gradient, g.cost.terms)
 }
 
 func (g *program) combine(dst vector, terms []conic.Term) {
@@ -75,24 +95,57 @@ func (g *program) combine(dst vector, terms []conic.Term) {
 	}
 }
 
-func (v vector) addTo(dense []float64, weight float64) {
+func (v *vector) addTo(dense []float64, weight float64) {
 	for k, j := range v.index {
 		dense[j] += weight * v.value[k]
 	}
 }
 
-func (v vector) dot(dense []float64) float64 {
-	sum := 0.0
-	for k, j := range v.index {
-		sum += v.value[k] * dense[j]
+// assembly receives the entries of a symmetric matrix, always in the same sequence. Until it has
+// places it only lists their pairs of indices.
+type assembly struct {
+	pairs  [][2]int32
+	places []int32
+	values []float64
+	next   int
+}
+
+// addSquare adds weight·u·uᵀ.
+func (m *assembly) addSquare(weight float64, u *vector) {
+	for k := range u.index {
+		m.addRow(weight*u.value[k], u.index[k], vector{u.index[k:], u.value[k:]}, 1)
 	}
-	return sum
+}
+
+// addProduct adds weight·(u·vᵀ + v·uᵀ).
+func (m *assembly) addProduct(weight float64, u, v *vector) {
+	for k, i := range u.index {
+		m.addRow(weight*u.value[k], i, *v, 2)
+	}
+}
+
+// addRow adds a multiple of v to row and column i. The entry where they cross counts onDiagonal times.
+func (m *assembly) addRow(weight float64, i int32, v vector, onDiagonal float64) {
+	if m.values == nil {
+		for _, j := range v.index {
+			m.pairs = append(m.pairs, [2]int32{i, j})
+		}
+		return
+	}
+	for k, place := range m.places[m.next:][:len(v.index)] {
+		if v.index[k] == i {
+			m.values[place] += onDiagonal * weight * v.value[k]
+		} else {
+			m.values[place] += weight * v.value[k]
+		}
+	}
+	m.next += len(v.index)
 }
 
 // hessian adds to m the second derivatives of a weighted sum of the cost and the constraints.
 // One backward sweep gives each step's weight; its curvature then enters through the gradients
-// of its arguments. The calls on m are the same every time.
-func (g *program) hessian(m matrix, onCost float64, onConstraint func(i int) float64) {
+// of its arguments.
+func (g *program) hessian(m *assembly, onCost float64, onConstraints []float64) {
 	weights := g.adjoints
 	clear(weights)
 	spread := func(terms []conic.Term, weight float64) {
@@ -100,42 +153,41 @@ func (g *program) hessian(m matrix, onCost float64, onConstraint func(i int) flo
 			weights[t.Var] += weight * t.Coef
 		}
 	}
-	spread(g.cost.sum.Terms, onCost)
-	for i := range g.constraints {
-		spread(g.constraints[i].sum.Terms, onConstraint(i))
+	spread(g.cost.terms, onCost)
+	for i, weight := range onConstraints {
+		spread(g.constraints[i].terms, weight)
 	}
-	var partials []conic.Term
 	for i := len(g.steps) - 1; i >= 0; i-- {
-		d := &g.steps[i]
-		weight := weights[d.Var]
-		partials = g.partials(d, partials)
-		switch spread(partials, weight); {
-		case d.Op == nonlinear.Mul:
-			m.add(weight, g.gradients[d.A], g.gradients[d.B])
-			m.add(weight, g.gradients[d.B], g.gradients[d.A])
-		case d.Unary():
-			_, second := g.derivatives(d)
-			m.add(weight*second, g.gradients[d.A], g.gradients[d.A])
-		case d.Op == nonlinear.Opaque && len(d.Args) <= differenced:
-			g.opaqueHessian(m, d, weight, partials)
+		s := &g.steps[i]
+		weight, second := weights[s.Var], 0.0
+		if weight != 0 {
+			spread(s.partials, weight)
+			second = weight * s.second
+		}
+		switch {
+		case s.Op == nonlinear.Mul:
+			m.addProduct(weight, &g.gradients[s.A], &g.gradients[s.B])
+		case s.Unary():
+			m.addSquare(second, &g.gradients[s.A])
+		case s.Op == nonlinear.Opaque && len(s.Args) <= differenced:
+			g.opaqueHessian(m, s, weight)
 		}
 	}
 }
 
-func (g *program) opaqueHessian(m matrix, d *nonlinear.Def, weight float64, partials []conic.Term) {
-	at, moved := d.Gather(g.values), make([]float64, len(d.Args))
+func (g *program) opaqueHessian(m *assembly, s *step, weight float64) {
+	at, moved := s.Gather(g.values), make([]float64, len(s.Args))
 	for i, a := range at {
-		step := difference * max(1, math.Abs(a))
-		at[i] = a + step
-		d.Function.Gradient(moved, at)
+		distance := difference * max(1, math.Abs(a))
+		at[i] = a + distance
+		s.Function.Gradient(moved, at)
 		at[i] = a
-		for k, t := range partials {
-			half := weight * (moved[k] - t.Coef) / step / 2
+		for k, t := range s.partials {
+			half := weight * (moved[k] - t.Coef) / distance / 2
 			if !nonlinear.Finite(half) {
 				half = 0
 			}
-			m.add(half, g.gradients[partials[i].Var], g.gradients[t.Var])
-			m.add(half, g.gradients[t.Var], g.gradients[partials[i].Var])
+			m.addProduct(half, &g.gradients[s.partials[i].Var], &g.gradients[t.Var])
 		}
 	}
 }

@@ -8,13 +8,9 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-const (
-	// longest is the most unknowns that the argument of a curved function may depend on in a
-	// sparse program. A longer one becomes an unknown itself, lest it fill the Hessian.
-	longest = 40
-	// inset is how far inside its bounds an unknown starts, as a share of its scale.
-	inset = 1e-3
-)
+// In a program of more than denseUnknowns unknowns, the argument of a curved function may depend
+// on at most longest of them. A longer one becomes an unknown itself, lest it fill the Hessian.
+const denseUnknowns, longest = 150, 40
 
 type interval = nonlinear.Interval
 
@@ -24,228 +20,260 @@ type vector struct {
 	value []float64
 }
 
-// constraint is sum ≥ 0, or sum = 0.
+// constraint keeps a sum of slots within its sides.
 type constraint struct {
-	sum      conic.Affine
+	terms    []conic.Term
+	sides    interval
 	gradient vector
-	equal    bool
-	// row is the problem's row that it is a side of, or −1. sign is −1 for an upper side.
-	row  int
-	sign float64
+	// row is the problem's row that it stands for, or −1.
+	row int32
+}
+
+// step fills a slot from earlier ones.
+type step struct {
+	*nonlinear.Def
+	// partials are the derivatives with respect to the arguments, and second that of a function of one.
+	partials []conic.Term
+	second   float64
 }
 
 // program is a smooth problem, stated as steps that fill slots from the unknowns. The first slots
-// are the variables of the factorable problem.
+// are the variables of the factorable problem. The defined ones are not unknowns, so that they are
+// exact at every iterate and add nothing to the Newton system.
 type program struct {
 	values    []float64
 	ranges    []interval
 	gradients []vector
-	// unknowns holds the slot of each unknown.
+	// unknowns holds the slot of each unknown. fenced marks the slots whose ranges keep a function
+	// within its domain.
 	unknowns    []int32
-	steps       []nonlinear.Def
+	fenced      []bool
+	steps       []step
 	constraints []constraint
 	cost        constraint
-	sparse      bool
+	offset      float64
+	// inset is how far inside its bounds an unknown starts, as a share of its size or its range.
+	inset  float64
+	sparse bool
+	// size is about the operations of one pass through the steps and the constraints.
+	size float64
 
+	indices           []int32
+	numbers           []float64
 	scratch, adjoints []float64
 }
 
-// compile states the rows that are in force at the start. The integers and the fixed decisions
-// keep their values, and a maximum that should be large keeps to the piece that is largest there.
-func compile(p *nonlinear.Problem, box []interval, start []float64) *program {
-	g := &program{values: slices.Clone(start), ranges: make([]interval, len(p.Vars)), gradients: make([]vector, len(p.Vars))}
-	sides := sidesInForce(p, box, start)
-	for j := range int32(p.Decisions) {
-		if r := box[j]; sides[j] == 0 || p.Vars[j].Integer || r.Width() <= 1e-11*max(1, math.Abs(start[j])) {
-			g.ranges[j] = interval{Lo: start[j], Hi: start[j]}
-		} else {
-			g.free(j, r)
+// compile states what is left of a problem as a program.
+func compile(r *reduction, inset float64) *program {
+	n := len(r.Vars)
+	g := &program{values: r.values, ranges: r.ranges, gradients: make([]vector, n), fenced: make([]bool, n), inset: inset, offset: r.Cost.Const}
+	g.steps, g.constraints = make([]step, 0, len(r.Defs)), make([]constraint, 0, len(r.rows))
+	sides := r.sides()
+	for j := range int32(r.Decisions) {
+		if sides[j] != 0 && r.shapes[j].on != constant {
+			g.free(j, r.ranges[j])
 		}
 	}
 	g.sparse = len(g.unknowns) > denseUnknowns
-	for _, d := range p.Defs {
-		if !d.Second && sides[d.Var] != 0 {
+	for i := range r.Defs {
+		if d := &r.Defs[i]; !d.Second && sides[d.Var] != 0 && r.shapes[d.Var].on != constant {
 			g.define(d, sides[d.Var])
 		}
 	}
-	for i, r := range p.Rows {
-		if !r.Exact || !p.Chosen(r.When, start) {
-			continue
-		}
-		if r.Lower > math.Inf(-1) {
-			g.require(constraint{sum: conic.Affine{Const: -r.Lower, Terms: r.Terms}, equal: r.Lower == r.Upper, row: i, sign: 1})
-		}
-		if r.Upper < math.Inf(1) && r.Lower != r.Upper {
-			g.require(constraint{sum: negated(conic.Affine{Const: -r.Upper, Terms: r.Terms}), row: i, sign: -1})
-		}
+	for _, i := range r.rows {
+		row := &r.Rows[i]
+		g.require(constraint{terms: row.Terms, sides: interval{Lo: row.Lower, Hi: row.Upper}, row: i})
 	}
-	g.cost = constraint{sum: p.Cost, gradient: g.pattern(p.Cost.Terms)}
+	g.cost = constraint{terms: r.Cost.Terms, gradient: g.pattern(r.Cost.Terms)}
 	g.scratch, g.adjoints = make([]float64, len(g.unknowns)), make([]float64, len(g.values))
+	g.fence()
 	return g
 }
 
-func sidesInForce(p *nonlinear.Problem, box []interval, x []float64) nonlinear.Sides {
-	sides := make(nonlinear.Sides, len(p.Vars))
-	sides.Terms(p.Cost.Terms, nonlinear.Below)
-	for _, r := range p.Rows {
-		if r.Exact && p.Chosen(r.When, x) {
-			sides.Row(r.Row)
+// fence hands the marks on arguments down to the unknowns behind them.
+func (g *program) fence() {
+	for i := len(g.steps) - 1; i >= 0; i-- {
+		if s := &g.steps[i]; g.fenced[s.Var] {
+			for _, t := range s.partials {
+				g.fenced[t.Var] = true
+			}
 		}
 	}
-	for i := len(p.Defs) - 1; i >= 0; i-- {
-		if d := &p.Defs[i]; !d.Second {
-			sides.Pass(d, sides[d.Var], box)
-		}
-	}
-	return sides
-}
-
-func negated(a conic.Affine) conic.Affine {
-	out := conic.Affine{Const: -a.Const, Terms: slices.Clone(a.Terms)}
-	for i := range out.Terms {
-		out.Terms[i].Coef *= -1
-	}
-	return out
 }
 
 func only(slot int32) conic.Affine { return conic.Affine{Terms: []conic.Term{{Var: slot, Coef: 1}}} }
 
-// excess returns slot − a.
-func excess(slot int32, a conic.Affine) conic.Affine {
-	a = negated(a)
-	a.Terms = append(a.Terms, conic.Term{Var: slot, Coef: 1})
-	return a
-}
-
 func (g *program) newSlot() int32 {
-	g.values, g.ranges, g.gradients = append(g.values, 0), append(g.ranges, interval{}), append(g.gradients, vector{})
+	g.values, g.ranges = append(g.values, 0), append(g.ranges, interval{})
+	g.gradients, g.fenced = append(g.gradients, vector{}), append(g.fenced, false)
 	return int32(len(g.values) - 1)
 }
 
-// free makes a slot an unknown within a range.
-func (g *program) free(slot int32, r interval) {
-	g.gradients[slot] = vector{[]int32{int32(len(g.unknowns))}, []float64{1}}
-	g.unknowns = append(g.unknowns, slot)
-	g.confine(slot, r)
-}
-
-// confine gives an unknown its range, and moves it inside.
-func (g *program) confine(slot int32, r interval) {
-	value := g.values[slot]
-	if !nonlinear.Finite(value) {
-		value = 1
+// newVector carves a zero vector with the given indices out of a larger allocation.
+func (g *program) newVector(index []int32) vector {
+	n := len(index)
+	if len(g.indices) < n {
+		room := max(n, 4*len(g.values))
+		g.indices, g.numbers = make([]int32, room), make([]float64, room)
 	}
-	margin := inset * scaleOf(r.Clamp(value), r)
-	g.ranges[slot], g.values[slot] = r, interval{Lo: r.Lo + margin, Hi: r.Hi - margin}.Clamp(value)
+	v := vector{g.indices[:n:n], g.numbers[:n:n]}
+	g.indices, g.numbers = g.indices[n:], g.numbers[n:]
+	copy(v.index, index)
+	return v
 }
 
-// scaleOf guesses how far an unknown may have to move.
-func scaleOf(value float64, r interval) float64 { return min(max(1, math.Abs(value)), r.Width()) }
+// free makes a slot an unknown within a range, and moves it inside.
+func (g *program) free(slot int32, r interval) {
+	g.gradients[slot] = g.newVector([]int32{int32(len(g.unknowns))})
+	g.gradients[slot].value[0] = 1
+	g.unknowns = append(g.unknowns, slot)
+	if !nonlinear.Finite(g.values[slot]) {
+		g.values[slot] = 1
+	}
+	g.ranges[slot], g.values[slot] = r, pushed(g.values[slot], r, g.inset)
+}
+
+// pushed returns the value nearest to v that keeps its distance from the ends of a range.
+func pushed(v float64, r interval, inset float64) float64 {
+	if nonlinear.Finite(r.Lo) {
+		v = max(v, r.Lo+inset*min(max(1, math.Abs(r.Lo)), r.Width()))
+	}
+	if nonlinear.Finite(r.Hi) {
+		v = min(v, r.Hi-inset*min(max(1, math.Abs(r.Hi)), r.Width()))
+	}
+	return v
+}
 
 func (g *program) require(c constraint) {
-	if c.gradient = g.pattern(c.sum.Terms); len(c.gradient.index) > 0 {
+	c.gradient = g.pattern(c.terms)
+	if len(c.gradient.index) > 0 && (nonlinear.Finite(c.sides.Lo) || nonlinear.Finite(c.sides.Hi)) {
 		g.constraints = append(g.constraints, c)
 	}
 }
 
+// exceed requires slot − a to lie between zero and most.
+func (g *program) exceed(slot int32, a conic.Affine, most float64) {
+	terms := only(slot).Terms
+	for _, t := range a.Terms {
+		terms = append(terms, conic.Term{Var: t.Var, Coef: -t.Coef})
+	}
+	g.require(constraint{terms: terms, sides: interval{Lo: a.Const, Hi: a.Const + most}, row: -1})
+}
+
 // pattern returns a zero gradient with room for that of a sum.
 func (g *program) pattern(terms []conic.Term) vector {
-	var index []int32
+	index := make([]int32, 0, 64)
 	for _, t := range terms {
 		index = append(index, g.gradients[t.Var].index...)
 	}
+	g.size += float64(10 + 2*len(terms) + 2*len(index))
 	slices.Sort(index)
-	index = slices.Compact(index)
-	return vector{index, make([]float64, len(index))}
+	return g.newVector(slices.Compact(index))
 }
 
-func (g *program) define(d nonlinear.Def, side nonlinear.Side) {
+func (g *program) length(slot int32) int { return len(g.gradients[slot].index) }
+
+func (g *program) define(d *nonlinear.Def, side nonlinear.Side) {
+	a, b := d.A, d.B
 	switch {
-	case d.Op == nonlinear.Max:
-		g.kink(d.Var, d.Args, side)
+	case d.Op == nonlinear.Max && side == nonlinear.Below:
+		g.epigraph(d, d.Args)
 		return
-	case d.Op == nonlinear.Abs:
-		g.kink(d.Var, []conic.Affine{only(d.A), negated(only(d.A))}, side)
+	case d.Op == nonlinear.Abs && side == nonlinear.Below:
+		g.epigraph(d, []conic.Affine{only(a), {Terms: []conic.Term{{Var: a, Coef: -1}}}})
 		return
 	case d.Op == nonlinear.LogSumExp:
 		g.logSumExp(d)
 		return
 	case d.Op == nonlinear.Opaque:
-		d.Args = slices.Clone(d.Args)
-		for i, arg := range d.Args {
-			d.Args[i] = only(g.step(nonlinear.Def{Op: nonlinear.Linear, Sum: arg, Var: g.newSlot()}))
+		plain := *d
+		plain.Args = nil
+		for _, arg := range d.Args {
+			plain.Args = append(plain.Args, only(g.sum(arg)))
 		}
-	case d.Op == nonlinear.Mul:
-		d.A, d.B = g.within(d.A, nonlinear.Reals()), g.within(d.B, nonlinear.Reals())
-	case d.Restricted() || d.Pole() && !(g.values[d.A] < 0):
-		d.A = g.within(d.A, interval{Hi: math.Inf(1)})
-	case d.Pole():
-		d.A = g.within(d.A, interval{Lo: math.Inf(-1)})
+		d = &plain
+	case d.Op == nonlinear.Mul && g.length(a)*g.length(b) > longest*longest:
+		a, b = g.within(a, nonlinear.Reals()), g.within(b, nonlinear.Reals())
 	case d.Unary():
-		d.A = g.within(d.A, nonlinear.Reals())
+		a = g.within(a, g.domainOf(d))
+	}
+	if a != d.A || b != d.B {
+		moved := *d
+		moved.A, moved.B = a, b
+		d = &moved
 	}
 	g.step(d)
 }
 
-// step appends a smooth definition, unless it is constant, and returns its slot.
-func (g *program) step(d nonlinear.Def) int32 {
-	var args []conic.Term
-	d.EachArg(func(v int32) { args = append(args, conic.Term{Var: v}) })
-	g.values[d.Var], g.ranges[d.Var], g.gradients[d.Var] = d.Value(g.values), d.Range(g.ranges), g.pattern(args)
-	if len(g.gradients[d.Var].index) > 0 {
-		g.steps = append(g.steps, d)
+// domainOf returns the range that the argument of a function must keep to.
+func (g *program) domainOf(d *nonlinear.Def) interval {
+	if d.Restricted() || d.Pole() && (g.values[d.A] == 0 || g.ranges[d.A].Lo >= 0) {
+		return interval{Hi: math.Inf(1)}
+	}
+	return nonlinear.Reals()
+}
+
+// step appends a definition and returns its slot.
+func (g *program) step(d *nonlinear.Def) int32 {
+	s := step{Def: d, partials: d.Sum.Terms}
+	if d.Op != nonlinear.Linear {
+		s.partials = make([]conic.Term, 0, 2)
+		d.EachArg(func(v int32) { s.partials = append(s.partials, conic.Term{Var: v}) })
+	}
+	g.values[d.Var], g.gradients[d.Var] = d.Value(g.values), g.pattern(s.partials)
+	if g.length(d.Var) > 0 {
+		g.steps = append(g.steps, s)
 	}
 	return d.Var
+}
+
+// helper appends a definition in a slot of its own.
+func (g *program) helper(d nonlinear.Def) int32 {
+	d.Var = g.newSlot()
+	g.ranges[d.Var] = d.Range(g.ranges)
+	return g.step(&d)
+}
+
+func (g *program) sum(a conic.Affine) int32 {
+	return g.helper(nonlinear.Def{Op: nonlinear.Linear, Sum: a})
 }
 
 // within returns a slot equal to the given one that never leaves a domain: the barrier keeps
 // an unknown inside its bounds even while the constraints are far from met.
 func (g *program) within(slot int32, domain interval) int32 {
-	r, length := g.ranges[slot], len(g.gradients[slot].index)
-	if length == 0 || r.Meet(domain) == r && (!g.sparse || length <= longest) {
-		return slot
+	const noise = 1e-12
+	r := g.ranges[slot]
+	inside := r.Lo >= domain.Lo-noise && r.Hi <= domain.Hi+noise
+	if g.length(slot) > 0 && (!inside || g.sparse && g.length(slot) > longest) {
+		twin := g.newSlot()
+		g.values[twin] = g.values[slot]
+		g.free(twin, domain)
+		g.exceed(twin, only(slot), 0)
+		slot = twin
 	}
-	twin := g.newSlot()
-	g.values[twin] = g.values[slot]
-	g.free(twin, domain)
-	g.require(constraint{sum: excess(twin, only(slot)), equal: true, row: -1})
-	return twin
+	g.fenced[slot] = g.fenced[slot] || domain != nonlinear.Reals()
+	return slot
 }
 
-// kink states a maximum smoothly: by its epigraph, by its largest piece, or by both.
-func (g *program) kink(slot int32, pieces []conic.Affine, side nonlinear.Side) {
-	top, moves := 0, false
-	for i, piece := range pieces {
-		if piece.Value(g.values) > pieces[top].Value(g.values) {
-			top = i
-		}
-		moves = moves || len(g.pattern(piece.Terms).index) > 0
-	}
-	if side&nonlinear.Above != 0 || !moves {
-		g.step(nonlinear.Def{Op: nonlinear.Linear, Sum: pieces[top], Var: slot})
-	} else {
-		g.values[slot] = pieces[top].Value(g.values)
-		g.free(slot, nonlinear.Reals())
-		top = -1
-	}
-	for i, piece := range pieces {
-		if i != top && side&nonlinear.Below != 0 {
-			g.require(constraint{sum: excess(slot, piece), row: -1})
-		}
+// epigraph states a maximum that should be small as an unknown above all its pieces.
+func (g *program) epigraph(d *nonlinear.Def, pieces []conic.Affine) {
+	g.values[d.Var] = d.Value(g.values)
+	g.free(d.Var, interval{Lo: g.ranges[d.Var].Lo, Hi: math.Inf(1)})
+	for _, piece := range pieces {
+		g.exceed(d.Var, piece, math.Inf(1))
 	}
 }
 
 // logSumExp shifts the exponents by the value at the start, so that none overflows.
-func (g *program) logSumExp(d nonlinear.Def) {
+func (g *program) logSumExp(d *nonlinear.Def) {
 	shift := d.Value(g.values)
 	var sum conic.Affine
 	for _, arg := range d.Args {
 		arg.Const -= shift
-		exponent := g.step(nonlinear.Def{Op: nonlinear.Linear, Sum: arg, Var: g.newSlot()})
-		sum.Terms = append(sum.Terms, conic.Term{Coef: 1, Var: g.step(nonlinear.Def{Op: nonlinear.Exp, A: exponent, Var: g.newSlot()})})
+		sum.Terms = append(sum.Terms, conic.Term{Coef: 1, Var: g.helper(nonlinear.Def{Op: nonlinear.Exp, A: g.sum(arg)})})
 	}
-	total := g.within(g.step(nonlinear.Def{Op: nonlinear.Linear, Sum: sum, Var: g.newSlot()}), interval{Hi: math.Inf(1)})
-	result := only(g.step(nonlinear.Def{Op: nonlinear.Log, A: total, Var: g.newSlot()}))
+	total := g.within(g.sum(sum), interval{Hi: math.Inf(1)})
+	result := only(g.helper(nonlinear.Def{Op: nonlinear.Log, A: total}))
 	result.Const = shift
-	g.step(nonlinear.Def{Op: nonlinear.Linear, Sum: result, Var: d.Var})
+	g.step(&nonlinear.Def{Op: nonlinear.Linear, Sum: result, Var: d.Var})
 }

@@ -102,7 +102,7 @@ func (f *finder) polish(ctx context.Context, start []float64) []float64 {
 		x[j] = box[j].Clamp(x[j])
 	}
 	p.Complete(x)
-	result := local.Solve(ctx, p, box, x, briefSteps)
+	result := local.Solve(ctx, p, box, x, local.Options{Steps: briefSteps, Start: local.Near})
 	f.polishing.work += result.Work
 	return f.snapped(result.X)
 }
@@ -131,15 +131,18 @@ func descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 	f := newFinder(q.Problem, box, nil, 0)
 	f.complete(f.filled(q.Starts[0]))
 	// The bounds are not narrowed, or they would take the rates that belong to the rows.
-	steps := fullSteps
-	if q.Goal == nonlinear.Polish {
-		steps = briefSteps
+	o := local.Options{Steps: fullSteps}
+	switch q.Goal {
+	case nonlinear.Polish:
+		o = local.Options{Steps: briefSteps, Start: local.Near}
+	case nonlinear.Rates:
+		o.Start, o.EveryRate = local.Warm, true
 	}
-	result := local.Solve(ctx, q.Problem, box, f.point, steps)
+	result := local.Solve(ctx, q.Problem, box, f.point, o)
 	if cost, violation := f.complete(f.snapped(result.X)); violation <= tolerable {
 		answer.Status, answer.X, answer.Objective = conic.Feasible, f.point[:q.Decisions], cost
 	}
-	if result.Converged {
+	if result.Status == local.Stationary {
 		answer.Rates = result.Rates
 	}
 	return answer
