@@ -24,6 +24,9 @@ type Options struct {
 	Gap float64
 	// Threads is the most cores to use. Zero means all; with one, every run is the same.
 	Threads int
+	// WarmStart takes the variables' start values as a first solution: the search begins with their
+	// choices, and if they are complete and feasible, no worse point is returned.
+	WarmStart bool
 	// SOCPowers writes powers with second-order cones instead of power cones.
 	SOCPowers bool
 	// Parts is the number of groups into which "psplit" splits the variables. Zero means 2.

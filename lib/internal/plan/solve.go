@@ -31,10 +31,13 @@ func respond(ctx context.Context, m *model.Model, o run.Options, work work) (*ru
 		return nil, err
 	}
 	result, err := j.promptly(ctx, work)
-	if err == nil && result.Status == conic.Interrupted && errors.Is(context.Cause(ctx), errMemory) {
+	if err != nil {
+		return nil, err
+	}
+	if result.Status == conic.Interrupted && errors.Is(context.Cause(ctx), errMemory) {
 		result.Status = conic.MemoryLimit
 	}
-	return result, err
+	return j.noWorseThanStart(result), nil
 }
 
 // solve takes the route that the options and the model's class call for.
@@ -74,7 +77,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 		answer, _, err = outerApproximation(ctx, form, options)
 	} else {
 		p := lower.Problem(form)
-		options.Tripwire = j.conicWire(ctx, p)
+		options.Tripwire, options.Known = j.conicWire(ctx, p), j.warmPoint(ctx, p)
 		answer, err = solver.Solve(ctx, p, options)
 	}
 	if err != nil {
@@ -87,6 +90,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 
 // Relax solves the continuous relaxation of m's reformulation.
 func Relax(ctx context.Context, m *model.Model, o run.Options) (*run.Result, error) {
+	o.WarmStart = false
 	return respond(ctx, m, o, func(j *job, ctx context.Context) (*run.Result, error) {
 		switch nonconvex, err := j.analyse(ctx, true); {
 		case err != nil:
