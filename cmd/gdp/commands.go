@@ -89,6 +89,7 @@ func newRoot() *cobra.Command {
 	root.SetVersionTemplate("gdp {{.Version}}\n")
 	f.forSolving(root)
 	root.AddCommand(newRun(), newSolve(), newCheck(), newConvert(), newFmt(), newExamples(), newAMPL(), newVersion())
+	root.AddCommand(newPipe())
 	root.SetHelpCommand(newHelp())
 	addCompletions(root)
 	return root
