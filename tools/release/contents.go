@@ -26,6 +26,12 @@ type contents struct {
 	documents []file
 	// completions holds the script of each shell.
 	completions map[string][]byte
+	// python holds the sources of the Python package.
+	python []file
+}
+
+func (c contents) document(name string) file {
+	return c.documents[slices.IndexFunc(c.documents, func(f file) bool { return f.name == name })]
 }
 
 // gather builds gdp for this system at a path, to ask it for its version and its completions.
@@ -43,6 +49,9 @@ func gather(host string) (contents, error) {
 		if c.completions[shell], err = output(exec.Command(host, "completion", shell)); err != nil {
 			return c, err
 		}
+	}
+	if c.python, err = pythonSources(os.DirFS(".")); err != nil {
+		return c, err
 	}
 	c.documents, err = documents(os.DirFS("."))
 	return c, err

@@ -26,10 +26,11 @@ func shells() map[string]string {
 	}
 }
 
+// pack returns the target's archive and, for Linux, its Debian package.
 func (t target) pack(c contents, binary, notices file) ([]file, error) {
 	stem, ending, archive := fmt.Sprintf("gdp_%s_%s_%s", c.version, t.os, t.arch), ".tar.gz", tarball
 	if t.os == "windows" {
-		ending, archive, binary.name = ".zip", zipped, binary.name+".exe"
+		ending, archive = ".zip", zipped
 	}
 	documents := append(slices.Clip(c.documents), notices)
 	members := append(slices.Clip(documents), binary)
