@@ -33,7 +33,7 @@ func TestASlipInBuildingIsNamed(t *testing.T) {
 	for want, prop := range map[string]func(x model.Expr) model.Prop{
 		"belongs to another model":     func(model.Expr) model.Prop { return model.Var(7).Expr().NoMoreThan(1) },
 		"2 arguments and 0 parameters": func(x model.Expr) model.Prop { return model.Norm.Of(x, x).NoMoreThan(1) },
-		`calls "sin"`:                  func(x model.Expr) model.Prop { return model.Func("sin").Of(x).NoMoreThan(1) },
+		`calls "gamma"`:                func(x model.Expr) model.Prop { return model.Func("gamma").Of(x).NoMoreThan(1) },
 		"nil proposition":              func(model.Expr) model.Prop { return nil },
 	} {
 		var m model.Model

@@ -27,10 +27,16 @@ func (d *Def) Estimate(r Interval, at float64, side Side) (Line, bool) {
 	if d.Restricted() {
 		r = r.Meet(interval.AtLeast(0))
 	}
+	if d.Op == Smooth {
+		r = r.Meet(d.Curve.Domain)
+	}
 	at = r.Clamp(at)
 	switch bend := d.Bend(r) * side.Sign(); {
 	case r.Empty() || bend == 0 && d.Pole():
 		return Line{}, false
+	case bend <= 0 && d.Op == Smooth:
+		slope, offset, ok := d.Curve.Support(r, at, side.Sign())
+		return Line{side.Sign() * slope, side.Sign() * offset}, ok
 	case bend < 0:
 		return d.secant(r, side)
 	case bend == 0:

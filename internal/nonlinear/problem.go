@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/internal/interval"
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -76,6 +77,7 @@ const (
 	Entropy  // −A·log A
 	Softplus // log(1 + exp A)
 	Huber    // A² up to |A| = P, and straight from there
+	Smooth   // Curve of A
 )
 
 // Def defines the variable Var. It belongs to that variable's Owner.
@@ -85,6 +87,7 @@ type Def struct {
 	// Picks, if a Max has them, are 0/1 variables of which one marks a largest argument.
 	Picks    []int32
 	Function Function
+	Curve    *smooth.Function
 	P        float64
 	Var      int32
 	A, B     int32

@@ -78,6 +78,8 @@ func (s Sides) Pass(d *Def, side Side, box []Interval) {
 	case d.Op == Mul:
 		s[d.A] |= side.Times(box[d.B].Sign())
 		s[d.B] |= side.Times(box[d.A].Sign())
+	case d.Op == Smooth && d.Curve.Restricted():
+		s[d.A] = Both
 	case d.Unary():
 		if s[d.A] |= side.Times(d.Slope(box[d.A])); d.Restricted() {
 			s[d.A] |= Above

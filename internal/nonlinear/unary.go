@@ -29,6 +29,9 @@ func (d *Def) Pole() bool { return d.Op == Log || d.Op == Pow && d.P < 0 }
 
 // Total reports whether d is defined on all of the box.
 func (d *Def) Total(box []Interval) bool {
+	if d.Op == Smooth {
+		return box[d.A].Meet(d.Curve.Domain) == box[d.A]
+	}
 	return d.Op != Opaque && !(d.Restricted() && box[d.A].Lo < 0) && !(d.Pole() && box[d.A].Has(0))
 }
 
@@ -48,6 +51,8 @@ func (d *Def) At(a float64) float64 {
 		a = 0
 	}
 	switch d.Op {
+	case Smooth:
+		return d.Curve.At(a)
 	case Pow:
 		return power(a, d.P)
 	case Exp:
@@ -68,6 +73,8 @@ func (d *Def) At(a float64) float64 {
 // Derivatives returns the first two derivatives of a unary definition.
 func (d *Def) Derivatives(a float64) (first, second float64) {
 	switch d.Op {
+	case Smooth:
+		return d.Curve.Derivatives(d.Curve.Domain.Clamp(a))
 	case Pow:
 		if d.P == 2 {
 			return 2 * a, 2
@@ -95,6 +102,8 @@ func (d *Def) Derivatives(a float64) (first, second float64) {
 // Bend is 1 if a unary definition is convex on a, −1 if it is concave, and otherwise 0.
 func (d *Def) Bend(a Interval) float64 {
 	switch {
+	case d.Op == Smooth:
+		return d.Curve.Bend(a)
 	case d.Op == Log || d.Op == Entropy || d.Op == Pow && 0 < d.P && d.P < 1:
 		return -1
 	case d.Odd():
@@ -112,6 +121,8 @@ func (d *Def) Slope(a Interval) float64 {
 		direction = -1
 	}
 	switch {
+	case d.Op == Smooth:
+		return d.Curve.Slope(a)
 	case d.even():
 		return direction * a.Sign()
 	case d.Odd() && d.P < 0:
@@ -139,6 +150,8 @@ func (d *Def) Image(a Interval) Interval {
 		}
 	}
 	switch d.Op {
+	case Smooth:
+		return d.Curve.Image(a)
 	case Pow:
 		return a.Power(d.P)
 	case Exp:
@@ -158,6 +171,8 @@ func (d *Def) Image(a Interval) Interval {
 // Preimage encloses the members of a at which a unary definition takes a value in w.
 func (d *Def) Preimage(a, w Interval) Interval {
 	switch {
+	case d.Op == Smooth:
+		return d.Curve.Preimage(a, w)
 	case d.Op == Entropy:
 		// From e on, x·log x ≥ x.
 		return interval.Of(0, max(math.E, -w.Lo))
@@ -194,7 +209,7 @@ func (d *Def) undone(w Interval) Interval {
 	return interval.Between(d.Inverse(w.Lo), d.Inverse(w.Hi))
 }
 
-// Inverse undoes a unary definition other than Entropy, on the nonnegatives where there is a choice.
+// Inverse undoes a unary definition other than Entropy and Smooth, on the nonnegatives where there is a choice.
 func (d *Def) Inverse(w float64) float64 {
 	switch d.Op {
 	case Pow:

@@ -160,7 +160,7 @@ func TestFaults(t *testing.T) {
 		{"extended.mps", "INDICATORS", "CSECTION k 0 QUAD", `:37: the section "CSECTION" is not supported`},
 		{"trees.nl", " 0 0\n", " 0 900000000\n", `:4: 900000000 items are more than the limit`},
 		{"sets.mof.json", `["x"]`, `[true]`, `:16: a node of an expression has no type`},
-		{"trees.nl", "o44", "o41", `:15: the operator sin (o41) is not supported`},
+		{"trees.nl", "o44", "o47", `:15: the operator atanh (o47) is not supported`},
 		{"trees.nl", "priority", "sos", `:12: the suffix sos`},
 		{"logic.nl", "o23\nv0", "o22\nv0", `:26: a comparison of continuous values cannot be strict or negated`},
 		{"logic.nl", "o20", "o73", `:35: a comparison of continuous values cannot be strict or negated`},

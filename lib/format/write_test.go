@@ -112,6 +112,8 @@ func scalarCalls(x []model.Expr) []model.Expr {
 		call(model.Norm, signed, 1), call(model.Norm, signed, 2), call(model.Norm, signed, 2.5),
 		call(model.Norm, signed, math.Inf(1)), model.LogSumExp.Of(signed...), call(model.GeoMean, x, 0.2, 0.3, 0.5),
 		model.HarmonicMean.Of(x...), model.QuadOverLin.Of(signed...),
+		model.Sin.Of(a), model.Cos.Of(a), model.Tan.Of(a), model.Asin.Of(model.Cos.Of(a)), model.Acos.Of(model.Sin.Of(a)),
+		model.Atan.Of(a), model.Sinh.Of(a), model.Cosh.Of(a), model.Tanh.Of(a),
 	}
 }
 

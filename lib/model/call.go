@@ -35,6 +35,20 @@ const (
 	MatrixFrac   Func = "matrix_frac"   // v…, S…; the order
 )
 
+// The smooth functions of one argument. Angles are in radians.
+const (
+	Sin  Func = "sin"
+	Cos  Func = "cos"
+	Tan  Func = "tan"
+	Asin Func = "asin"
+	Acos Func = "acos"
+	Atan Func = "atan"
+	Sinh Func = "sinh"
+	Cosh Func = "cosh"
+	Tanh Func = "tanh"
+	Erf  Func = "erf"
+)
+
 // Call is a function applied to expressions.
 type Call struct {
 	Func   Func

@@ -13,9 +13,6 @@ var constantFunctions = family{
 	"ceil":    onConstants(math.Ceil),
 	"round":   onConstants(func(x float64) float64 { return math.Floor(x + 0.5) }),
 	"sign":    onConstants(sign),
-	"sin":     onConstants(math.Sin),
-	"cos":     onConstants(math.Cos),
-	"tan":     onConstants(math.Tan),
 	"uniform": random(func(r *rand.Rand, low, high float64) float64 { return low + float64((high-low)*r.Float64()) }),
 	"normal":  random(func(r *rand.Rand, mean, deviation float64) float64 { return mean + float64(deviation*r.NormFloat64()) }),
 }

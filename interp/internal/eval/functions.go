@@ -17,6 +17,7 @@ type family map[string]builtin
 var builtins = merged(
 	listFunctions,
 	elementwiseFunctions,
+	smoothFunctions(),
 	constantFunctions,
 	matrixFunctions,
 	shapeFunctions,

@@ -70,14 +70,15 @@ const (
 	Anything Domain = iota
 	Nonnegative
 	Nonzero
-	// Joint marks arguments that share one condition, such as the entries of a semidefinite matrix.
+	// Joint marks arguments that share one condition, such as the entries of a semidefinite matrix,
+	// and the argument of a smooth function that has a domain of its own.
 	Joint
 )
 
 // Lookup returns the function with this name, or nil.
 func Lookup(name string) *Atom { return table[name] }
 
-var table = map[string]*Atom{
+var table = withSmooth(map[string]*Atom{
 	"mul":           &mul,
 	"pow":           &pow,
 	"exp":           &exp,
@@ -85,6 +86,7 @@ var table = map[string]*Atom{
 	"abs":           &abs,
 	"entropy":       &entropy,
 	"softplus":      &softplus,
+	"cosh":          cosh(),
 	"huber":         &huber,
 	"rel_entropy":   &relEntropy,
 	"max":           &maximum,
@@ -108,7 +110,7 @@ var table = map[string]*Atom{
 	"x_exp":     &xExp,
 	"leg":       &leg,
 	"guard":     &guard,
-}
+})
 
 func anywhere(int, int, []float64) Domain       { return Anything }
 func onNonnegatives(int, int, []float64) Domain { return Nonnegative }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/internal/atom"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -109,6 +110,9 @@ func domainOf(e model.Expr) model.Expr {
 
 // jointMargin is nonnegative where the arguments from first on meet their joint condition.
 func jointMargin(c *model.Call, first int) model.Expr {
+	if f := smooth.Lookup(string(c.Func)); f != nil {
+		return model.Min.Of(c.Args[0].Minus(model.Constant(f.Domain.Lo)), model.Constant(f.Domain.Hi).Minus(c.Args[0]))
+	}
 	if c.Func == leg {
 		return c.Args[0].Minus(call(model.Norm, c.Args[1:], 2))
 	}

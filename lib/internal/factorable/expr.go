@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/internal/atom"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -30,6 +31,7 @@ type signature struct {
 	a, b  int32
 	owner nonlinear.Case
 	p     float64
+	curve *smooth.Function
 	sums  string
 }
 
@@ -72,7 +74,7 @@ func (b *builder) definition(v int32) *nonlinear.Def {
 
 // define returns the variable of a definition.
 func (b *builder) define(d nonlinear.Def) int32 {
-	key := signature{op: d.Op, a: d.A, b: d.B, p: d.P}
+	key := signature{op: d.Op, a: d.A, b: d.B, p: d.P, curve: d.Curve}
 	if !d.Total(b.ranges) {
 		key.owner = b.when
 	}
@@ -164,6 +166,9 @@ func (b *builder) call(c *model.Call) model.Expr {
 		return b.ofList(nonlinear.Max, args, -1, nil)
 	case model.LogSumExp:
 		return b.ofList(nonlinear.LogSumExp, args, 1, nil)
+	}
+	if f := smooth.Lookup(string(c.Func)); f != nil {
+		return exprOf(b.define(nonlinear.Def{Op: nonlinear.Smooth, Curve: f, A: b.variable(b.affine(c.Args[0]))}))
 	}
 	if spelt, ok := b.spell(c); ok {
 		return b.affine(spelt)

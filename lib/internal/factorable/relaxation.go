@@ -164,6 +164,8 @@ func (r *relaxer) meaning(d *nonlinear.Def) model.Expr {
 		return r.of(d.A).Times(r.of(d.B))
 	case nonlinear.Pow, nonlinear.Huber:
 		c.Params = []float64{d.P}
+	case nonlinear.Smooth:
+		c.Func = model.Func(d.Curve.Name)
 	case nonlinear.Opaque:
 		c.Func, c.Params = d.Function.(opaque).name, d.Function.(opaque).params
 	}
@@ -194,7 +196,7 @@ func (r *relaxer) envelope(to *model.Block, d *nonlinear.Def) {
 		rel := map[nonlinear.Side]model.Relation{nonlinear.Below: model.AtLeast, nonlinear.Above: model.AtMost}[side]
 		switch {
 		case needed&side == 0:
-		case d.Convex(r.box) == side:
+		case d.Convex(r.box) == side && d.Op != nonlinear.Smooth:
 			add("the convex side", rel, meaning)
 		case d.Op == nonlinear.Mul:
 			planes, usable := nonlinear.McCormick(r.box[d.A], r.box[d.B], side)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -144,5 +145,5 @@ func keepsUnits(f model.Func) bool {
 	case model.Mul, model.Pow, model.Exp, model.Log, model.Entropy, model.Softplus, model.Huber, model.LogSumExp, model.LogDet:
 		return false
 	}
-	return true
+	return smooth.Lookup(string(f)) == nil
 }

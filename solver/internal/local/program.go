@@ -207,6 +207,9 @@ func (g *program) define(d *nonlinear.Def, side nonlinear.Side) {
 
 // domainOf returns the range that the argument of a function must keep to.
 func (g *program) domainOf(d *nonlinear.Def) interval {
+	if d.Op == nonlinear.Smooth {
+		return d.Curve.Domain
+	}
 	if d.Restricted() || d.Pole() && (g.values[d.A] == 0 || g.ranges[d.A].Lo >= 0) {
 		return interval{Hi: math.Inf(1)}
 	}

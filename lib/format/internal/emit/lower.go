@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/format/internal/build"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -214,10 +215,13 @@ func (f *Flat) exponential(x, y, z model.Expr) model.Expr {
 	return y.Times(model.Exp.Of(build.Quotient(z, y))).Minus(x)
 }
 
-// ToElementary leaves only the functions Mul, Pow, Exp, Log, Abs, Max and Min.
-func (f *Flat) ToElementary() { f.eachExpr(f.elementary) }
+// ToElementary leaves only the functions Mul, Pow, Exp, Log, Abs, Max and Min, and the smooth ones
+// that the format has.
+func (f *Flat) ToElementary(has func(*smooth.Function) bool) {
+	f.eachExpr(func(at Origin, e model.Expr) model.Expr { return f.elementary(at, e, has) })
+}
 
-func (f *Flat) elementary(at Origin, e model.Expr) model.Expr {
+func (f *Flat) elementary(at Origin, e model.Expr, has func(*smooth.Function) bool) model.Expr {
 	if e.IsAffine() {
 		return e
 	}
@@ -227,9 +231,16 @@ func (f *Flat) elementary(at Origin, e model.Expr) model.Expr {
 		c := *t.Call
 		c.Args = slices.Clone(c.Args)
 		for i, arg := range c.Args {
-			c.Args[i] = f.elementary(at, arg)
+			c.Args[i] = f.elementary(at, arg, has)
 		}
-		sum.Add(t.Coef, f.formula(at, c))
+		switch function := smooth.Lookup(string(c.Func)); {
+		case function == nil:
+			sum.Add(t.Coef, f.formula(at, c))
+		case has(function):
+			sum.Add(t.Coef, c.Expr())
+		default:
+			f.Refuse(at, describeCall(&c), ".gms and .mof.json have it")
+		}
 	}
 	return sum.Expr()
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -55,7 +56,7 @@ type writer struct {
 func Write(out *emit.Output, m *model.Model) {
 	f := emit.Flatten(out, m, false)
 	f.ConesToAlgebra()
-	f.ToElementary()
+	f.ToElementary(func(f *smooth.Function) bool { return f.GAMS[0] != "" })
 	f.SplitRanges(nil)
 	value := f.AddVar("objective", math.Inf(-1), math.Inf(1))
 	names := &emit.Names{Legal: legal, Caseless: true}
@@ -179,6 +180,12 @@ func (w *writer) expr(e model.Expr) {
 
 func (w *writer) call(c *model.Call) {
 	w.nonlinear = true
+	if f := smooth.Lookup(string(c.Func)); f != nil {
+		w.Put(f.GAMS[0])
+		w.expr(c.Args[0])
+		w.Put(f.GAMS[1])
+		return
+	}
 	name, between, end := string(c.Func), ", ", ")"
 	switch c.Func {
 	case model.Mul:

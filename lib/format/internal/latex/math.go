@@ -15,6 +15,7 @@ var (
 	functions = map[model.Func]string{
 		model.Exp: `\exp`, model.Log: `\log`, model.Max: `\max`, model.Min: `\min`, model.LogDet: `\log\det`,
 		model.LambdaMax: `\lambda_{\max}`, model.LambdaMin: `\lambda_{\min}`,
+		model.Asin: `\arcsin`, model.Acos: `\arccos`, model.Atan: `\arctan`,
 	}
 	cones = map[model.ConeKind]string{
 		model.ZeroCone: `\{0\}`, model.NonnegCone: `\mathbb{R}_+`, model.SOCone: `\mathcal{Q}`, model.RSOCone: `\mathcal{Q}_r`,

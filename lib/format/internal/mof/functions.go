@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/format/internal/build"
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -210,6 +211,9 @@ func unary(operator string, x model.Expr) (model.Expr, bool) {
 		return model.Exp.Of(x.Scale(math.Ln2)), true
 	case "expm1":
 		return model.Exp.Of(x).Minus(one), true
+	}
+	if smooth.Lookup(operator) != nil {
+		return model.Func(operator).Of(x), true
 	}
 	return x, false
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/format/internal/build"
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -21,7 +22,7 @@ type writer struct {
 // Write writes a model in version 1.7 of the format, one variable or constraint on each line.
 func Write(out *emit.Output, m *model.Model) {
 	f := emit.Flatten(out, m, true)
-	f.ToElementary()
+	f.ToElementary(func(*smooth.Function) bool { return true })
 	splitPowerCones(f)
 	newNames := func() *emit.Names {
 		return &emit.Names{Legal: func(text string) string { return strings.ToValidUTF8(text, "_") }}

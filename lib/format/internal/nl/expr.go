@@ -3,6 +3,7 @@ package nl
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/format/internal/build"
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -21,11 +22,9 @@ const (
 	opAbs        = 15
 	opNegate     = 16
 	opSqrt       = 39
-	opSinh       = 40
 	opLog10      = 42
 	opLog        = 43
 	opExp        = 44
-	opCosh       = 45
 	opSum        = 54
 	opToConstant = 76
 	opSquare     = 77
@@ -34,8 +33,8 @@ const (
 
 // refused names the other operators.
 var refused = map[int]string{
-	4: "mod", 13: "floor", 14: "ceil", 35: "if", 37: "tanh", 38: "tan", 41: "sin", 46: "cos", 47: "atanh",
-	48: "atan2", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos", 55: "div", 56: "precision",
+	4: "mod", 13: "floor", 14: "ceil", 35: "if", 47: "atanh",
+	48: "atan2", 50: "asinh", 52: "acosh", 55: "div", 56: "precision",
 	57: "round", 58: "trunc", 59: "count", 60: "numberof", 62: "atleast", 63: "atmost",
 	64: "piecewise-linear term", 66: "exactly", 74: "alldiff",
 }
@@ -167,8 +166,11 @@ func (r *reader) function(op int) model.Expr {
 		return model.Log.Of(r.expr()).Scale(1 / math.Ln10)
 	case opExp:
 		return model.Exp.Of(r.expr())
-	case opSinh, opCosh:
-		return r.hyperbolic(op)
+	}
+	for _, f := range smooth.All() {
+		if f.NL == op {
+			return model.Func(f.Name).Of(r.expr())
+		}
 	}
 	r.refuse(op)
 	return model.Expr{}
@@ -179,17 +181,6 @@ func (r *reader) refuse(op int) {
 		r.Failf("the operator %s (o%d) is not supported", name, op)
 	}
 	r.Failf("the operator o%d is not supported here", op)
-}
-
-func (r *reader) hyperbolic(op int) model.Expr {
-	before := r.work
-	x := r.expr()
-	r.work = r.Imply(2*r.work-before, "terms")
-	rising, falling := model.Exp.Of(x).Scale(0.5), model.Exp.Of(x.Scale(-1)).Scale(0.5)
-	if op == opSinh {
-		return rising.Minus(falling)
-	}
-	return rising.Plus(falling)
 }
 
 func (r *reader) list(f model.Func) model.Expr {

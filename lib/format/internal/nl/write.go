@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/smooth"
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -31,7 +32,7 @@ type writer struct {
 func Write(out *emit.Output, m *model.Model) {
 	f := emit.Flatten(out, m, false)
 	f.ConesToAlgebra()
-	f.ToElementary()
+	f.ToElementary(func(f *smooth.Function) bool { return f.NL != 0 })
 	avoidExtremes(f)
 	slices.SortStableFunc(f.Rows, func(a, b emit.Row) int {
 		return min(len(b.Expr.Calls), 1) - min(len(a.Expr.Calls), 1)
@@ -264,7 +265,11 @@ var operators = map[model.Func]int{
 }
 
 func (w *writer) call(c *model.Call) {
-	w.operator(operators[c.Func])
+	if f := smooth.Lookup(string(c.Func)); f != nil {
+		w.operator(f.NL)
+	} else {
+		w.operator(operators[c.Func])
+	}
 	if c.Func == model.Max || c.Func == model.Min {
 		w.Printf("%d\n", len(c.Args))
 	}

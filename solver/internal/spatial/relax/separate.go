@@ -180,7 +180,9 @@ func (r *Relaxation) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
 		return at
 	}
 	level := d.Inverse(r.X[d.Var])
-	if d.Op == nonlinear.Pow {
+	if d.Op == nonlinear.Smooth {
+		level = d.Preimage(within, span{Lo: r.X[d.Var], Hi: r.X[d.Var]}).Clamp(at)
+	} else if d.Op == nonlinear.Pow {
 		level = d.Inverse(math.Abs(r.X[d.Var]))
 		if within.Hi <= 0 || at < 0 {
 			level = -level
