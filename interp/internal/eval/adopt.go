@@ -13,6 +13,7 @@ import (
 // declared it. A variable or constraint called "x[1,a]" becomes an element of x.
 func (e *Evaluator) Adopt(by lang.Stmt, m *model.Model) {
 	e.model = clipped(*m)
+	e.objectives++
 	for i, v := range m.Vars {
 		adopt(&e.top.names, by, v.Name, variableValue(model.Var(i)))
 	}
@@ -64,6 +65,7 @@ func (e *Evaluator) variableNamed(c *invocation) Value {
 	if !ok {
 		e.expected(c.Args[0], "a string", c.values[0])
 	}
+	e.readsAll = true
 	if en := e.top.names.find(name); en != nil && en.value.kind == term && e.model.Vars[en.value.id].Name == name {
 		return e.read(c.Call, en.value)
 	}

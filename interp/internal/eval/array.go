@@ -21,6 +21,8 @@ type Array struct {
 	distinct  *Set // the set of the elements, once it has been asked for
 	// unfinished is set while its declaration runs, and growing if its axis may gain members.
 	unfinished, growing bool
+	// private is set while one name alone holds the array, which `update` may then change in place.
+	private bool
 	// domain is the index list that declared the array, for messages. It may be nil.
 	domain *lang.Domain
 	provenance

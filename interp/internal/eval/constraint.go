@@ -29,7 +29,7 @@ func (e *Evaluator) objective(s *lang.Objective) {
 	if earlier := e.objectiveBy; earlier != nil {
 		fault := lang.Errorf(s, "the model already has an objective, at %s", e.model.Objective.Pos).WithHint("a model has one objective: add the two up, with weights")
 		if earlier != e.origin {
-			fault.Cause = &Redeclared{Name: "the objective", By: earlier, Again: e.origin}
+			fault.Cause = &Redeclared{Name: TheObjective, By: earlier, Again: e.origin}
 		}
 		panic(fault)
 	}
@@ -43,6 +43,7 @@ func (e *Evaluator) objective(s *lang.Objective) {
 			e.fail(s.Value, "the objective is infinite")
 		}
 		e.model.Objective, e.objectiveBy = model.Objective{Expr: v.expr(), Maximize: s.Maximize, Pos: e.pos(s)}, e.origin
+		e.objectives++
 		if s.Name != nil {
 			e.model.Objective.Name = s.Name.Name
 		}

@@ -33,28 +33,29 @@ func (e *Evaluator) declareSet(s *lang.SetDecl) {
 
 func (e *Evaluator) declareParam(s *lang.ParamDecl) {
 	value := e.overridden(s.Name, s.Value)
-	var constant func(at lang.Expr, v Value) Value
-	constant = func(at lang.Expr, v Value) Value {
-		switch v.kind {
-		case complexPair:
-			constant(at, v.real())
-			constant(at, v.imag())
-		case term, formula, proposition, inverse:
-			panic(e.fault(at, "a param is constant, but %s depends on variables", quote(at)).
-				WithHint("write `let %s` to name an expression, or value(...) to read the last solution", s.Name.Name))
-		case gap:
-			e.present(at, v)
-		case array, mapping:
-			if len(v.array().variables) > 0 {
-				constant(at, v.array().At(0))
-			}
-			for _, element := range v.array().values {
-				constant(at, element)
-			}
+	e.define(s.Declared, value, s.Default, func(at lang.Expr, v Value) Value { return e.paramValue(s.Name, at, v) })
+}
+
+// paramValue returns v, which must be fit for the param of a name.
+func (e *Evaluator) paramValue(name *lang.Name, at lang.Expr, v Value) Value {
+	switch v.kind {
+	case complexPair:
+		e.paramValue(name, at, v.real())
+		e.paramValue(name, at, v.imag())
+	case term, formula, proposition, inverse:
+		panic(e.fault(at, "a param is constant, but %s depends on variables", quote(at)).
+			WithHint("write `let %s` to name an expression, or value(...) to read the last solution", name.Name))
+	case gap:
+		e.present(at, v)
+	case array, mapping:
+		if len(v.array().variables) > 0 {
+			e.paramValue(name, at, v.array().At(0))
 		}
-		return v
+		for _, element := range v.array().values {
+			e.paramValue(name, at, element)
+		}
 	}
-	e.define(s.Declared, value, s.Default, constant)
+	return v
 }
 
 // define declares a name for a value, or for one at each index. Each passes through check.

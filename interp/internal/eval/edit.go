@@ -118,7 +118,7 @@ func (e *Evaluator) Model() *model.Model {
 			continue
 		}
 		if v := &m.Vars[change.variable]; v.Kind != model.Boolean {
-			v.Lower, v.Upper = change.value, change.value
+			v.Lower, v.Upper = max(v.Lower, change.value), min(v.Upper, change.value) // they cross if a bound has since moved past it
 			continue
 		}
 		literal := model.Literal{Var: change.variable, Negated: change.value == 0}

@@ -1,5 +1,5 @@
-// Package eval turns a syntax tree into a model. It evaluates declarations, constraints
-// and blocks, and hands each command to its host.
+// Package eval turns a statement into a Part of a model: variables, constraints and names.
+// It runs no command. Its host does, and steers the blocks that hold one (flow.go).
 //
 // The tree is walked as it stands. Values are small structs, loop indices live on one
 // stack and sums are gathered in one pass, so the work is linear in the model's size.
@@ -18,9 +18,10 @@ import (
 
 // Host is what an evaluator needs from the program around it. Any part may be left out.
 type Host struct {
-	// Command runs a command. It may call back into the evaluator, and then sees the
-	// names of the block that the command stands in.
-	Command func(context.Context, lang.Stmt) error
+	// Include passes the statements of the file that an `include` in a case names to run.
+	Include func(ctx context.Context, stmt *lang.Include, run func([]lang.Stmt)) error
+	// Rebuild is called when an expression needs a name that Outdate has marked.
+	Rebuild func(context.Context) error
 	// Warn receives warnings.
 	Warn func(*lang.Error)
 	// Override returns what replaces the value of a top-level param or set, or nil.
@@ -43,18 +44,22 @@ type Evaluator struct {
 	// hermitian marks, by its first entry, each membership in PSD that stands for a complex matrix.
 	hermitian map[*model.Expr]bool
 
+	// assigned holds the values that params and sets have been given since their declarations.
+	assigned *Assignments
+	serial   int  // the last number given to a version of a name or to a top-level statement
+	behind   bool // whether any name is outdated
+	epoch    int  // counts the rebuilds
+
 	// What follows describes the statement being run.
-	ctx    context.Context
-	origin lang.Stmt // the top-level statement
-	stmt   lang.Stmt // the innermost one
+	ctx context.Context
+	opened
+	stmt lang.Stmt // the innermost one
 	place
 	keys    []Value      // the indices being looked up
 	pending []model.Term // the terms of the sums being gathered
 	spare   []*invocation
 	faults  lang.Errors
-	failed  int                              // counts statements that failed, with a message or without
-	given   map[*lang.Disjunction]*lang.Name // the names of those that have none
-	warned  map[lang.Span]bool
+	failed  int // counts statements that failed, with a message or without
 	steps   int
 	cursor  cursor
 
@@ -69,6 +74,7 @@ type Evaluator struct {
 type state struct {
 	model       model.Model
 	objectiveBy lang.Stmt
+	objectives  int // how many times the objective was set
 	edits       []edit
 	unnamed     int // how many disjunctions were given a name
 	random      rand.PCG
@@ -86,7 +92,9 @@ type place struct {
 	depth  int // of the expressions being evaluated, through those calls
 	// valued is set where variables stand for their values in the last solution.
 	valued bool
-	asking bool // set for the host's questions
+	// careful is set where an outdated name must not be read.
+	careful bool
+	asking  bool // set for the host's questions
 	// defaulted is set in the value of a param that has a default, where data may have gaps.
 	defaulted bool
 	// slack is the relative rounding error forgiven when constants are compared.
@@ -102,32 +110,29 @@ func New(host Host) *Evaluator {
 	return e
 }
 
-// Reserve makes room in an empty evaluator for as much as another holds.
-func (e *Evaluator) Reserve(like *Evaluator) {
-	e.model.Vars = slices.Grow(e.model.Vars, len(like.model.Vars))
-	e.model.Constraints = slices.Grow(e.model.Constraints, len(like.model.Constraints))
-	e.top.names.reserve(len(like.top.names.entries))
-	e.top.labels.reserve(len(like.top.labels.entries))
-}
-
 // Seed restarts the random numbers.
 func (e *Evaluator) Seed(seed uint64) {
 	e.random.Seed(seed, 1)
 	e.asked.Seed(seed, 2)
 }
 
-// Run runs a statement. Its error is a lang.Errors, ErrDependent or the context's error.
-// After a failure the names that the statement meant to declare are known to be broken,
-// so the caller may go on to find other faults, or Restore an earlier Checkpoint.
-func (e *Evaluator) Run(ctx context.Context, stmt lang.Stmt) (err error) {
+// Run runs a statement that holds no command. Its error is a lang.Errors, ErrDependent or the
+// context's error. After a failure the names that the statement meant to declare are known to be
+// broken, so the caller may go on to find other faults, or Restore an earlier Checkpoint.
+func (e *Evaluator) Run(ctx context.Context, stmt lang.Stmt) error {
 	if e.origin == nil {
-		e.origin = stmt
-		defer func() { e.origin, e.warned, e.given = nil, nil, nil }()
+		e.Begin(stmt)
+		defer e.Abandon()
 	}
+	return e.attempt(ctx, func() { e.statement(stmt) })
+}
+
+// attempt runs f, and returns the faults of the statements in it as Run does.
+func (e *Evaluator) attempt(ctx context.Context, f func()) error {
 	outer, failed := e.faults, e.failed
 	e.ctx, e.faults = ctx, nil
-	defer func() { e.faults = outer }()
-	if err := e.guard(func() { e.statement(stmt) }); err != nil {
+	defer func() { e.faults, e.failed = outer, failed }()
+	if err := e.guard(f); err != nil {
 		return err
 	}
 	switch {
@@ -146,14 +151,19 @@ var ErrDependent = errors.New("the statement depends on one that failed")
 type Checkpoint struct {
 	state
 	names, labels int
+	epoch         int
 }
 
 // Checkpoint marks the present moment.
 func (e *Evaluator) Checkpoint() Checkpoint {
-	return Checkpoint{e.state, len(e.top.names.entries), len(e.top.labels.entries)}
+	return Checkpoint{e.state, len(e.top.names.entries), len(e.top.labels.entries), e.epoch}
 }
 
-// Restore takes back all that has happened since a checkpoint.
+// CanRestore reports whether there has been no Rebuild since a checkpoint.
+func (e *Evaluator) CanRestore(c Checkpoint) bool { return c.epoch == e.epoch }
+
+// Restore takes back all that has happened since a checkpoint. There must have been no
+// assignment and no Rebuild in between.
 func (e *Evaluator) Restore(c Checkpoint) {
 	e.state = c.state
 	e.model = clipped(e.model)
@@ -172,18 +182,21 @@ func clipped(m model.Model) model.Model {
 // Changed reports whether the model is another than at a checkpoint.
 func (e *Evaluator) Changed(c Checkpoint) bool {
 	added, objective := e.Checkpoint().Since(c)
-	return objective || len(e.edits) != len(c.edits) || len(e.model.Vars) != len(c.model.Vars) ||
+	return objective || c.epoch != e.epoch || len(e.edits) != len(c.edits) || len(e.model.Vars) != len(c.model.Vars) ||
 		len(added.Constraints)+len(added.Disjunctions)+len(added.Conditionals) > 0
 }
 
 // Since returns what was added to the top level of the model after an older checkpoint, and
-// whether the objective was set.
+// whether the objective was set. Across a Rebuild it finds nothing.
 func (c Checkpoint) Since(old Checkpoint) (added model.Block, objective bool) {
+	if c.epoch != old.epoch {
+		return model.Block{}, false
+	}
 	return model.Block{
 		Constraints:  c.model.Constraints[len(old.model.Constraints):],
 		Disjunctions: c.model.Disjunctions[len(old.model.Disjunctions):],
 		Conditionals: c.model.Conditionals[len(old.model.Conditionals):],
-	}, c.objectiveBy != old.objectiveBy
+	}, c.objectives != old.objectives
 }
 
 // Eval returns the value of an expression, with its variables left as they are.
@@ -198,16 +211,25 @@ func (e *Evaluator) Query(ctx context.Context, x lang.Expr) (Value, error) {
 }
 
 func (e *Evaluator) ask(ctx context.Context, x lang.Expr, valued bool) (v Value, err error) {
-	e.ctx = ctx
-	// Questions draw from their own stream, so that asking never changes the model.
-	e.random, e.asked = e.asked, e.random
-	err = e.guard(func() {
-		e.valued, e.asking = valued, true
+	err = e.question(ctx, func() {
+		e.valued = valued
 		v = e.eval(x)
 	})
-	e.random, e.asked = e.asked, e.random
 	return v, err
 }
+
+// question runs f on behalf of the host. Questions draw from their own stream of random
+// numbers, so that asking never changes the model.
+func (e *Evaluator) question(ctx context.Context, f func()) error {
+	e.swapStreams()
+	defer e.swapStreams()
+	return e.attempt(ctx, func() {
+		e.asking = true
+		f()
+	})
+}
+
+func (e *Evaluator) swapStreams() { e.random, e.asked = e.asked, e.random }
 
 // Known reports whether a name means something here.
 func (e *Evaluator) Known(name string) bool {

@@ -9,6 +9,9 @@ import (
 
 // eval returns the value of an expression.
 func (e *Evaluator) eval(x lang.Expr) Value {
+	if e.behind && !e.careful {
+		return e.evalCurrent(x)
+	}
 	e.depth++
 	v := e.node(x)
 	e.depth--
@@ -111,6 +114,7 @@ func (e *Evaluator) reference(x lang.Expr, in space) Value {
 func (e *Evaluator) read(at lang.Expr, v Value) Value {
 	if v.kind == array {
 		e.checkFinished(at, v)
+		v.array().private = false
 	}
 	if e.valued {
 		return e.settle(at, v)

@@ -29,6 +29,9 @@ type Redeclared struct {
 	By, Again lang.Stmt
 }
 
+// TheObjective is the Name of a Redeclared that concerns the objective.
+const TheObjective = "the objective"
+
 func (r *Redeclared) Error() string { return r.Name + " is already declared" }
 
 // fail abandons the statement.

@@ -77,6 +77,12 @@ func (e *Evaluator) literalText(v Value) (literal string, ok bool) {
 	case complexPair:
 		z, constant := v.asComplex()
 		return "(" + keyText([]Value{numberValue(real(z))}) + " + 1i * " + keyText([]Value{numberValue(imag(z))}) + ")", constant
+	case set:
+		items := make([]string, v.set().n)
+		for i := range items {
+			items[i] = keyText(v.set().member(nil, i))
+		}
+		return "{" + strings.Join(items, ", ") + "}", true
 	case array:
 		a := v.array()
 		items := make([]string, a.axes[0].n)

@@ -23,6 +23,13 @@ type entry struct {
 	hides int       // the earlier entry of this name, counted from 1
 	// family is set if the value gathers the declarations of a loop.
 	family bool
+
+	// What follows matters for the names of the top level, and is described in part.go and assign.go.
+	decl     lang.Stmt // the declaration itself, which may stand in a block
+	version  version
+	declared Value // the value before any assignment
+	outdated bool
+	readIn   [2]int // the last statement that has noted it as read, and as asked about
 }
 
 // table holds names in the order of their declaration.
@@ -129,7 +136,7 @@ func (s *scope) fullName(name string, key []Value) string {
 // declared returns the innermost entry of a name, and the scope that holds it.
 func (e *Evaluator) declared(in space, name string) (*entry, *scope) {
 	for s := e.scope; s != nil; s = s.parent {
-		if en := in(s).find(name); en != nil {
+		if en := e.find(s, in(s), name); en != nil {
 			return en, s
 		}
 	}
@@ -152,7 +159,7 @@ func (e *Evaluator) lookup(name string) (Value, bool) {
 		return l.value, true
 	}
 	for s := e.scope; s != nil; s = s.parent {
-		if en := s.names.find(name); en != nil {
+		if en := e.find(s, &s.names, name); en != nil {
 			return en.value, true
 		}
 	}
@@ -237,8 +244,9 @@ type declaration struct {
 func (e *Evaluator) declare(d declaration, compute func() Value) {
 	here := d.in(e.scope)
 	e.checkFresh(d)
-	en := entry{name: d.Name, by: e.origin}
+	en := entry{name: d.Name, by: e.origin, decl: e.stmt}
 	defer func() {
+		e.applyAssignment(&en)
 		here.add(en)
 		if owner := e.scope.owner; owner != nil && en.value.kind == broken {
 			d.in(owner).add(en)
@@ -246,11 +254,14 @@ func (e *Evaluator) declare(d declaration, compute func() Value) {
 	}()
 	outer := e.scope
 	defer func() { e.scope = outer }()
+	if e.isOverwritten(d.Name) {
+		return
+	}
 	v := compute()
 	if e.scope.owner != nil {
 		e.gather(d, v)
 	}
-	en.value = v
+	en.value, en.declared = v, v
 }
 
 func (e *Evaluator) checkFresh(d declaration) {

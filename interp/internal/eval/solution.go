@@ -26,6 +26,7 @@ type Solution struct {
 	Status           string
 	Objective, Bound float64
 	Gap, Nodes       float64
+	Seconds          float64
 	// Dual returns the multipliers of a named constraint.
 	Dual func(ctx context.Context, name string) ([]float64, error)
 	// Missing marks a solve that was not run because of an earlier fault.
@@ -33,7 +34,7 @@ type Solution struct {
 }
 
 // resultNames are the figures of a solve that have names of their own.
-var resultNames = []string{"status", "objective", "bound", "gap", "nodes"}
+var resultNames = []string{"status", "objective", "bound", "gap", "nodes", "seconds"}
 
 // SetSolution makes a solution, which may be nil, the one that expressions read. Its
 // variables are matched with the model's by name.
@@ -73,6 +74,8 @@ func (e *Evaluator) result(x *lang.Name) Value {
 		return numberValue(s.Bound)
 	case "gap":
 		return numberValue(s.Gap)
+	case "seconds":
+		return numberValue(s.Seconds)
 	case "nodes":
 		return numberValue(s.Nodes)
 	}
@@ -81,7 +84,16 @@ func (e *Evaluator) result(x *lang.Name) Value {
 
 // values returns the solution's value for each variable of the model.
 func (e *Evaluator) values(at lang.Node) []float64 {
-	s := e.solved(at, true)
+	e.solved(at, true)
+	return e.LastPoint()
+}
+
+// LastPoint returns the solution's value for each variable of the model, NaN where it has none. It is nil if there is no point.
+func (e *Evaluator) LastPoint() []float64 {
+	s := e.solution
+	if s == nil || s.X == nil {
+		return nil
+	}
 	var byName map[string]float64
 	for i := len(e.point); i < len(e.model.Vars); i++ {
 		name := e.model.Vars[i].Name

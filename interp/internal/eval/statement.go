@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"errors"
+	"cmp"
 	"slices"
 
 	"github.com/conic-gdp/gdp/lang"
@@ -55,13 +55,16 @@ func (e *Evaluator) dispatch(s lang.Stmt) {
 		e.when(s)
 	case *lang.Disjunction:
 		e.disjunction(s)
+	case *lang.Include:
+		e.include(s)
 	default:
-		e.command(s)
+		e.edit(s)
 	}
 }
 
-func (e *Evaluator) command(s lang.Stmt) {
-	if _, include := s.(*lang.Include); !include && e.block != &e.model.Block {
+// edit runs the commands that change only the model.
+func (e *Evaluator) edit(s lang.Stmt) {
+	if e.block != &e.model.Block {
 		e.fail(s, "a command cannot stand inside a case or a `when`")
 	}
 	switch s := s.(type) {
@@ -71,29 +74,24 @@ func (e *Evaluator) command(s lang.Stmt) {
 		e.unfix(s)
 	case *lang.Drop:
 		e.drop(s)
-	default:
-		if e.host.Command == nil || len(e.faults) > 0 {
-			return
-		}
-		if err := e.host.Command(e.ctx, s); err != nil {
-			var fault *lang.Error
-			if !errors.As(err, &fault) && !errors.Is(err, ErrDependent) {
-				panic(stopped{err})
-			}
-			e.record(err)
-		}
 	}
 }
 
-// Include runs statements in the place of the command in hand.
-func (e *Evaluator) Include(list []lang.Stmt) error {
-	return e.guard(func() { e.statements(list) })
+func (e *Evaluator) include(s *lang.Include) {
+	if e.host.Include == nil {
+		return
+	}
+	if err := e.host.Include(e.ctx, s, e.statements); err != nil {
+		e.record(err)
+	}
 }
 
 // Declares reports whether a statement adds to the model or to its names.
 func Declares(s lang.Stmt) bool {
 	switch s := s.(type) {
 	case *lang.For:
+		return slices.ContainsFunc(s.Body, Declares)
+	case *lang.While:
 		return slices.ContainsFunc(s.Body, Declares)
 	case *lang.If:
 		return slices.ContainsFunc(s.Then, Declares) || slices.ContainsFunc(s.Else, Declares)
@@ -119,28 +117,43 @@ func (e *Evaluator) branch(s *lang.If) {
 }
 
 func (e *Evaluator) loop(s *lang.For) {
-	outer, base, failed, round := e.scope, len(e.locals), e.failed, 0
-	owner := outer.owner
-	if owner == nil {
-		owner = outer
-	}
+	failed := e.failed
+	e.eachRound(s, func() {
+		e.statements(s.Body)
+		e.stopAfterFault(failed)
+	})
+}
+
+// eachRound calls body in the scope of each round of a loop.
+func (e *Evaluator) eachRound(s *lang.For, body func()) {
+	outer, base, round := e.scope, len(e.locals), 0
 	valued := e.reports(s)
 	e.valued = valued
 	e.each(s.Domain, func() {
 		round++
-		key := slices.Clone(outer.key)
-		for _, l := range e.locals[base:] {
-			if !l.value.isKey() {
-				key = append(key[:len(outer.key)], numberValue(float64(round)))
-				break
-			}
-			key = flatten(key, l.value)
-		}
-		e.scope, e.valued = &scope{parent: outer, path: outer.path, owner: owner, key: key}, false
-		e.statements(s.Body)
+		e.scope, e.valued = outer.round(roundKey(e.locals[base:], round)), false
+		body()
 		e.scope, e.valued = outer, valued
-		e.stopAfterFault(failed)
 	})
+}
+
+// roundKey returns the indices of a round, or its number if they are not all numbers and strings.
+func roundKey(indices []local, round int) (key []Value) {
+	for _, l := range indices {
+		if !l.value.isKey() {
+			return []Value{numberValue(float64(round))}
+		}
+		key = flatten(key, l.value)
+	}
+	return key
+}
+
+// round returns the scope of one round of a loop that stands in s.
+func (s *scope) round(key []Value) *scope {
+	if len(s.key) > 0 {
+		key = slices.Concat(s.key, key)
+	}
+	return &scope{parent: s, path: s.path, owner: cmp.Or(s.owner, s), key: key}
 }
 
 // stopAfterFault leaves a loop whose body has failed: later rounds would say the same again.

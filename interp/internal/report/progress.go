@@ -80,3 +80,38 @@ func (t *Ticker) line(elapsed time.Duration) string {
 	return fmt.Sprintf("%s  nodes %d (%d open)  best %s  bound %s  gap %s",
 		Duration(elapsed), now.Nodes, now.Open, figure(now.Best), figure(now.Bound), Percent(now.Gap))
 }
+
+// LoopMeter shows how far a long loop has come. The nil pointer shows nothing.
+type LoopMeter struct {
+	show         func(text string)
+	start, drawn time.Time
+	rounds       int
+	visible      bool
+}
+
+// NewLoopMeter begins to show progress through a function like that of StatusLine.
+func NewLoopMeter(show func(text string)) *LoopMeter {
+	return &LoopMeter{show: show, start: time.Now()}
+}
+
+// Tick is called at the end of each round, of the loop itself or of one inside it.
+func (m *LoopMeter) Tick(outermost bool) {
+	if m == nil {
+		return
+	}
+	if outermost {
+		m.rounds++
+	}
+	if now := time.Now(); now.Sub(m.start) >= quietTime && now.Sub(m.drawn) >= redraw {
+		m.drawn, m.visible = now, true
+		m.show(fmt.Sprintf("%s  round %d (Ctrl-C stops)", Duration(now.Sub(m.start)), m.rounds+1))
+	}
+}
+
+// Wipe takes the line away, to make room for other output.
+func (m *LoopMeter) Wipe() {
+	if m != nil && m.visible {
+		m.visible = false
+		m.show("")
+	}
+}

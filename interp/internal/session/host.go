@@ -40,13 +40,18 @@ type Config struct {
 // Setting is a name and the text of its value.
 type Setting struct{ Name, Value string }
 
-func (s *Session) page() report.Page {
+func (s *Session) width() int {
 	const usualWidth = 100
-	p := report.Page{Writer: s.config.Out, Color: s.config.Color, Width: usualWidth, Tables: s.config.Table}
 	if s.config.Width != nil && s.config.Width() > 0 {
-		p.Width = s.config.Width()
+		return s.config.Width()
 	}
-	return p
+	return usualWidth
+}
+
+// page returns where results go. The line that shows a loop's progress makes way for them.
+func (s *Session) page() report.Page {
+	s.loop.Wipe()
+	return report.Page{Writer: s.config.Out, Color: s.config.Color, Width: s.width(), Tables: s.config.Table}
 }
 
 // shortPage is a page that cuts long tables, and says what shows them whole.
@@ -67,19 +72,25 @@ func (s *Session) sidePage() report.Page {
 // statusLine returns what shows the progress of long work, or nil if nothing does.
 func (s *Session) statusLine() func(string) {
 	if s.config.Progress == nil && s.config.Live {
-		return s.sidePage().StatusLine()
+		return report.Page{Writer: s.config.Err, Color: s.config.Color, Width: s.width()}.StatusLine()
 	}
 	return s.config.Progress
 }
 
+// warn shows a warning, unless its statement has given it before.
 func (s *Session) warn(warning *lang.Error) {
-	switch {
-	case s.replaying:
-	case s.config.Warn != nil:
-		s.config.Warn(warning)
-	default:
-		fmt.Fprintln(s.config.Err, report.Printable(warning.Error()))
+	if !s.replaying {
+		s.showWarning(warning)
 	}
+}
+
+func (s *Session) showWarning(warning *lang.Error) {
+	if s.config.Warn != nil {
+		s.config.Warn(warning)
+		return
+	}
+	s.loop.Wipe()
+	fmt.Fprintln(s.config.Err, report.Printable(warning.Error()))
 }
 
 func (s *Session) markStale() {

@@ -72,17 +72,21 @@ func (s *Session) includeAtTop(ctx context.Context, stmt *lang.Include) error {
 	typed, before, last := s.interactive(), s.moment, s.last
 	file, err := s.open(ctx, stmt)
 	if err != nil {
+		if typed {
+			s.noteRefusal(err)
+		}
 		return abandoned{err}
 	}
 	defer s.leave()
 	if !typed {
 		return s.statements(ctx, file.Stmts)
 	}
-	if err = s.includeAfresh(ctx, file); err != nil {
+	s.refused = nil
+	err = s.includeAfresh(ctx, file)
+	if err != nil {
 		s.last = last
-		if s.rebuild(context.WithoutCancel(ctx), before.log) == nil {
-			s.moment = before
-		}
+		s.noteRefusal(err)
+		_ = s.returnTo(context.WithoutCancel(ctx), before) // that model was built before
 	}
 	return err
 }
@@ -110,13 +114,15 @@ func (s *Session) includeAfresh(ctx context.Context, file *lang.File) error {
 	return s.rebuild(ctx, slices.Concat(s.log, later))
 }
 
-func (s *Session) includeInBlock(ctx context.Context, stmt *lang.Include) error {
+// includeInCase gives the evaluator the statements of a file that is included in a case or a `when`.
+func (s *Session) includeInCase(ctx context.Context, stmt *lang.Include, run func([]lang.Stmt)) error {
 	file, err := s.open(ctx, stmt)
 	if err != nil {
 		return err
 	}
 	defer s.leave()
-	return s.ev.Include(file.Stmts)
+	run(file.Stmts)
+	return nil
 }
 
 // loadAtTop starts afresh with the model in a file.
@@ -142,7 +148,7 @@ func (s *Session) loadAtTop(ctx context.Context, stmt *lang.Load) error {
 			return err
 		}
 	}
-	s.solvedLog = 0
+	s.solvedLog, s.missing, s.refused = 0, nil, nil
 	s.setOutcome(nil)
 	if s.interactive() {
 		s.page().Note("  loaded %s", report.Written(en.loaded))

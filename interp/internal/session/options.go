@@ -1,8 +1,8 @@
 package session
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,10 +12,13 @@ import (
 	"github.com/conic-gdp/gdp/lib/run"
 )
 
-// seedOption is the one option that steers the evaluator and not the solver.
-var seedOption = run.Topic{Name: "seed", Summary: "restarts the numbers that uniform and normal draw; 0 unless set", Values: []string{"7"}}
+// These options steer the session and not the solver.
+var (
+	quietOption = run.Topic{Name: "quiet", Summary: "keeps solve and relax from printing their verdict; false unless set", Values: []string{"true", "false"}}
+	seedOption  = run.Topic{Name: "seed", Summary: "restarts the numbers that uniform and normal draw; 0 unless set", Values: []string{"7"}}
+)
 
-func optionTopics() []run.Topic { return append(run.Settings(), seedOption) }
+func optionTopics() []run.Topic { return append(run.Settings(), quietOption, seedOption) }
 
 func topicNames(topics []run.Topic) []string {
 	names := make([]string, len(topics))
@@ -27,11 +30,17 @@ func topicNames(topics []run.Topic) []string {
 
 // apply changes one option.
 func (c Setting) apply(o *run.Options) error {
-	if c.Name != seedOption.Name {
+	switch c.Name {
+	case seedOption.Name:
+		if _, err := strconv.ParseUint(c.Value, 10, 64); err != nil {
+			return fmt.Errorf("option seed takes a whole number that is at least 0, not %q", c.Value)
+		}
+	case quietOption.Name:
+		if _, err := strconv.ParseBool(c.Value); err != nil {
+			return fmt.Errorf("option quiet takes true or false, not %q", c.Value)
+		}
+	default:
 		return o.Set(c.Name, c.Value)
-	}
-	if _, err := strconv.ParseUint(c.Value, 10, 64); err != nil {
-		return fmt.Errorf("option seed takes a whole number that is at least 0, not %q", c.Value)
 	}
 	return nil
 }
@@ -80,13 +89,28 @@ func (s *Session) setting(ctx context.Context, given lang.Setting) (Setting, err
 	return c, s.place(given.Value, c.apply(&run.Options{}))
 }
 
+// adopt puts options in force.
+func (s *Session) adopt(settings []Setting) {
+	for _, c := range settings {
+		s.settings = including(s.settings, c)
+	}
+}
+
+// including returns a copy of some settings in which c replaces any of its name.
+func including(settings []Setting, c Setting) []Setting {
+	return append(slices.DeleteFunc(slices.Clone(settings), func(old Setting) bool { return old.Name == c.Name }), c)
+}
+
 func (s *Session) option(ctx context.Context, stmt *lang.Option) error {
 	for _, given := range stmt.Settings {
 		c, err := s.setting(ctx, given)
 		if err != nil {
 			return err
 		}
-		s.settings = append(slices.DeleteFunc(slices.Clone(s.settings), func(old Setting) bool { return old.Name == c.Name }), c)
+		s.adopt([]Setting{c})
+		if s.entry != nil {
+			s.entry.settings = including(s.entry.settings, c)
+		}
 		if c.Name == seedOption.Name {
 			s.seed(append([]Setting{c}, s.config.Options...))
 		}
@@ -111,27 +135,47 @@ func (s *Session) listOptions() {
 	s.page().Table(nil, rows, len(rows[0]))
 }
 
-// options returns the options of one command: the session's, then its own, then the command line's.
-func (s *Session) options(ctx context.Context, using *lang.Method, with []lang.Setting) (run.Options, error) {
-	o := run.Options{Log: s.config.Err}
+// settingsFor returns the settings of one command: the session's, then its own, then the command line's.
+func (s *Session) settingsFor(ctx context.Context, with []lang.Setting) ([]Setting, error) {
 	settings := slices.Clone(s.settings)
 	for _, given := range with {
 		c, err := s.setting(ctx, given)
 		if err != nil {
-			return o, err
+			return nil, err
 		}
 		settings = append(settings, c)
 	}
-	for _, c := range append(settings, s.config.Options...) {
+	return append(settings, s.config.Options...), nil
+}
+
+// options returns the solver's options for one command.
+func (s *Session) options(ctx context.Context, using *lang.Method, with []lang.Setting) (run.Options, error) {
+	settings, err := s.settingsFor(ctx, with)
+	if err != nil {
+		return run.Options{}, err
+	}
+	return s.solverOptions(using, settings)
+}
+
+func (s *Session) solverOptions(using *lang.Method, settings []Setting) (run.Options, error) {
+	o := run.Options{Log: s.config.Err}
+	for _, c := range settings {
 		if err := c.apply(&o); err != nil {
 			return o, err
 		}
 	}
-	var err error
-	if o.Using, err = methodText(using); s.config.Using != "" {
-		o.Using = s.config.Using
-	}
+	method, err := methodText(using)
+	o.Using = cmp.Or(s.config.Using, method)
 	return o, err
+}
+
+func isQuiet(settings []Setting) (quiet bool) {
+	for _, c := range settings {
+		if c.Name == quietOption.Name {
+			quiet, _ = strconv.ParseBool(c.Value) // apply has checked it
+		}
+	}
+	return quiet
 }
 
 // methodText checks a method and returns it as the solver takes it.
@@ -155,58 +199,6 @@ func methodText(m *lang.Method) (string, error) {
 		return "", lang.Errorf(m, "%v", err)
 	}
 	return o.Using, nil
-}
-
-// override is a value given on the command line.
-type override struct {
-	value lang.Expr
-	used  bool
-}
-
-func (s *Session) override(name string) lang.Expr {
-	if s.overrides == nil && len(s.config.Set) > 0 {
-		s.overrides = map[string]*override{}
-		for _, c := range s.config.Set {
-			source := &lang.Source{Name: "--set " + c.Name, Text: c.Value}
-			x, err := lang.ParseExpr(source)
-			if err != nil {
-				x = &lang.String{Span: lang.Span{Source: source, To: int32(len(c.Value))}, Value: c.Value}
-			}
-			s.overrides[c.Name] = &override{value: x}
-		}
-	}
-	if o := s.overrides[name]; o != nil {
-		o.used = true
-		return o.value
-	}
-	return nil
-}
-
-// expectOverrides accepts a value for a param that a script declares only after its first solve.
-func (s *Session) expectOverrides(file *lang.File) {
-	for _, stmt := range file.Stmts {
-		if param, ok := stmt.(*lang.ParamDecl); ok && !s.modelOnly {
-			s.override(param.Name.Name)
-		}
-	}
-}
-
-// ErrUsage marks an error in how gdp was called, as opposed to one in a file.
-var ErrUsage = errors.New("wrong usage")
-
-// checkOverrides refuses a value that was given for a param which the model lacks.
-func (s *Session) checkOverrides() error {
-	for _, c := range s.config.Set {
-		if o := s.overrides[c.Name]; o != nil && o.used {
-			continue
-		}
-		hint := ""
-		if near := lang.Nearest(c.Name, s.ev.Names()); near != "" && near != c.Name {
-			hint = "; did you mean " + near + "?"
-		}
-		return fmt.Errorf("%.0w--set %s: the model declares no param or set of that name%s", ErrUsage, c.Name, hint)
-	}
-	return nil
 }
 
 // OptionNames lists the options.

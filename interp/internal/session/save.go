@@ -3,6 +3,7 @@ package session
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
+	"github.com/conic-gdp/gdp/lib/format"
 )
 
 // save writes the log as a script.
@@ -23,8 +25,12 @@ func (s *Session) save(ctx context.Context, stmt *lang.Save) error {
 	if !strings.EqualFold(filepath.Ext(path), ".gdp") {
 		return lang.Errorf(stmt.Path, "`save` writes a script, so the name must end in .gdp").WithHint("`write` makes files of other formats")
 	}
+	script, err := s.script(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
 	err = s.writeFile(path, func(w io.Writer) error {
-		_, err := io.WriteString(w, s.script(filepath.Dir(path)))
+		_, err := io.WriteString(w, script)
 		return err
 	})
 	if err != nil {
@@ -46,7 +52,7 @@ func (s *Session) noteRead(argument lang.Expr, path string) {
 }
 
 func (s *Session) noteReading(r eval.Reading) {
-	if s.entry != nil && r.At.Source == s.entry.stmt.Where().Source {
+	if s.entry != nil && !s.entry.final && r.At.Source == s.entry.stmt.Where().Source {
 		s.entry.readings = append(s.entry.readings, r)
 	}
 }
@@ -54,18 +60,48 @@ func (s *Session) noteReading(r eval.Reading) {
 // script returns the statements that rebuild the session, for a file in a folder. The
 // figures that a statement took from a solution are written out; where they cannot be,
 // the solve is.
-func (s *Session) script(folder string) string {
+func (s *Session) script(folder string) (string, error) {
 	var text strings.Builder
 	var solved *outcome
 	for _, en := range s.log {
-		patches, complete := en.patches(folder)
-		if !complete && en.read != nil && en.read != solved {
-			solved = en.read
-			text.WriteString(solved.command + "\n")
+		lines, ok := s.valuesOf(en)
+		if !ok {
+			return s.modelScript()
 		}
-		text.WriteString(en.text(folder, patches) + "\n")
+		if !en.final {
+			patches, complete := en.patches(folder)
+			if !complete && en.read != nil && en.read != solved {
+				solved = en.read
+				text.WriteString(solved.command + "\n")
+			}
+			text.WriteString(en.text(folder, patches) + "\n")
+		}
+		for _, line := range lines {
+			text.WriteString(line + "\n")
+		}
 	}
-	return text.String()
+	return text.String(), nil
+}
+
+// valuesOf returns statements for what an entry's own text does not give: the values assigned to its names, and
+// all that it declared if it cannot be run again. It fails if that is more than constants.
+func (s *Session) valuesOf(en *entry) (lines []string, ok bool) {
+	if !en.final {
+		return s.ev.AssignedText(en.part)
+	}
+	lines, ok = s.ev.DeclaredText(en.part)
+	return lines, ok && !en.part.ShapesModel() && en.settings == nil
+}
+
+// modelScript returns the options and the model as it stands, with its params and sets written out.
+func (s *Session) modelScript() (string, error) {
+	var text strings.Builder
+	text.WriteString("# A loop has shaped this model, so it is written out in full.\n")
+	for _, c := range s.settings {
+		fmt.Fprintf(&text, "option %s = %q\n", c.Name, c.Value)
+	}
+	_, err := format.Write(&text, "model.gdp", s.Model())
+	return text.String(), err
 }
 
 // patch is a change to a statement's text.

@@ -109,7 +109,7 @@ func (s *Session) ReadModel(ctx context.Context, source *lang.Source) (*model.Mo
 		return nil, err
 	}
 	m := s.Model()
-	s.past, s.state = nil, state{ev: s.ev, settings: s.settings} // lets the syntax tree go
+	s.past, s.moment = nil, moment{} // lets the syntax tree go
 	return m, nil
 }
 
@@ -125,7 +125,7 @@ func (s *Session) endModel(ctx context.Context, stmt lang.Stmt) error {
 		}
 		s.firstUsing = using
 	}
-	return errModelEnds
+	return cmp.Or(s.settle(ctx), errModelEnds)
 }
 
 // ReadFile returns the model in a file of any format. It returns as soon as its context
@@ -201,7 +201,7 @@ func (s *Session) SolveFile(ctx context.Context, path string, relax, asJSON bool
 		if o.Using = cmp.Or(o.Using, s.firstUsing); o.TimeLimit > 0 {
 			o.TimeLimit = max(o.TimeLimit-time.Since(start), 1)
 		}
-		s.clear()
+		s.clear() // lets the names go
 		if out, err = s.compute(ctx, m, o, relax, false); err != nil {
 			return s.placeIn(path, err)
 		}

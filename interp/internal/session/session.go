@@ -1,7 +1,14 @@
 // Package session runs statements and commands, from a script or from the prompt.
 //
-// A session keeps the statements that built its model. Replacing a declaration and undo
-// both edit that log and evaluate it afresh, and save writes it out.
+// A text goes through it like this:
+//
+//	Run        parses it, and takes its top-level statements in turn (this file)
+//	admit      runs one, and adds it to the log if it builds the model (log.go)
+//	walk       gives a declaration to package eval, steers a block that holds commands (flow.go),
+//	           and looks a command up in the table (commands.go)
+//	rebuild    makes the model afresh from the log, when a name is replaced or assigned, and for undo (rebuild.go)
+//
+// Each family of commands has a file, and package report prints what they find.
 package session
 
 import (
@@ -13,6 +20,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/sink"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
+	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -20,35 +28,48 @@ import (
 // Session is a model under construction, with the results of its last solve.
 type Session struct {
 	config Config
-	// output is what config.Out writes to.
-	output *sink.Writer
-	state
+	output *sink.Writer // what config.Out writes to
+	ev     *eval.Evaluator
+
+	moment
 	past      []moment // for undo
 	revisions int      // how many versions of the model there have been
-	last      *outcome
+	settings  []Setting
+	following following
+
+	last *outcome
 	// solvedLog is the length that the log had at the last solve.
 	solvedLog int
-	sources   []*lang.Source
-	prompt    promptState
-	overrides map[string]*override
-	student   *student // nil until the first `tutorial`
 
-	// atPrompt is set while an entry runs. A bare expression then prints, a new declaration
+	sources   []*lang.Source
+	overrides map[string]*override
+	prompt    promptState
+	student   *student // nil until the first `tutorial`
+	// refused is the first error of the last file, if none of that was taken.
+	refused *lang.Error
+
+	mode
+	cursor
+}
+
+// moment is a version of the model.
+type moment struct {
+	log      []*entry
+	assigned *eval.Assignments
+	// missing are the statements of a script that failed or were never reached.
+	missing  []missed
+	revision int
+}
+
+// mode is how the text in hand is run.
+type mode struct {
+	running string // the name of its source
+	// atPrompt is set for an entry. A bare expression then prints, a new declaration
 	// replaces the old one, and a failed statement changes nothing.
-	atPrompt  bool
-	entry     *entry // the top-level statement being run
-	replaying bool   // whether it has been run before
-	// marks are the moments before and after the marked entry in the last replay.
-	marked    *entry
-	marks     [2]eval.Checkpoint
-	running   string   // the name of the source being run
-	including []string // the files being included, outermost first
-	// failed is set once a script has had an error. The rest is only checked.
-	failed bool
-	// checking is set while a script is only searched for errors.
-	checking bool
-	// skippedSolve is set once such a script has passed a solve, whose results are then unknown.
-	skippedSolve bool
+	atPrompt bool
+	// failed is set once a script has had an error, and checking if it is only searched for errors.
+	// Its commands are then rehearsed, and skippedSolve says that one of them was a solve.
+	failed, checking, skippedSolve bool
 	// modelOnly is set while a file is read for its model, which ends at its first solve.
 	modelOnly bool
 	// firstUsing is the method of that solve.
@@ -57,17 +78,13 @@ type Session struct {
 	acted bool
 }
 
-// state is what evaluating a log gives.
-type state struct {
-	moment
-	ev       *eval.Evaluator
-	settings []Setting
-}
-
-// moment is a version of the model.
-type moment struct {
-	log      []*entry
-	revision int
+// cursor is where in the text the session stands.
+type cursor struct {
+	entry     *entry   // the top-level statement being run
+	replaying bool     // whether it has been run before
+	including []string // the files being included, outermost first
+	// loop shows the progress of the outermost loop, if there is a terminal to show it on.
+	loop *report.LoopMeter
 }
 
 // New returns an empty session.
@@ -86,9 +103,11 @@ func New(config Config) *Session {
 
 // clear starts an empty model.
 func (s *Session) clear() {
-	s.state = state{ev: eval.New(eval.Host{
-		Command: s.command, Warn: s.warn, Override: s.override, ReadBytes: s.readBytes, Read: s.noteRead, Reading: s.noteReading,
-	})}
+	s.moment, s.settings, s.following = moment{}, nil, following{}
+	s.ev = eval.New(eval.Host{
+		Include: s.includeInCase, Rebuild: s.catchUp, Warn: s.warn, Override: s.override,
+		ReadBytes: s.readBytes, Read: s.noteRead, Reading: s.noteReading,
+	})
 	s.seed(s.config.Options)
 }
 
@@ -99,17 +118,30 @@ func (s *Session) Model() *model.Model { return s.ev.Model() }
 // in a script it goes on to find the other independent errors.
 func (s *Session) Run(ctx context.Context, source *lang.Source) (err error) {
 	defer s.finish(&err)
+	if s.failed {
+		s.forgetBroken(ctx)
+	}
 	file, err := s.parse(ctx, source)
 	if err == nil {
-		s.failed, s.running = false, source.Name
-		s.expectOverrides(file)
-		err = s.statements(ctx, file.Stmts)
-		s.skippedSolve = false
-		s.setOutcome(s.last)
+		err = s.runFile(ctx, file)
+	} else if !s.atPrompt {
+		s.noteRefusal(err)
 	}
 	if errors.Is(err, context.Canceled) {
 		return ErrInterrupted
 	}
+	return err
+}
+
+func (s *Session) runFile(ctx context.Context, file *lang.File) error {
+	s.running = file.Source.Name
+	s.expectOverrides(file)
+	err := s.statements(ctx, file.Stmts)
+	if err == nil {
+		err = s.settle(ctx)
+	}
+	s.skippedSolve = false
+	s.setOutcome(s.last)
 	return err
 }
 
@@ -152,40 +184,35 @@ const mostErrors = 20
 // statements runs top-level statements.
 func (s *Session) statements(ctx context.Context, list []lang.Stmt) error {
 	var faults lang.Errors
+	defer func() { s.noteUnreached(list) }()
 	for len(list) > 0 && len(faults) < mostErrors {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		stmt := list[0]
 		taken, err := s.undoable(ctx, list)
 		list = list[taken:]
-		switch found := faultsOf(err); {
-		case err == nil:
-		case s.atPrompt:
+		if err == nil {
+			continue
+		}
+		if s.atPrompt {
 			return err
-		case found != nil || errors.Is(err, eval.ErrDependent):
-			faults, s.failed = append(faults, found...), true
-			if _, ends := errors.AsType[abandoned](err); ends {
-				return abandoned{faults}
+		}
+		s.noteFailure(stmt, err)
+		found := faultsOf(err)
+		if found == nil && !errors.Is(err, eval.ErrDependent) {
+			if len(faults) > 0 && errors.Is(err, errModelEnds) {
+				return faults
 			}
-		case len(faults) > 0 && errors.Is(err, errModelEnds):
-			return faults
-		default:
 			return err
+		}
+		faults = append(faults, found...)
+		if _, ends := errors.AsType[abandoned](err); ends {
+			return abandoned{faults}
 		}
 	}
 	if len(faults) > 0 {
 		return faults
-	}
-	return nil
-}
-
-// faultsOf returns the errors in err that have a place in a source.
-func faultsOf(err error) lang.Errors {
-	if list, ok := errors.AsType[lang.Errors](err); ok {
-		return list
-	}
-	if one, ok := errors.AsType[*lang.Error](err); ok {
-		return lang.Errors{one}
 	}
 	return nil
 }
@@ -200,7 +227,11 @@ func (s *Session) undoable(ctx context.Context, list []lang.Stmt) (taken int, er
 	}
 	before := s.moment
 	taken, err = s.top(ctx, list)
-	if len(s.including) == 0 && (len(s.log) != len(before.log) || s.revision != before.revision) {
+	if err == nil && s.interactive() {
+		s.mend(ctx, list[0])
+	}
+	changed := len(s.log) != len(before.log) || s.revision != before.revision || s.assigned != before.assigned
+	if changed && len(s.including) == 0 {
 		if len(s.past) == 2*mostUndos {
 			s.past = slices.Delete(s.past, 0, mostUndos)
 		}
@@ -235,6 +266,9 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 	}
 	err = s.admit(ctx, &entry{stmt: list[0]})
 	if old := s.replaceable(err); old != nil {
+		if s.holdsCommands(list[0]) && s.withdraw(ctx, old) == nil {
+			return s.top(ctx, list) // a replacement is only replayed, which would skip the commands
+		}
 		return s.replace(ctx, list, old)
 	}
 	return 1, err
@@ -242,47 +276,3 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 
 // interactive reports whether the statement in hand was typed at the prompt.
 func (s *Session) interactive() bool { return s.atPrompt && len(s.including) == 0 }
-
-// admit runs a top-level statement, and logs it if it builds the model.
-func (s *Session) admit(ctx context.Context, en *entry) error {
-	checkpoint, settings, last, readings := s.ev.Checkpoint(), s.settings, s.last, s.ev.Readings()
-	kept := false
-	defer func() {
-		if s.entry = nil; !kept {
-			s.ev.Restore(checkpoint)
-			s.settings = settings
-			s.setOutcome(last)
-		}
-	}()
-	s.entry = en
-	err := s.ev.Run(ctx, en.stmt)
-	if err != nil {
-		kept = !s.atPrompt && s.replaceable(err) == nil
-		return err
-	}
-	kept = true
-	if builds(en.stmt) {
-		if en.readCount = s.ev.Readings() - readings; en.readCount > 0 {
-			en.read = last
-		}
-		s.noteOrigin(en)
-		s.log = append(s.log, en)
-	}
-	if s.ev.Changed(checkpoint) {
-		// A block that ends in a solve leaves that solve's results fresh.
-		fresh := s.last != last && s.last != nil && !s.ev.Changed(s.last.checkpoint)
-		if s.revise(); fresh {
-			s.last.revision = s.revision
-		}
-		if s.interactive() {
-			s.announce(ctx, checkpoint)
-		}
-	}
-	return nil
-}
-
-// revise marks the model as changed, which makes the last results stale.
-func (s *Session) revise() {
-	s.revisions++
-	s.revision = s.revisions
-}

@@ -62,7 +62,14 @@ func squeezed(text string) string { return strings.Join(strings.Fields(text), " 
 // TestPrompt follows a transcript: `>` enters a line, `!` enters one that must fail, `~`
 // gives what its output must lack, and other lines what it must hold, in order.
 func TestPrompt(t *testing.T) {
-	data, err := os.ReadFile("testdata/prompt.txt")
+	transcripts, _ := filepath.Glob("testdata/*.txt")
+	for _, path := range transcripts {
+		followTranscripts(t, path)
+	}
+}
+
+func followTranscripts(t *testing.T, path string) {
+	data, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}

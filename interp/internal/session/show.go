@@ -38,7 +38,7 @@ func views() []view {
 		{"duals", (*Session).showDuals},
 		{"conflict", (*Session).showConflict},
 		{"tree", (*Session).showTree},
-		{"script", func(s *Session, _ context.Context, c showing) error { return s.showText(c.page, s.script(".")) }},
+		{"script", (*Session).showScript},
 	}
 }
 
@@ -108,6 +108,14 @@ func (s *Session) showModel(p report.Page, m *model.Model) error {
 		return err
 	}
 	return s.showText(p, text.String())
+}
+
+func (s *Session) showScript(_ context.Context, c showing) error {
+	script, err := s.script(".")
+	if err != nil {
+		return err
+	}
+	return s.showText(c.page, script)
 }
 
 // showText prints a script. Only the prompt cuts it, so that what a script prints is always valid.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/conic-gdp/gdp/interp/internal/eval"
@@ -47,7 +48,7 @@ func (o *outcome) values() *eval.Solution {
 	if r := o.result; o.solution == nil {
 		o.solution = &eval.Solution{
 			Model: o.model, X: report.Point(r), Status: r.Status.String(),
-			Objective: r.Objective, Bound: r.Bound, Gap: r.Gap, Nodes: float64(r.Nodes), Dual: o.dual,
+			Objective: r.Objective, Bound: r.Bound, Gap: r.Gap, Nodes: float64(r.Nodes), Seconds: r.Elapsed.Seconds(), Dual: o.dual,
 		}
 	}
 	return o.solution
@@ -110,7 +111,11 @@ func (o *outcome) record(now run.Progress) {
 }
 
 func (s *Session) solve(ctx context.Context, stmt *lang.Solve) error {
-	o, err := s.options(ctx, stmt.Using, stmt.With)
+	settings, err := s.settingsFor(ctx, stmt.With)
+	if err != nil {
+		return err
+	}
+	o, err := s.solverOptions(stmt.Using, settings)
 	if err != nil {
 		return err
 	}
@@ -118,18 +123,37 @@ func (s *Session) solve(ctx context.Context, stmt *lang.Solve) error {
 	if err != nil {
 		return err
 	}
-	out, err := s.compute(ctx, m, o, stmt.Relax, true)
+	out, err := s.compute(ctx, s.startingFromLast(m), o, stmt.Relax, true)
 	if err != nil {
 		return err
 	}
 	s.keep(out, stmt.Text())
-	if s.entry != nil && builds(s.entry.stmt) {
+	s.entry.solved = true
+	if !s.entry.final && builds(s.entry.stmt) {
 		s.entry.solves = append(s.entry.solves, out)
 	}
 	s.warnAll(out.result.Warnings)
-	s.page().Summary(m, out.result, stmt.Relax)
-	s.afterSolve(out)
+	if !isQuiet(settings) {
+		s.page().Summary(m, out.result, stmt.Relax)
+		s.afterSolve(out)
+	}
 	return nil
+}
+
+// startingFromLast returns a model whose variables start at their values in the last solution, unless the user
+// gave them a start. A model that has not changed is solved afresh, so that methods can be compared on it.
+func (s *Session) startingFromLast(m *model.Model) *model.Model {
+	if s.last == nil || s.last.relaxed || !s.stale() && !s.ev.Changed(s.last.checkpoint) {
+		return m
+	}
+	started := *m
+	started.Vars = slices.Clone(m.Vars)
+	for i, x := range s.ev.LastPoint() {
+		if v := &started.Vars[i]; !v.HasStart && !math.IsNaN(x) {
+			v.Start, v.HasStart = min(max(x, v.Lower), v.Upper), true
+		}
+	}
+	return &started
 }
 
 // keep makes an outcome the session's last.
@@ -141,7 +165,11 @@ func (s *Session) keep(out *outcome, command string) {
 
 func (s *Session) modelToSolve(at lang.Node) (*model.Model, error) {
 	m := s.Model()
-	if len(m.Vars) == 0 && len(m.Constraints) == 0 && m.Objective.Pos == (model.Pos{}) {
+	empty := len(m.Vars) == 0 && len(m.Constraints) == 0 && m.Objective.Pos == (model.Pos{})
+	if err := s.checkWhole(empty); err != nil {
+		return nil, err
+	}
+	if empty {
 		return nil, lang.Errorf(at, "the model is empty").WithHint("start with a variable, as in `var x >= 0`")
 	}
 	if !s.failed {

@@ -145,7 +145,7 @@ func (s *Session) teach(ctx context.Context, l *course.Lesson, at int) error {
 	if step.Exercise != nil {
 		earlier, heading, keys = nil, fmt.Sprintf("Exercise %s: %s", step.Exercise.Number, step.Title), exerciseKeys
 	}
-	if err := s.catchUp(ctx, earlier); err != nil {
+	if err := s.runSilently(ctx, earlier); err != nil {
 		return err
 	}
 	fmt.Fprintf(p, "\n%s %s\n\n", p.Paint(report.Bold, heading), p.Paint(report.Faint, fmt.Sprintf("(%d of %d)", at+1, len(l.Steps))))
@@ -163,8 +163,8 @@ func (s *Session) teach(ctx context.Context, l *course.Lesson, at int) error {
 
 const readingKeys = "Try anything you like here. Enter alone, or `tutorial next`, goes on."
 
-// catchUp starts afresh with the model and the results that some steps leave, and prints nothing.
-func (s *Session) catchUp(ctx context.Context, steps []*course.Step) error {
+// runSilently starts afresh with the model and the results that some steps leave, and prints nothing.
+func (s *Session) runSilently(ctx context.Context, steps []*course.Step) error {
 	defer s.mute()()
 	s.reset()
 	for _, step := range steps {

@@ -43,6 +43,9 @@ func (s *Session) write(ctx context.Context, stmt *lang.Write) error {
 	f, known := format.Of(path)
 	switch ending := strings.ToLower(filepath.Ext(path)); {
 	case known && f.CanWrite():
+		if err := s.checkWhole(false); err != nil {
+			return err
+		}
 		err = s.writeModel(ctx, path, s.Model(), o)
 	case ending == ".csv" || ending == ".json":
 		err = s.writeSolution(stmt, path, ending)
