@@ -23,7 +23,12 @@ func inspectParts(v reflect.Value, visit func(Node) bool) {
 			return // a table of data may be long
 		}
 		for i := range v.Len() {
-			inspectParts(v.Index(i), visit)
+			item := v.Index(i)
+			if child, ok := item.Addr().Interface().(Node); ok { // a Binding or a Setting
+				Inspect(child, visit)
+			} else {
+				inspectParts(item, visit)
+			}
 		}
 	case reflect.Struct:
 		for i := range v.NumField() {

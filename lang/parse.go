@@ -15,16 +15,15 @@ const (
 )
 
 // Parse reads a whole source. Its error is an Errors that holds every independent syntax error.
+// The file then holds the statements that have none.
 func Parse(source *Source) (*File, error) { return ParseAfter(source, nil) }
 
 // ParseAfter is Parse for a source that continues others. A word for which declared reports true is the
 // user's name where it could also be a command, as `load` is alone on a line.
 func ParseAfter(source *Source, declared func(name string) bool) (*File, error) {
 	file := &File{Source: source}
-	if err := read(source, declared, func(r *reader) { file.Stmts = r.script() }); err != nil {
-		return nil, err
-	}
-	return file, nil
+	err := read(source, declared, func(r *reader) { file.Stmts = r.script() })
+	return file, err
 }
 
 // ParseExpr reads a source that is one expression, such as the value of `--set n=20`.

@@ -140,6 +140,9 @@ type Setting struct {
 	Value Expr
 }
 
+// Where makes a Setting a Node.
+func (s *Setting) Where() Span { return s.Name.Through(s.Value) }
+
 // The commands. Every part that the grammar makes optional is nil when it is left out.
 type (
 	// Solve is `solve using R with a = 1`, or the same after `relax`.

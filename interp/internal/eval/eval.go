@@ -22,6 +22,8 @@ type Host struct {
 	Include func(ctx context.Context, stmt *lang.Include, run func([]lang.Stmt)) error
 	// Rebuild is called when an expression needs a name that Outdate has marked.
 	Rebuild func(context.Context) error
+	// Watch is filled in when evaluation comes to its expression.
+	Watch *Watch
 	// Warn receives warnings.
 	Warn func(*lang.Error)
 	// Override returns what replaces the value of a top-level param or set, or nil.

@@ -12,6 +12,9 @@ func (e *Evaluator) eval(x lang.Expr) Value {
 	if e.behind && !e.careful {
 		return e.evalCurrent(x)
 	}
+	if e.host.Watch != nil {
+		e.watch(x)
+	}
 	e.depth++
 	v := e.node(x)
 	e.depth--

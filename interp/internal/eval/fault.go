@@ -42,19 +42,24 @@ func (e *Evaluator) fail(at lang.Node, format string, args ...any) {
 // fault returns an error to panic with. It names the loop indices in force.
 func (e *Evaluator) fault(at lang.Node, format string, args ...any) *lang.Error {
 	fault := lang.Errorf(at, format, args...)
-	var indices []string
-	for _, l := range e.locals[e.frame:] {
-		if l.name != "" && l.value.isKey() {
-			indices = append(indices, l.name+" = "+e.Text(l.value))
-		}
-	}
-	if len(indices) > 0 {
+	if indices := e.indicesInForce(); len(indices) > 0 {
 		fault.Message += " (with " + strings.Join(indices, ", ") + ")"
 	}
 	if e.calls > 0 && e.stmt != nil {
 		fault.Message += fmt.Sprintf(", in a call from line %d", e.stmt.Where().Line())
 	}
 	return fault
+}
+
+// indicesInForce lists the loop indices and their values, as in "i = 1".
+func (e *Evaluator) indicesInForce() []string {
+	var indices []string
+	for _, l := range e.locals[e.frame:] {
+		if l.name != "" && l.value.isKey() {
+			indices = append(indices, l.name+" = "+e.Text(l.value))
+		}
+	}
+	return indices
 }
 
 // expected abandons the statement because v is the wrong kind of thing.

@@ -140,6 +140,15 @@ func (s *Session) subjects(ctx context.Context, m *model.Model, x lang.Expr) ([]
 	if err != nil {
 		return nil, err
 	}
+	found = partsOf(v)
+	if len(found) == 0 {
+		return nil, lang.Errorf(x, "`explain` takes a constraint or an expression, not %s", s.ev.Text(v))
+	}
+	return found, nil
+}
+
+// partsOf returns the constraints and the expressions that a value holds.
+func partsOf(v eval.Value) (found []part) {
 	for _, scalar := range v.Scalars() {
 		if p, ok := scalar.AsProp(); ok {
 			found = append(found, part{Subject: lib.Subject{Constraint: &model.Constraint{Prop: p}}})
@@ -147,10 +156,7 @@ func (s *Session) subjects(ctx context.Context, m *model.Model, x lang.Expr) ([]
 			found = append(found, part{Subject: lib.Subject{Expr: &e}})
 		}
 	}
-	if len(found) == 0 {
-		return nil, lang.Errorf(x, "`explain` takes a constraint or an expression, not %s", s.ev.Text(v))
-	}
-	return found, nil
+	return found
 }
 
 // announce names, on one quiet line, the cones of what a statement added.

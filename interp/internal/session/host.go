@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 
+	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/plot"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -35,6 +36,8 @@ type Config struct {
 	// Echo, if set, is told each command of a script that has something to show, before it runs.
 	// A solve then shows its values as it does at the prompt.
 	Echo func(command string)
+
+	watch *eval.Watch // set by Describe
 }
 
 // Setting is a name and the text of its value.

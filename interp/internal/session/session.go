@@ -106,7 +106,7 @@ func (s *Session) clear() {
 	s.moment, s.settings, s.following = moment{}, nil, following{}
 	s.ev = eval.New(eval.Host{
 		Include: s.includeInCase, Rebuild: s.catchUp, Warn: s.warn, Override: s.override,
-		ReadBytes: s.readBytes, Read: s.noteRead, Reading: s.noteReading,
+		ReadBytes: s.readBytes, Read: s.noteRead, Reading: s.noteReading, Watch: s.config.watch,
 	})
 	s.seed(s.config.Options)
 }
