@@ -51,7 +51,6 @@ func (s *Session) Check(ctx context.Context, name, text string) error {
 // Enter runs whole statements as the prompt does: a bare expression prints, a declaration replaces
 // an older one of its name, and a statement that fails changes nothing and ends the entry. Lines
 // count on from the last entry's. An empty text is the Enter key alone, which moves the tutorial on.
-// lang.Entry tells when lines make whole statements.
 func (s *Session) Enter(ctx context.Context, name, text string) error {
 	return s.inner.Enter(ctx, name, text)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -39,20 +40,20 @@ func (p palette) code(text string) string {
 	}
 	var out strings.Builder
 	end := 0
-	for i, l := range lang.Scan(text) {
+	for i, l := range scan.Lexemes(text) {
 		word, style := text[l.From:l.To], ""
 		switch l.Class {
-		case lang.ClassKeyword:
+		case scan.ClassKeyword:
 			style = magenta
-		case lang.ClassNumber:
+		case scan.ClassNumber:
 			style = cyan
-		case lang.ClassString:
+		case scan.ClassString:
 			style = green
-		case lang.ClassComment:
+		case scan.ClassComment:
 			style = faint
-		case lang.ClassInvalid:
+		case scan.ClassInvalid:
 			style = red
-		case lang.ClassWord:
+		case scan.ClassWord:
 			if i == 0 && slices.Contains(lang.Commands(), word) {
 				style = bold
 			}

@@ -10,8 +10,8 @@ import (
 	"os/signal"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/internal/textfile"
-	"github.com/conic-gdp/gdp/lang"
 )
 
 // pipe reads plain lines: from another program, or from a terminal that cannot edit them.
@@ -21,7 +21,7 @@ type pipe struct {
 	decoded []string // lines that are read but not yet given
 }
 
-func (p *pipe) read(entry *lang.Entry) error {
+func (p *pipe) read(entry *scan.Entry) error {
 	if len(p.decoded) == 0 {
 		fmt.Fprint(p.prompts, promptFor(entry))
 		data, err := p.lines.ReadBytes('\n')

@@ -14,8 +14,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/interp"
-	"github.com/conic-gdp/gdp/lang"
 )
 
 const (
@@ -44,7 +44,7 @@ var (
 // input is where lines come from: a terminal or a pipe.
 type input interface {
 	// read adds one or more lines to an entry.
-	read(entry *lang.Entry) error
+	read(entry *scan.Entry) error
 	// interruptible returns a context that ends at Ctrl-C.
 	interruptible() (context.Context, context.CancelFunc)
 }
@@ -102,7 +102,7 @@ type loop struct {
 
 func (l *loop) run(in input) error {
 	for {
-		var entry lang.Entry
+		var entry scan.Entry
 		err := in.read(&entry)
 		for err == nil && entry.Unfinished() {
 			err = in.read(&entry)
@@ -153,7 +153,7 @@ func (l *loop) enter(ctx context.Context, text string) {
 	}
 }
 
-func promptFor(entry *lang.Entry) string {
+func promptFor(entry *scan.Entry) string {
 	if entry.Unfinished() {
 		return laterPrompt
 	}

@@ -15,8 +15,8 @@ import (
 
 	"github.com/chzyer/readline"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/interp"
-	"github.com/conic-gdp/gdp/lang"
 )
 
 const (
@@ -135,7 +135,7 @@ func (t *terminal) interruptible() (context.Context, context.CancelFunc) {
 	}
 }
 
-func (t *terminal) read(entry *lang.Entry) error {
+func (t *terminal) read(entry *scan.Entry) error {
 	for more := true; more; {
 		if err := t.readLine(entry); err != nil {
 			return err
@@ -154,7 +154,7 @@ func (t *terminal) read(entry *lang.Entry) error {
 	return nil
 }
 
-func (t *terminal) readLine(entry *lang.Entry) error {
+func (t *terminal) readLine(entry *scan.Entry) error {
 	prompt, start := firstPrompt, ""
 	if entry.Text() != "" {
 		prompt = laterPrompt
@@ -200,7 +200,7 @@ func afterKey(line []rune, at int, pressed rune) ([]rune, int, bool) {
 func (t *terminal) remember(text string) {
 	statements := []string{strings.TrimSpace(text)}
 	if strings.Contains(statements[0], "\n") {
-		statements = lang.Flatten(text)
+		statements = scan.Flatten(text)
 	}
 	// An empty line takes readline to the end of the history; without that it would save a recalled line instead.
 	for _, statement := range slices.Insert(statements, 0, "") {

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/conic-gdp/gdp/examples"
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/internal/textfile"
 	"github.com/conic-gdp/gdp/interp"
-	"github.com/conic-gdp/gdp/lang"
 )
 
 func newExamples() *cobra.Command {
@@ -71,7 +71,7 @@ func example(name string) (string, error) {
 	if err == nil {
 		return string(text), nil
 	}
-	if near := lang.Nearest(name, exampleNames()); near != "" {
+	if near := spell.Nearest(name, exampleNames()); near != "" {
 		return "", fmt.Errorf("%.0wthere is no example %q; did you mean %q?", interp.ErrUsage, name, near)
 	}
 	return "", fmt.Errorf("%.0wthere is no example %q; the examples are %s", interp.ErrUsage, name, strings.Join(exampleNames(), ", "))

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/interp"
-	"github.com/conic-gdp/gdp/lang"
 )
 
 const overview = `gdp solves optimisation models with disjunctions and cones, written as plain algebra.
@@ -62,7 +62,7 @@ func explainWord(ctx context.Context, s *interp.Session, args []string) error {
 	word := args[0]
 	if topics := interp.Words().Topics; word == wholeLanguage {
 		word = ""
-	} else if near := lang.Nearest(word, topics); !slices.Contains(topics, word) && near != "" {
+	} else if near := spell.Nearest(word, topics); !slices.Contains(topics, word) && near != "" {
 		return fmt.Errorf("%.0wthere is no help on %q; did you mean %q?", interp.ErrUsage, word, near)
 	} else if !slices.Contains(topics, word) {
 		return fmt.Errorf("%.0wthere is no help on %q; `gdp help %s` lists the topics", interp.ErrUsage, word, wholeLanguage)

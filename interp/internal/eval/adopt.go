@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -74,7 +75,7 @@ func (e *Evaluator) variableNamed(c *invocation) Value {
 		return e.read(c.Call, variableValue(model.Var(i)))
 	}
 	fault := e.fault(c.Args[0], "no variable is called %q", name)
-	if near := lang.Nearest(name, e.top.names.appendNames(nil)); near != "" {
+	if near := spell.Nearest(name, e.top.names.appendNames(nil)); near != "" {
 		fault.Hint = "did you mean " + strconv.Quote(near) + "?"
 	}
 	panic(fault)

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -72,7 +73,7 @@ func (e *Evaluator) notCallable(x *lang.Call, v Value, declared bool) *lang.Erro
 	slices.Sort(known)
 	if instead, ok := otherSpellings[name]; ok {
 		return fault.WithHint("write %s", instead)
-	} else if near := lang.Nearest(name, known); near != "" {
+	} else if near := spell.Nearest(name, known); near != "" {
 		return fault.WithHint("did you mean `%s`?", near)
 	}
 	return fault.WithHint("`help functions` lists them; `func %s(a) = ...` declares your own", name)

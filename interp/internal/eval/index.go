@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -156,7 +157,7 @@ func (e *Evaluator) outside(x *lang.Index, a *Array, k int, part []Value) {
 		}
 	}
 	if len(part) == 1 && part[0].kind == text {
-		if near := lang.Nearest(part[0].text(), axis.strings()); near != "" {
+		if near := spell.Nearest(part[0].text(), axis.strings()); near != "" {
 			fault.Hint = "did you mean \"" + near + "\"?"
 		}
 	}
@@ -274,7 +275,7 @@ func (e *Evaluator) memberOf(x *lang.Member, owner Value, in space) Value {
 	}
 	fault := e.fault(x.Name, "%s has no member `%s`", quote(x.X), name)
 	known := owner.Members()
-	if near := lang.Nearest(name, known); near != "" {
+	if near := spell.Nearest(name, known); near != "" {
 		fault.Hint = "did you mean `" + near + "`?"
 	} else if len(known) > 0 {
 		fault.Hint = "it has " + strings.Join(known[:min(len(known), shownMembers)], ", ")

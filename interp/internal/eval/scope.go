@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -193,7 +194,7 @@ func (e *Evaluator) unknown(x *lang.Name) *lang.Error {
 	if _, isFunction := e.builtins[x.Name]; isFunction {
 		return fault.WithHint("`%s` is a function: write %s(...)", x.Name, x.Name)
 	}
-	if near := lang.Nearest(x.Name, slices.Concat(e.Names(), Cones(), resultNames, []string{"pi"})); near != "" {
+	if near := spell.Nearest(x.Name, slices.Concat(e.Names(), Cones(), resultNames, []string{"pi"})); near != "" {
 		return fault.WithHint("did you mean `%s`?", near)
 	}
 	return fault.WithHint("declare it first: `var %s` for a decision, `param %s = ...` for data", x.Name, x.Name)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -32,14 +33,14 @@ func (c completer) complete(text string) (stem string, words []string) {
 	before := statementAtEnd(text)
 	if n := len(before); n > 0 && before[n-1].To == len(text) {
 		switch last := before[n-1]; last.Class {
-		case lang.ClassWord, lang.ClassKeyword:
+		case scan.ClassWord, scan.ClassKeyword:
 			stem, before = text[last.From:], before[:n-1]
-		case lang.ClassString:
+		case scan.ClassString:
 			if typed, open := strings.CutPrefix(text[last.From:], `"`); open && c.onDisk && !strings.HasSuffix(typed, `"`) {
 				return completePath(typed)
 			}
 			return "", nil
-		case lang.ClassComment, lang.ClassNumber:
+		case scan.ClassComment, scan.ClassNumber:
 			return "", nil
 		}
 	}
@@ -57,8 +58,8 @@ func beginningWith(stem string, candidates []string) (words []string) {
 }
 
 // statementAtEnd returns the lexemes of the last statement on a line.
-func statementAtEnd(text string) []lang.Lexeme {
-	lexemes := lang.Scan(text)
+func statementAtEnd(text string) []scan.Lexeme {
+	lexemes := scan.Lexemes(text)
 	for i := len(lexemes) - 1; i >= 0; i-- {
 		if lexemes[i].Plain == ";" {
 			return lexemes[i+1:]
@@ -68,7 +69,7 @@ func statementAtEnd(text string) []lang.Lexeme {
 }
 
 // fitting returns the words that may follow the given lexemes of a statement.
-func (c completer) fitting(text string, before []lang.Lexeme, stem string) []string {
+func (c completer) fitting(text string, before []scan.Lexeme, stem string) []string {
 	if len(before) == 0 {
 		heads := slices.Concat(lang.Commands(), c.words.Commands, strings.Fields(
 			"set param let func var bool cone minimize maximize constraint disjunction case when if for quit"))
@@ -133,15 +134,15 @@ func (c completer) inCommand(typed []string) (words []string, ok bool) {
 }
 
 // operandStart returns where `a[i].b` begins, given lexemes that end with the dot after it.
-func operandStart(lexemes []lang.Lexeme) int {
+func operandStart(lexemes []scan.Lexeme) int {
 	depth := 0
 	for i := len(lexemes) - 2; i >= 0; i-- {
 		switch l := lexemes[i]; {
-		case l.Class == lang.ClassClose:
+		case l.Class == scan.ClassClose:
 			depth++
-		case l.Class == lang.ClassOpen:
+		case l.Class == scan.ClassOpen:
 			depth--
-		case depth <= 0 && l.Class == lang.ClassWord && (i == 0 || lexemes[i-1].Plain != "."):
+		case depth <= 0 && l.Class == scan.ClassWord && (i == 0 || lexemes[i-1].Plain != "."):
 			return l.From
 		}
 	}

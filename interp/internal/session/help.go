@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -134,7 +135,7 @@ func (s *Session) help(_ context.Context, stmt *lang.Help) error {
 		return nil
 	}
 	fault := lang.Errorf(stmt, "there is no help on `%s`", word).WithHint("`help` alone lists the topics")
-	if near := lang.Nearest(word, topicWords(all)); near != "" {
+	if near := spell.Nearest(word, topicWords(all)); near != "" {
 		fault.Hint = "did you mean `help " + near + "`?"
 	}
 	return fault

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -51,7 +52,7 @@ func (s *Session) checkOverrides() error {
 			continue
 		}
 		hint := ""
-		if near := lang.Nearest(c.Name, s.ev.Names()); near != "" && near != c.Name {
+		if near := spell.Nearest(c.Name, s.ev.Names()); near != "" && near != c.Name {
 			hint = "; did you mean " + near + "?"
 		}
 		return fmt.Errorf("%.0w--set %s: the model declares no param or set of that name%s", ErrUsage, c.Name, hint)

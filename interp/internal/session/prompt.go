@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/lang"
 )
 
@@ -45,13 +46,13 @@ func (s *Session) Enter(ctx context.Context, name, text string) (err error) {
 	return err
 }
 
-func firstLexeme(text string) (lang.Lexeme, bool) {
+func firstLexeme(text string) (scan.Lexeme, bool) {
 	for line := range strings.Lines(text) {
-		if first := lang.Scan(line)[0]; first.Class != lang.ClassLineEnd && first.Class != lang.ClassComment {
+		if first := scan.Lexemes(line)[0]; first.Class != scan.ClassLineEnd && first.Class != scan.ClassComment {
 			return first, true
 		}
 	}
-	return lang.Lexeme{}, false
+	return scan.Lexeme{}, false
 }
 
 // runElse runs an entry that begins with `else`. The prompt cannot know that one will follow, so the block

@@ -3,6 +3,7 @@ package session
 import (
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/lang"
 )
@@ -41,8 +42,8 @@ func usesItself(stmt lang.Stmt) bool {
 		return false
 	}
 	text, afterDot := value.Where().Text(), false
-	for _, l := range lang.Scan(text) {
-		if l.Class == lang.ClassWord && !afterDot && text[l.From:l.To] == declared.Name.Name {
+	for _, l := range scan.Lexemes(text) {
+		if l.Class == scan.ClassWord && !afterDot && text[l.From:l.To] == declared.Name.Name {
 			return true
 		}
 		afterDot = l.Plain == "."
