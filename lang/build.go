@@ -281,6 +281,8 @@ func (f fixForm) node(_ *reader, at Span) Node     { return &Fix{at, f.Target, f
 func (f unfixForm) node(_ *reader, at Span) Node   { return &Unfix{at, f.Targets} }
 func (f dropForm) node(_ *reader, at Span) Node    { return &Drop{at, f.Restore, f.Targets} }
 func (f useForm) node(_ *reader, at Span) Node     { return &Use{at, f.Solution} }
+func (f includeForm) node(_ *reader, at Span) Node { return &Include{at, f.Path} }
+func (f loadForm) node(_ *reader, at Span) Node    { return &Load{at, f.Path} }
 func (f optionForm) node(r *reader, at Span) Node  { return &Option{at, r.settings(f.Settings)} }
 
 func (f updateForm) node(r *reader, at Span) Node {
@@ -302,14 +304,8 @@ func isReference(x Expr) bool {
 	return isName
 }
 
-func (f fileForm) node(_ *reader, at Span) Node {
-	switch f.Word {
-	case "include":
-		return &Include{at, f.Path}
-	case "load":
-		return &Load{at, f.Path}
-	}
-	return &Save{at, f.Path}
+func (f commandForm) node(r *reader, at Span) Node {
+	return &Command{at, f.Word, r.arguments(f.Args), r.settings(f.With)}
 }
 
 func (f writeForm) node(r *reader, at Span) Node {

@@ -224,9 +224,11 @@ type (
 	optionForm struct {
 		Settings []settingForm `parser:"'option' (@@ (',' @@)*)?"`
 	}
-	fileForm struct {
-		Word string `parser:"@('include' | 'load' | 'save')"`
-		Path Expr   `parser:"@@"`
+	includeForm struct {
+		Path Expr `parser:"'include' @@"`
+	}
+	loadForm struct {
+		Path Expr `parser:"'load' @@"`
 	}
 	writeForm struct {
 		Path  path          `parser:"'write' @@"`
@@ -237,6 +239,12 @@ type (
 	helpForm struct {
 		Help  bool   `parser:"(@'help' | 'tutorial')"`
 		Topic string `parser:"@Topic?"`
+	}
+	// commandForm serves every command that needs no syntax of its own. Its rule has checked the word.
+	commandForm struct {
+		Word string        `parser:"@Name"`
+		Args []Expr        `parser:"((?! EOF | 'with' Name '=') @@ (',' @@)*)?"`
+		With []settingForm `parser:"('with' @@ (',' @@)*)?"`
 	}
 	undoForm struct {
 		Undo bool `parser:"@'undo' | 'reset'"`

@@ -17,9 +17,12 @@ var update = flag.Bool("update", false, "rewrite the manual's grammar and the ed
 // productions returns the parser's own EBNF, a production to a line, without its lookaheads and its types' suffixes.
 func productions() []string {
 	options := new(reader).options()
-	var statements, all []string
+	var statements, plainCommands, all []string
 	for _, rule := range rules {
 		grammar := strings.Split(rule.form(options).grammar(), "\n")
+		if strings.HasPrefix(grammar[0], "CommandForm =") {
+			plainCommands = append(plainCommands, `"`+rule.word+`"`)
+		}
 		all = append(all, grammar...)
 		if name, _, _ := strings.Cut(grammar[0], " "); rule.word != "case" && !slices.Contains(statements, name) {
 			statements = append(statements, name)
@@ -30,10 +33,11 @@ func productions() []string {
 
 	lookahead := regexp.MustCompile(`\(\?! ([^()]|\([^()]*\))*\) `)
 	suffix := regexp.MustCompile(`(Form|Token)\b`)
-	loneName := regexp.MustCompile(`\((\w+)\)`)
+	loneName := regexp.MustCompile(`\(([\w"]+)\)`)
 	var distinct []string
 	for _, production := range all {
 		production = suffix.ReplaceAllString(lookahead.ReplaceAllString(production, ""), "")
+		production = strings.Replace(production, "Command = <name>", "Command = ("+strings.Join(plainCommands, " | ")+")", 1)
 		production = loneName.ReplaceAllString(production, "$1")
 		if !slices.Contains(distinct, production) {
 			distinct = append(distinct, production)

@@ -79,7 +79,8 @@ var trees = [][2]string{
 	{"print -x, y; print(a, b); print (a, b)", "Print{[(- x) y]} Print{[a b]} Print{[Tuple{[a b]}]}"},
 	{`assert not a, "m"`, `Assert{(not a) "m"}`},
 	{"fix x[1] = 2; unfix x; drop c; restore c, d", "Fix{Index{x [1]} 2} Unfix{[x]} Drop{[c]} Drop{Restore [c d]}"},
-	{`include "a"; load "b"; save "c"; write "d" using bigm`, `Include{"a"} Load{"b"} Save{"c"} Write{"d" [bigm]}`},
+	{`include "a"; load "b"; save "c"; write "d" using bigm`, `Include{"a"} Load{"b"} Command{save ["c"]} Write{"d" [bigm]}`},
+	{"save; save a, b with c = 1; save with c = 1; save with", "Command{save} Command{save [a b] [c:1]} Command{save [c:1]} Command{save [with]}"},
 	{"help; help for # loops\nhelp =>\ntutorial 2", "Help{} Help{for} Help{=>} Tutorial{2}"},
 	// scripts and complex numbers
 	{"while a < 2 { break; continue }; while (a) { }; while -a < 0 { }\nwhile not a\n{ }",

@@ -8,15 +8,18 @@ import (
 
 // rule says how the statements that begin with one word are parsed.
 type rule struct {
-	word string
-	form formBuilder
-	// applies reports whether the current line is such a statement. Unless the word is reserved, the line may
-	// also be an expression that begins with a user's name.
-	applies func(r *reader, word string) bool
+	word    string
+	form    formBuilder
+	applies lineTest
 	usage   string // an example, for error messages
 }
 
-// rules is the table of statements. A line to which none applies is an expression.
+// lineTest reports whether the current line, which begins with a rule's word, is that rule's statement. Unless
+// the word is reserved, the line may also be an expression that begins with a user's name.
+type lineTest func(r *reader, word string) bool
+
+// rules is the table of statements. A line to which none applies is an expression. A new word must leave the
+// meaning of older scripts alone, so its test is beforeOperand, alone, or anyOf the two.
 var rules = []rule{
 	{"set", formOf[setForm], always, "set Units = 1..4"},
 	{"param", formOf[paramForm], always, "param width[Units] = [5, 7, 3, 2]"},
@@ -38,14 +41,14 @@ var rules = []rule{
 	{"break", formOf[jumpForm], alone, "break"},
 	{"continue", formOf[jumpForm], alone, "continue"},
 
-	{"solve", formOf[solveForm], aloneAtTopOrUnlessName, "solve using hull with time_limit = 10"},
+	{"solve", formOf[solveForm], anyOf(aloneAtTop, unlessName), "solve using hull with time_limit = 10"},
 	{"relax", formOf[solveForm], unlessName, "relax using hull with time_limit = 10"},
-	{"compare", formOf[compareForm], spacedListOrUnlessName, "compare bigm, hull"},
-	{"explain", formOf[explainForm], spacedValueOrUnlessName, "explain x^2 + y^2 <= 1"},
+	{"compare", formOf[compareForm], anyOf(spacedOperator, unlessName), "compare bigm, hull"},
+	{"explain", formOf[explainForm], takesValue, "explain x^2 + y^2 <= 1"},
 	{"show", formOf[showForm], unlessName, "show solution"},
-	{"plot", formOf[plotForm], spacedValueOrUnlessName, `plot x, y using bigm, hull to "set.svg"`},
-	{"print", formOf[printForm], spacedValueOrUnlessName, "print x, y[1]"},
-	{"assert", formOf[assertForm], spacedValueOrUnlessName, `assert x <= 1, "x is too large"`},
+	{"plot", formOf[plotForm], takesValue, `plot x, y using bigm, hull to "set.svg"`},
+	{"print", formOf[printForm], takesValue, "print x, y[1]"},
+	{"assert", formOf[assertForm], takesValue, `assert x <= 1, "x is too large"`},
 	{"fix", formOf[fixForm], unlessName, "fix x = 1"},
 	{"unfix", formOf[unfixForm], unlessName, "unfix name"},
 	{"drop", formOf[dropForm], unlessName, "drop name"},
@@ -53,9 +56,9 @@ var rules = []rule{
 	{"update", formOf[updateForm], beforeOperand, "update cost[t] = objective"},
 	{"use", formOf[useForm], beforeOperand, "use solution 2"},
 	{"option", formOf[optionForm], unlessName, "option time_limit = 10"},
-	{"include", formOf[fileForm], unlessName, `include "model.gdp"`},
-	{"load", formOf[fileForm], unlessName, `load "model.mps"`},
-	{"save", formOf[fileForm], unlessName, `save "model.gdp"`},
+	{"include", formOf[includeForm], unlessName, `include "model.gdp"`},
+	{"load", formOf[loadForm], unlessName, `load "model.mps"`},
+	{"save", formOf[commandForm], unlessName, `save "model.gdp"`},
 	{"write", formOf[writeForm], unlessName, `write "model.cbf" using hull`},
 	{"help", formOf[helpForm], unlessName, "help"},
 	{"tutorial", formOf[helpForm], unlessName, "tutorial"},
@@ -94,6 +97,12 @@ func statementWords() []string {
 	return words
 }
 
+func anyOf(tests ...lineTest) lineTest {
+	return func(r *reader, word string) bool {
+		return slices.ContainsFunc(tests, func(applies lineTest) bool { return applies(r, word) })
+	}
+}
+
 func always(*reader, string) bool { return true }
 
 // unlessConditional tells the statement `if c { ... }` from the expression `if c then a else b`.
@@ -120,24 +129,22 @@ func unlessName(r *reader, word string) bool {
 	}
 }
 
-// aloneAtTopOrUnlessName keeps a bare `solve` outside blocks a command, whatever is declared.
-func aloneAtTopOrUnlessName(r *reader, word string) bool {
-	return r.Tokens[1].Kind == scan.End && r.blocks == 0 || unlessName(r, word)
-}
+// aloneAtTop applies to a word that is all of its line outside any block, whatever is declared.
+func aloneAtTop(r *reader, _ string) bool { return r.Tokens[1].Kind == scan.End && r.blocks == 0 }
 
-// spacedListOrUnlessName also takes `compare [a, b]` and `print -x`, which could only be errors if nothing
-// has that name.
-func spacedListOrUnlessName(r *reader, word string) bool {
+// spacedOperator takes `compare [a, b]` and `print -x`, which could only be errors if nothing has that name.
+func spacedOperator(r *reader, word string) bool {
 	switch r.Tokens[1].Kind {
 	case scan.LBracket, scan.Minus, scan.Plus:
 		return r.spaceAfterWord() && !r.isDeclared(word)
 	}
-	return unlessName(r, word)
+	return false
 }
 
-// spacedValueOrUnlessName also takes `print (a + b) * c`, even if print is declared.
-func spacedValueOrUnlessName(r *reader, word string) bool {
-	return r.Tokens[1].Kind == scan.LParen && r.spaceAfterWord() || spacedListOrUnlessName(r, word)
+// takesValue is for a command that any expression may follow. `print (a + b) * c` is one even if print is declared.
+func takesValue(r *reader, word string) bool {
+	spacedBracket := r.Tokens[1].Kind == scan.LParen && r.spaceAfterWord()
+	return spacedBracket || spacedOperator(r, word) || unlessName(r, word)
 }
 
 // spaceAfterWord reports whether a space follows the line's first word. The formatter must then leave it so.

@@ -229,10 +229,13 @@ type (
 		Span
 		Path Expr
 	}
-	// Save is `save Path`.
-	Save struct {
+	// Command is `Word Args with a = 1`: a command that needs no syntax of its own, such as `save "f.gdp"`.
+	// The parser does not check how many arguments it has.
+	Command struct {
 		Span
-		Path Expr
+		Word string
+		Args []Expr
+		With []Setting
 	}
 	// Write is `write Path Value using R with a = 1`. Without a Value it writes the model or its solution.
 	Write struct {
@@ -290,7 +293,7 @@ func (*Drop) stmt()        {}
 func (*Option) stmt()      {}
 func (*Include) stmt()     {}
 func (*Load) stmt()        {}
-func (*Save) stmt()        {}
+func (*Command) stmt()     {}
 func (*Write) stmt()       {}
 func (*Help) stmt()        {}
 func (*Tutorial) stmt()    {}

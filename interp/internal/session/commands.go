@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"errors"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -25,13 +24,28 @@ const (
 
 // command is one line of the table of commands.
 type command struct {
-	kind reflect.Type
-	role role
-	run  func(*Session, context.Context, lang.Stmt) error
+	matches func(lang.Stmt) bool
+	role    role
+	run     func(*Session, context.Context, lang.Stmt) error
 }
 
+// on is the line of a command that has a node of its own.
 func on[T lang.Stmt](r role, run func(*Session, context.Context, T) error) command {
-	return command{reflect.TypeFor[T](), r, func(s *Session, ctx context.Context, stmt lang.Stmt) error { return run(s, ctx, stmt.(T)) }}
+	matches := func(stmt lang.Stmt) bool {
+		_, ok := stmt.(T)
+		return ok
+	}
+	return command{matches, r, func(s *Session, ctx context.Context, stmt lang.Stmt) error { return run(s, ctx, stmt.(T)) }}
+}
+
+// onWord is the line of a command that the parser gives as a lang.Command.
+func onWord(word string, r role, run func(*Session, context.Context, *lang.Command) error) command {
+	c := on(r, run)
+	c.matches = func(stmt lang.Stmt) bool {
+		plain, ok := stmt.(*lang.Command)
+		return ok && plain.Word == word
+	}
+	return c
 }
 
 // commands is the table of commands. The evaluator runs fix, unfix, drop and restore itself, and
@@ -49,7 +63,7 @@ func commands() []command {
 		on(shapes, (*Session).load),
 		on(exports, (*Session).write),
 		on(exports, (*Session).plot),
-		on(tells, (*Session).save),
+		onWord("save", tells, (*Session).save),
 		on(tells, (*Session).help),
 	}
 }
@@ -60,7 +74,7 @@ var errModelEnds = errors.New("the model ends here")
 // command looks a command up in the table, and runs it if the session's mode calls for that.
 func (s *Session) command(ctx context.Context, stmt lang.Stmt) error {
 	table := commands()
-	at := slices.IndexFunc(table, func(c command) bool { return c.kind == reflect.TypeOf(stmt) })
+	at := slices.IndexFunc(table, func(c command) bool { return c.matches(stmt) })
 	if at < 0 {
 		return misplaced(stmt)
 	}
@@ -124,6 +138,8 @@ func (s *Session) rehearse(ctx context.Context, stmt lang.Stmt) error {
 		_, err := s.options(ctx, c.Using, c.With)
 		return err
 	case *lang.Print:
+		asked = c.Args
+	case *lang.Command:
 		asked = c.Args
 	case *lang.Assert:
 		asked = []lang.Expr{c.Cond}

@@ -100,6 +100,10 @@ func (w *walk) statement(ctx context.Context, stmt lang.Stmt) error {
 		return w.leaveRound(ctx, stmt, errBreak)
 	case *lang.Continue:
 		return w.leaveRound(ctx, stmt, errContinue)
+	case *lang.Command:
+		if stmt.Text() == stmt.Word && w.ev.Known(stmt.Word) {
+			return w.bareName(ctx, stmt)
+		}
 	}
 	if w.failures > 0 {
 		return nil
@@ -195,14 +199,21 @@ func (w *walk) whileLoop(ctx context.Context, stmt *lang.While) error {
 }
 
 func (w *walk) leaveRound(ctx context.Context, stmt lang.Stmt, how error) error {
-	word, at := how.Error(), stmt.Where()
+	word := how.Error()
 	switch {
-	case w.ev.Known(word): // an included file, which the parser could not see, has declared it
-		return w.declare(ctx, &lang.ExprStmt{Span: at, X: &lang.Name{Span: at, Name: word}})
+	case w.ev.Known(word):
+		return w.bareName(ctx, stmt)
 	case w.loops == 0:
 		return lang.Errorf(stmt, "`%s` must stand inside a loop", word)
 	}
 	return how
+}
+
+// bareName runs a command of one word as the name that it is. An included file, which the parser could not see,
+// has declared it.
+func (w *walk) bareName(ctx context.Context, stmt lang.Stmt) error {
+	at := stmt.Where()
+	return w.declare(ctx, &lang.ExprStmt{Span: at, X: &lang.Name{Span: at, Name: at.Text()}})
 }
 
 func (w *walk) branch(ctx context.Context, stmt *lang.If) error {

@@ -17,13 +17,16 @@ import (
 )
 
 // save writes the log as a script.
-func (s *Session) save(ctx context.Context, stmt *lang.Save) error {
-	path, err := s.target(ctx, stmt.Path)
+func (s *Session) save(ctx context.Context, stmt *lang.Command) error {
+	if len(stmt.Args) != 1 || stmt.With != nil {
+		return lang.Errorf(stmt, "`save` takes the name of a file").WithHint(`for example: save "model.gdp"`)
+	}
+	path, err := s.target(ctx, stmt.Args[0])
 	if err != nil {
 		return err
 	}
 	if !strings.EqualFold(filepath.Ext(path), ".gdp") {
-		return lang.Errorf(stmt.Path, "`save` writes a script, so the name must end in .gdp").WithHint("`write` makes files of other formats")
+		return lang.Errorf(stmt.Args[0], "`save` writes a script, so the name must end in .gdp").WithHint("`write` makes files of other formats")
 	}
 	script, err := s.script(filepath.Dir(path))
 	if err != nil {
