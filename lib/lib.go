@@ -45,6 +45,13 @@ func Reformulate(ctx context.Context, m *model.Model, o run.Options) (form *mode
 	return plan.Reformulate(ctx, m, o)
 }
 
+// DualModel returns the conic dual of a continuous convex model, which has the same optimum unless there
+// is a duality gap. A variable that has the name of one of m's constraints is that constraint's dual.
+func DualModel(ctx context.Context, m *model.Model, o run.Options) (dual *model.Model, warnings []*model.Error, err error) {
+	defer contain(&err)
+	return plan.DualModel(ctx, m, o)
+}
+
 // Classify describes m without solving it.
 func Classify(ctx context.Context, m *model.Model, o run.Options) (summary *run.Summary, err error) {
 	defer contain(&err)

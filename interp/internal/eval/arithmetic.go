@@ -284,6 +284,9 @@ func (e *Evaluator) unary(x *lang.Unary) Value {
 	if x.Op == lang.Not {
 		return e.negate(x.X, v, "be negated")
 	}
+	if x.Op == lang.Neg && (v.kind == inverse || v.kind == complement) {
+		return e.negateInverse(x, v)
+	}
 	sign := 1.0
 	if x.Op == lang.Neg {
 		sign = -1

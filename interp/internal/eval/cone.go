@@ -158,6 +158,9 @@ func (e *Evaluator) coneProduct(at lang.Node, a, b Value) Value {
 
 // inCone states that the entries of v lie in a product of cones.
 func (e *Evaluator) inCone(l link, v Value, factors []factor) Value {
+	if s, ok := v.ref.(*schurComplement); ok && len(factors) == 1 && factors[0].Kind == model.PSDCone {
+		v = e.bordered(l.left(), s)
+	}
 	entries, wanted := flatten(nil, v), 0
 	if f := factors[0]; len(factors) == 1 && f.size == 0 && f.least() <= len(entries) && takesComplexTail(f.Kind) {
 		for i := range f.least() {

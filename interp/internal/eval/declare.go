@@ -42,7 +42,7 @@ func (e *Evaluator) paramValue(name *lang.Name, at lang.Expr, v Value) Value {
 	case complexPair:
 		e.paramValue(name, at, v.real())
 		e.paramValue(name, at, v.imag())
-	case term, formula, proposition, inverse:
+	case term, formula, proposition, inverse, complement:
 		panic(e.fault(at, "a param is constant, but %s depends on variables", quote(at)).
 			WithHint("write `let %s` to name an expression, or value(...) to read the last solution", name.Name))
 	case gap:

@@ -68,7 +68,7 @@ func (e *Evaluator) expected(at lang.Node, wanted string, v Value) {
 	fault := e.fault(at, "expected %s, but %s is %s", wanted, quote(at), e.describe(v))
 	if _, isTuple := at.(*lang.Tuple); isTuple && v.kind == tuple {
 		fault.Hint = "write sum(...) for a total, or [...] for a vector"
-	} else if v.kind == inverse {
+	} else if v.kind == inverse || v.kind == complement {
 		fault.Hint = inverseUses
 	} else if v.kind == array && strings.Contains(wanted, "number") {
 		fault.Hint = fmt.Sprintf("pick one element with [...], or add them up with sum(%s)", brief(at))

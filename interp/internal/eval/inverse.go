@@ -18,8 +18,8 @@ type inverted struct {
 	of          *Array
 }
 
-const inverseUses = "the inverse of a matrix of variables may stand in trace(...), diag(...), logdet(...), lambda_max(...)\n" +
-	"and v' @ inv(S) @ v; write X - B' @ inv(S) @ B in PSD as block([[S, B], [B', X]]) in PSD"
+const inverseUses = "the inverse of a matrix of variables may stand in trace(...), diag(...), logdet(...), lambda_max(...),\n" +
+	"v' @ inv(S) @ v and X - B' @ inv(S) @ B in PSD"
 
 func (v Value) inverted() *inverted { return v.ref.(*inverted) }
 
@@ -122,6 +122,41 @@ func (e *Evaluator) inverseTrace(at lang.Node, m *inverted) Value {
 		}
 	}
 	return e.addUp(at, terms)
+}
+
+// schurComplement is a matrix plus an inverse. It can only be put in the cone PSD.
+type schurComplement struct{ matrix, inverse Value }
+
+// negateInverse returns minus an inverse or a complement.
+func (e *Evaluator) negateInverse(at lang.Node, v Value) Value {
+	s, isSum := v.ref.(*schurComplement)
+	if !isSum {
+		return e.scaleInverse(at, -1, v)
+	}
+	matrix := e.mapEach(s.matrix, func(x Value) Value { return e.scale(at, -1, x) })
+	return Value{kind: complement, ref: &schurComplement{matrix, e.negateInverse(at, s.inverse)}}
+}
+
+// bordered returns [X B'; B S], which is semidefinite just if X − B'·inv(S)·B is.
+func (e *Evaluator) bordered(at lang.Node, s *schurComplement) Value {
+	m := s.inverse.inverted()
+	k, ok := e.multipleOf(at, m.left, e.transpose(at, m.right))
+	if !ok || k > 0 || !m.right.hasAxes(2) || m.right.array().axes[1].n != e.square(at, s.matrix).axes[0].n {
+		panic(e.fault(at, "%s is no Schur complement", quote(at)).WithHint(inverseUses))
+	}
+	border := e.mapEach(m.right, func(x Value) Value { return e.scale(at, math.Sqrt(-k), e.numeric(at, x)) })
+	n, order := s.matrix.array().axes[0].n, upTo(s.matrix.array().axes[0].n+m.of.axes[0].n)
+	return e.newMatrix(at, order, order, func(i, j int) Value {
+		switch {
+		case i < n && j < n:
+			return s.matrix.array().entry(i, j)
+		case i < n:
+			return e.conjugate(at, border.array().entry(j-n, i))
+		case j < n:
+			return border.array().entry(i-n, j)
+		}
+		return m.of.entry(i-n, j-n)
+	})
 }
 
 // spectrumOfInverse returns logdet or lambda_max of inv(S), by way of the same function of S.

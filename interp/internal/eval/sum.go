@@ -98,7 +98,7 @@ func (e *Evaluator) plus(at lang.Node, a Value, k float64, b Value) Value {
 
 func (e *Evaluator) sum(x *lang.Sum) Value {
 	scalars := e.adder()
-	var arrays Value
+	var arrays, inverted Value
 	for i, operand := range x.Operands {
 		sign, v := 1.0, e.eval(operand)
 		if i > 0 && x.Ops[i-1] == lang.Sub {
@@ -107,6 +107,8 @@ func (e *Evaluator) sum(x *lang.Sum) Value {
 		switch {
 		case v.kind == text && i == 0 && !slices.Contains(x.Ops, lang.Sub):
 			return e.concatenate(v, x.Operands[1:])
+		case v.kind == inverse && inverted.kind == broken:
+			inverted = e.scaleInverse(operand, sign, v)
 		case v.kind != array:
 			scalars.add(sign, e.numeric(operand, v))
 		case arrays.kind == broken:
@@ -121,6 +123,10 @@ func (e *Evaluator) sum(x *lang.Sum) Value {
 	}
 	rest := e.total(x, &scalars)
 	switch {
+	case inverted.kind == inverse && (arrays.kind == broken || !rest.isZero()):
+		panic(e.fault(x, "only a matrix can be added to the inverse of a matrix of variables").WithHint(inverseUses))
+	case inverted.kind == inverse:
+		return Value{kind: complement, ref: &schurComplement{arrays, inverted}}
 	case arrays.kind == broken:
 		return rest
 	case rest.isZero():

@@ -134,7 +134,7 @@ func (e *Evaluator) describe(v Value) string {
 var kindNames = [...]string{
 	broken: "undefined", term: "an expression with variables", formula: "an expression with variables",
 	proposition: "a proposition", set: "a set", mapping: "a map", cone: "a cone", function: "a function",
-	complexPair: "complex", inverse: "the inverse of a matrix of variables",
+	complexPair: "complex", complement: "a sum with the inverse of a matrix of variables", inverse: "the inverse of a matrix of variables",
 	gap: "null", disjunction: "a disjunction", label: "a constraint",
 }
 

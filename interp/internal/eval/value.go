@@ -30,6 +30,7 @@ const (
 	gap                     // datafile.Null
 	complexPair             // *complexParts
 	inverse                 // *inverted
+	complement              // *schurComplement
 )
 
 // Value is anything that an expression can stand for. Numbers and multiples of one

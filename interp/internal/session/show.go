@@ -34,6 +34,7 @@ func views() []view {
 	return []view{
 		{"model", func(s *Session, _ context.Context, c showing) error { return s.showModel(c.page, s.Model()) }},
 		{"conic", rewritten(lib.Conic)},
+		{"dual", rewritten(lib.DualModel)},
 		{"solution", (*Session).showSolution},
 		{"duals", (*Session).showDuals},
 		{"conflict", (*Session).showConflict},

@@ -219,7 +219,7 @@ func (c *converter) membership(prop model.Member) bool {
 	})
 	if ok {
 		c.stateFacts(facts)
-		c.member(proved)
+		c.member(proved, len(prop.Entries))
 	}
 	return ok
 }

@@ -9,6 +9,9 @@ import (
 // maxDistributed is the most terms that one step of multiplying out may add to a sum.
 const maxDistributed = 1 << 12
 
+// maxCofactors is the most factors of a product that is multiplied out, which doubles its terms for each.
+const maxCofactors = 8
+
 // expand takes one step in multiplying out the products and logarithms of a sum, so that
 // their parts can cancel, join a quadratic or be judged one by one.
 func (p *prover) expand(e model.Expr) (model.Expr, bool) {
@@ -51,7 +54,7 @@ func (p *prover) expandProduct(m monomial) (model.Expr, bool) {
 		return m.expr(), true
 	}
 	for i, f := range factors {
-		if f.power != 1 {
+		if f.power != 1 || len(factors) > maxCofactors {
 			continue
 		}
 		others := slices.Delete(slices.Clone(factors), i, i+1)

@@ -25,11 +25,30 @@ func logOf(m monomial) model.Expr {
 // splitLog writes log(e) as a sum over the factors of e. If defined is set, e is known to
 // be positive, and otherwise that must be proved.
 func (p *prover) splitLog(e model.Expr, defined bool) (model.Expr, bool) {
-	m, ok := p.signed(p.flatten(e), defined)
+	m, ok := p.signed(p.flatten(p.overOneDivisor(e)), defined)
 	if !ok || !(m.coef > 0) {
 		return model.Expr{}, false
 	}
 	return logOf(m), true
+}
+
+// overOneDivisor writes c + n/d as (c·d + n)/d where that makes terms cancel, as it does in the
+// probability 1 − 1/(1 + exp(z)). It does so for each factor of a product, and leaves anything else.
+func (p *prover) overOneDivisor(e model.Expr) model.Expr {
+	if t, ok := lone(e); ok && isProduct(t.Call) && hasDivisor(e) {
+		c := *t.Call
+		c.Args = mapped(c.Args, p.overOneDivisor)
+		return p.tidy(c.Expr()).Scale(t.Coef)
+	}
+	f, ok := p.quotientOf(e)
+	if !ok || e.Const == 0 || f.bottom.IsAffine() || isCurved(f.guards) || !p.isPositive(f.bottom) {
+		return e
+	}
+	top := p.tidy(f.top.Plus(f.bottom.Scale(e.Const)))
+	if len(parts(top)) >= len(parts(f.bottom)) {
+		return e
+	}
+	return p.tidy(top.Times(f.bottom.Power(-1)))
 }
 
 // logOfSum finds logsumexp in the logarithm of a sum of positive terms, and takes a

@@ -35,7 +35,7 @@ func (p *prover) wantedOfEntry(m model.Member, i int) atom.Curvature {
 	case model.DualExpCone:
 		return [...]atom.Curvature{atom.Concave, atom.Concave, atom.Affine}[i]
 	case model.PSDCone:
-		if row := int(math.Sqrt(float64(2 * (i + 1)))); row*(row+1)/2 == i+1 {
+		if row := triangleOrder(i + 1); row*(row+1)/2 == i+1 {
 			return atom.Concave
 		}
 		return atom.Affine
@@ -52,7 +52,7 @@ func (p *prover) proveMember(m model.Member) (model.Member, bool) {
 		if isCurved(e) {
 			var ok bool
 			if proved.Entries[i], ok = p.prove(p.tidy(e), p.wantedOfEntry(m, i)); !ok {
-				return m, false
+				return p.schurComplement(m)
 			}
 		}
 	}
@@ -72,7 +72,7 @@ func isWellFormed(m model.Member) bool {
 	case model.PowCone, model.DualPowCone:
 		return len(m.Cone.Weights) > 0 && n >= len(m.Cone.Weights)
 	case model.PSDCone:
-		order := int(math.Sqrt(float64(2 * n)))
+		order := triangleOrder(n)
 		return order*(order+1)/2 == n
 	}
 	return m.Cone.Kind <= model.NonnegCone
@@ -90,11 +90,13 @@ func (b *builder) isNative(m model.Member) bool {
 	return false
 }
 
-// member states a proved membership in the solver's cones.
-func (b *builder) member(m model.Member) {
+// member states a proved membership in the solver's cones. Its first entries are the written ones.
+func (b *builder) member(m model.Member, written int) {
 	z := make([]atom.Handle, len(m.Entries))
 	for i, e := range m.Entries {
-		z[i] = b.shifted(b.lower(e), i, -1)
+		if z[i] = b.lower(e); i < written {
+			z[i] = b.shifted(z[i], i, -1)
+		}
 	}
 	switch m.Cone.Kind {
 	case model.ZeroCone:

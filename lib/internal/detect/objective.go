@@ -171,7 +171,7 @@ func (c *converter) soleProduct(e model.Expr) (monomial, bool) {
 	if len(e.Linear) > 0 || len(e.Calls) != 1 {
 		return monomial{}, false
 	}
-	m, ok := c.signed(c.flatten(exprOf(e.Calls...)), false)
+	m, ok := c.signed(c.flatten(c.overOneDivisor(exprOf(e.Calls...))), false)
 	return m, ok && len(m.active()) > 0
 }
 

@@ -27,8 +27,33 @@ func (p *prover) rangeOf(e model.Expr) atom.Interval {
 	return r
 }
 
-// quadraticRange bounds a quadratic by completing its squares.
+// identity tells a curved expression from others by its memory.
+type identity struct {
+	constant      float64
+	linear        *model.Term
+	calls         *model.CallTerm
+	terms, curved int
+}
+
+func identityOf(e model.Expr) identity {
+	id := identity{constant: e.Const, calls: &e.Calls[0], terms: len(e.Linear), curved: len(e.Calls)}
+	if len(e.Linear) > 0 {
+		id.linear = &e.Linear[0]
+	}
+	return id
+}
+
 func (p *prover) quadraticRange(e model.Expr) atom.Interval {
+	r, known := p.squareRanges[identityOf(e)]
+	if !known {
+		r = p.rangeBySquares(e)
+		put(&p.squareRanges, identityOf(e), r)
+	}
+	return r
+}
+
+// rangeBySquares bounds a quadratic by completing its squares.
+func (p *prover) rangeBySquares(e model.Expr) atom.Interval {
 	for _, side := range []float64{1, -1} {
 		if s, ok := p.asSquares(e.Scale(side), true); ok && s.rest.IsConstant() {
 			return atom.Interval{Lo: s.rest.Const, Hi: math.Inf(1)}.Scale(side)

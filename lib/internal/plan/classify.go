@@ -18,7 +18,13 @@ func Classify(ctx context.Context, m *model.Model, o run.Options) (*run.Summary,
 	if err != nil {
 		return nil, err
 	}
-	return j.summary(), nil
+	summary := j.summary()
+	if j.cause != nil {
+		if class, _, _ := j.describeWithoutSearch(ctx); class != "" {
+			summary.Class = class
+		}
+	}
+	return summary, nil
 }
 
 // summary describes a job's model once it has been analysed.

@@ -25,6 +25,14 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(&text, "%-7s%s\n", label, fmt.Sprintf(format, args...))
 	}
+	if nonconvex && j.askedNonconvex() == nil {
+		if class, why, how := j.describeWithoutSearch(ctx); class != "" {
+			line("class", "%s", class)
+			line("why", "%s", why)
+			line("plan", "%s; the global search if that leaves a gap", how)
+			return text.String(), nil
+		}
+	}
 	line("class", "%s", summary.Class)
 	if fault := summary.Nonconvex; fault != nil {
 		if line("cause", "%s", fault.Error()); fault.Hint != "" {

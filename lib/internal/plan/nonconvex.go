@@ -88,7 +88,8 @@ func (j *job) solveNonconvex(ctx context.Context) (*run.Result, error) {
 	if method := j.askedNonconvex(); method != nil {
 		return method.solve(j, ctx)
 	}
-	var g guidance
+	settled, starts := j.solveWithoutSearch(ctx)
+	g := guidance{settled: settled}
 	for _, method := range nonconvexMethods() {
 		if method.advise == nil || g.settled != nil {
 			continue
@@ -99,6 +100,9 @@ func (j *job) solveNonconvex(ctx context.Context) (*run.Result, error) {
 	}
 	if g.settled != nil {
 		return g.settled, nil
+	}
+	if g.restated.Model == nil {
+		g.starts = append(g.starts, starts...)
 	}
 	return j.searchBesideRPT(ctx, g)
 }
