@@ -11,7 +11,8 @@ const Tolerance = 1e-6
 // Violation says how far a point is from satisfying a model, and where it is furthest.
 type Violation struct {
 	// Amount is relative to the largest of a constraint's terms, and absolute below 1.
-	// Broken logic counts as 1, and a point outside a function's domain as infinite.
+	// Broken logic counts as 1, and so does a comparison of whole numbers that fails within
+	// the tolerance. A point outside a function's domain counts as infinite.
 	Amount float64
 	// Name and Pos are those of the constraint, variable or disjunction at fault.
 	Name string
@@ -41,58 +42,71 @@ func (m *Model) Check(x []float64) Violation {
 	if value := m.Objective.Expr.Value(x); math.IsNaN(value) || math.IsInf(value, 0) {
 		worst.note(math.Inf(1), m.Objective.Name, m.Objective.Pos)
 	}
-	m.check(x, true, &worst)
+	at := point{x: x, whole: func(v Var) bool { return m.Vars[v].Discrete() && !fractional(x[v]) }}
+	m.check(at, true, &worst)
 	return worst
 }
 
-func (b *Block) check(x []float64, inForce bool, worst *Violation) {
+// point is where propositions are measured. A comparison of the variables that count as whole
+// there, with whole numbers, has no tolerance.
+type point struct {
+	x     []float64
+	whole func(Var) bool
+}
+
+func (b *Block) check(at point, inForce bool, worst *Violation) {
 	if inForce {
 		for i := range b.Constraints {
 			c := &b.Constraints[i]
-			worst.note(Shortfall(c.Prop, x), c.Name, c.Pos)
+			worst.note(at.shortfall(c.Prop), c.Name, c.Pos)
 		}
 	}
 	for _, d := range b.Disjunctions {
 		chosen := 0
 		for _, c := range d.Cases {
-			on := c.Indicator.True(x)
+			on := c.Indicator.True(at.x)
 			if on {
 				chosen++
 			}
-			c.check(x, inForce && on, worst)
+			c.check(at, inForce && on, worst)
 		}
 		if (chosen > 0) != inForce || chosen > 1 && !d.Inclusive {
 			worst.note(1, d.Name, d.Pos)
 		}
 	}
 	for _, c := range b.Conditionals {
-		on := Shortfall(c.Condition, x) <= Tolerance
-		c.Then.check(x, inForce && on, worst)
-		c.Else.check(x, inForce && !on, worst)
+		on := at.shortfall(c.Condition) <= Tolerance
+		c.Then.check(at, inForce && on, worst)
+		c.Else.check(at, inForce && !on, worst)
 	}
 }
 
 // Shortfall returns how far a proposition is from holding at x, measured as in Violation.
+// It does not know the variables' kinds, so it takes each that has a whole value for an integer.
 func Shortfall(prop Prop, x []float64) float64 {
+	return point{x: x, whole: func(v Var) bool { return !fractional(x[v]) }}.shortfall(prop)
+}
+
+func (at point) shortfall(prop Prop) float64 {
 	switch p := prop.(type) {
 	case Compare:
-		return p.shortfall(x)
+		return p.shortfall(at)
 	case Member:
-		return p.shortfall(x)
+		return p.shortfall(at.x)
 	case Literal:
-		return unless(p.True(x))
+		return unless(p.True(at.x))
 	case Not:
-		return unless(Shortfall(p.Of, x) > Tolerance)
+		return unless(at.shortfall(p.Of) > Tolerance)
 	case And:
 		worst := 0.0
 		for _, q := range p {
-			worst = max(worst, Shortfall(q, x))
+			worst = max(worst, at.shortfall(q))
 		}
 		return worst
 	case Or:
-		return Count{Of: p, K: 1, Rel: AtLeast}.shortfall(x)
+		return Count{Of: p, K: 1, Rel: AtLeast}.shortfall(at)
 	case Count:
-		return p.shortfall(x)
+		return p.shortfall(at)
 	}
 	return math.Inf(1)
 }
@@ -104,31 +118,40 @@ func unless(holds bool) float64 {
 	return 1
 }
 
-func (c Compare) shortfall(x []float64) float64 {
+func (c Compare) shortfall(at point) float64 {
 	// The constants are netted first, so that one added to both sides loosens nothing.
 	left, right := c.Left, c.Right
 	left.Const, right.Const = left.Const-right.Const, 0
 	if math.IsInf(left.Const, 0) {
 		return unless(c.Rel != Equal && (left.Const < 0) == (c.Rel == AtMost))
 	}
-	a, sizeA := left.measure(x, false)
-	b, sizeB := right.measure(x, false)
-	excess := (a - b) / max(1, sizeA, sizeB)
+	a, sizeA := left.measure(at.x, false)
+	b, sizeB := right.measure(at.x, false)
+	size := max(1, sizeA, sizeB)
+	excess := (a - b) / size
 	switch {
 	case math.IsNaN(excess):
 		return math.Inf(1)
 	case c.Rel == AtMost:
-		return max(excess, 0)
+		excess = max(excess, 0)
 	case c.Rel == AtLeast:
-		return max(-excess, 0)
+		excess = max(-excess, 0)
+	default:
+		excess = math.Abs(excess)
 	}
-	return math.Abs(excess)
+	// Only a miss within the tolerance, or one that rounding may hide, needs a second look.
+	doubtful := excess <= Tolerance && (excess > 0 || size > exactBelow)
+	if doubtful && c.Left.isWhole(at.whole) && c.Right.isWhole(at.whole) {
+		return unless(c.holdsExactly(at.x))
+	}
+	return excess
 }
 
-func (c Count) shortfall(x []float64) float64 {
+func (c Count) shortfall(at point) float64 {
 	amounts, holding := make([]float64, len(c.Of)), 0
 	for i, q := range c.Of {
-		if amounts[i] = Shortfall(q, x); amounts[i] <= Tolerance {
+		amounts[i] = at.shortfall(q)
+		if amounts[i] <= Tolerance {
 			holding++
 		}
 	}

@@ -7,17 +7,12 @@ import (
 	"github.com/conic-gdp/gdp/lib/internal/atom"
 )
 
-const (
-	// edgeSlack is how far below zero an argument may fall, through rounding, and
-	// still count as lying on the edge of its function's domain.
-	edgeSlack = 1e-7
-	// edgeStep stands for zero when a limit such as 0·log 0 is taken; a result
-	// below edgeLimit then shows that the limit is zero.
-	edgeStep, edgeLimit = 1e-100, 1e-30
-)
+// edgeSlack is how far below zero an argument may fall, through rounding, and still count as lying
+// on the edge of its function's domain.
+const edgeSlack = 1e-7
 
 // Value returns e at the point x: NaN or an infinity outside its domain. On the edge
-// of the domain a product that tends to zero, such as x·log(x) at 0, is zero.
+// of the domain a convex product that tends to zero, such as x·log(x) at 0, is zero.
 func (e Expr) Value(x []float64) float64 {
 	value, _ := e.measure(x, false)
 	return value
@@ -49,6 +44,11 @@ func (c *Call) value(x []float64, nudged bool) float64 {
 			args[i] = edgeStep
 		}
 	}
+	if slices.ContainsFunc(args, outOfRange) && c.holdsExponential(rescueLevels) {
+		if value, ok := c.rescued(x); ok {
+			return value
+		}
+	}
 	// A function may swallow a NaN, as a product of powers does beside a zero.
 	if c.Func != Mul && slices.ContainsFunc(args, math.IsNaN) {
 		return math.NaN()
@@ -58,7 +58,7 @@ func (c *Call) value(x []float64, nudged bool) float64 {
 		return value
 	}
 	if c.Func == Mul {
-		if !nudged && math.Abs(c.value(x, true)) < edgeLimit {
+		if !nudged && math.Abs(c.value(x, true)) < c.limitThreshold() {
 			return 0
 		}
 		return value

@@ -20,12 +20,17 @@ func Operands(prop Prop) []Prop {
 
 // Whole reports whether e is a whole number at every point of a model with these variables.
 func Whole(vars []Variable, e Expr) bool {
-	return !fractional(e.Const) &&
-		!slices.ContainsFunc(e.Linear, func(t Term) bool { return fractional(t.Coef) || !vars[t.Var].Discrete() }) &&
-		!slices.ContainsFunc(e.Calls, func(t CallTerm) bool { return fractional(t.Coef) || !wholeCall(vars, t.Call) })
+	return e.isWhole(func(v Var) bool { return vars[v].Discrete() })
 }
 
-func wholeCall(vars []Variable, c *Call) bool {
+// isWhole reports whether e is a whole number wherever some variables are.
+func (e Expr) isWhole(whole func(Var) bool) bool {
+	return !fractional(e.Const) &&
+		!slices.ContainsFunc(e.Linear, func(t Term) bool { return fractional(t.Coef) || !whole(t.Var) }) &&
+		!slices.ContainsFunc(e.Calls, func(t CallTerm) bool { return fractional(t.Coef) || !t.Call.isWhole(whole) })
+}
+
+func (c *Call) isWhole(whole func(Var) bool) bool {
 	switch c.Func {
 	case Pow:
 		if p := c.Params[0]; p < 0 || fractional(p) {
@@ -35,7 +40,7 @@ func wholeCall(vars []Variable, c *Call) bool {
 	default:
 		return false
 	}
-	return !slices.ContainsFunc(c.Args, func(arg Expr) bool { return !Whole(vars, arg) })
+	return !slices.ContainsFunc(c.Args, func(arg Expr) bool { return !arg.isWhole(whole) })
 }
 
 func fractional(k float64) bool { return k != math.Trunc(k) }
