@@ -265,10 +265,7 @@ func (e *Evaluator) raise(at lang.Node, base, exponent Value) Value {
 	case base.isComplex() || exponent.isComplex():
 		return e.complexRaise(at, base, exponent)
 	case exponent.kind != number:
-		if base.kind == number && base.num <= 0 {
-			e.fail(at, "a power with a variable exponent needs a positive base, not %s", numberText(base.num))
-		}
-		return e.apply(at, model.Exp, []Value{e.times(at, exponent, e.apply(at, model.Log, []Value{base}))})
+		return e.raiseToVariable(at, base, exponent)
 	case base.kind != number && math.IsInf(exponent.num, 0):
 		e.fail(at, "the exponent is not finite")
 	case base.kind == number && base.num == 0 && exponent.num < 0 && !e.valued:
