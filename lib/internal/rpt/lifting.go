@@ -13,6 +13,8 @@ import (
 const (
 	// farOrigin is the size of a bound from which it is no longer a good place to measure from.
 	farOrigin = 1e4
+	// wideRange is the width from which a variable is measured as a share of its range.
+	wideRange = 100
 	// cancelled is the share of its terms below which a coefficient is taken for an exact zero.
 	cancelled = 1e-14
 )
@@ -95,7 +97,9 @@ func (l *lifting) placeVariables(r *region) {
 		case math.Abs(v.Upper) < farOrigin || v.Upper < 0:
 			l.origin[i] = v.Upper
 		}
-		l.unit[i] = min(1, v.Upper-v.Lower)
+		if width := v.Upper - v.Lower; width < 1 || wideRange < width && finite(width) {
+			l.unit[i] = width
+		}
 		v.Lower, v.Upper = (v.Lower-l.origin[i])/l.unit[i], (v.Upper-l.origin[i])/l.unit[i]
 	}
 }

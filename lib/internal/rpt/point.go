@@ -100,7 +100,7 @@ func (l *lifting) solve(ctx context.Context, r *region) outcome {
 	if err != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
-	o := outcome{bound: answer.Bound, unbounded: answer.Status == conic.Unbounded, active: r.cuts, lifting: l}
+	o := outcome{bound: l.provedBound(problem, answer, r), unbounded: answer.Status == conic.Unbounded, active: r.cuts, lifting: l}
 	if len(problem.Cones) > 0 {
 		o.overrun = max(0, float64(answer.Iterations)/usualIterations-1)
 	}

@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
@@ -113,9 +114,26 @@ func newSpace(p *bilinear.Program, flat *model.Model, o Options) *space {
 			}
 		}
 	}
+	s.tidyBounds()
 	s.findPartners()
 	s.listItems(convex)
 	return s
+}
+
+// tidyBounds rounds those of integers, and makes one value of any that only rounding has crossed,
+// as where x^2.5 ≥ 32 meets x ≤ 4.
+func (s *space) tidyBounds() {
+	for v := range s.lower {
+		within := interval.Of(s.lower[v], s.upper[v])
+		if s.flat.Vars[v].Discrete() {
+			within = within.Whole(model.Tolerance)
+			s.lower[v], s.upper[v] = within.Lo, within.Hi
+		}
+		if within.Empty() && !within.EmptyBy(emptyMargin) {
+			value := interval.Of(s.flat.Vars[v].Lower, s.flat.Vars[v].Upper).Clamp(within.Lo)
+			s.lower[v], s.upper[v] = value, value
+		}
+	}
 }
 
 func (s *space) assignRoles() {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/conic-gdp/gdp/lib/internal/atom"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
+	"github.com/conic-gdp/gdp/lib/internal/face"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -48,7 +49,9 @@ type Program struct {
 	Curves   []Curve
 	// Corners lists the slopes of each maximum. One of them can be taken to be 1, and the others 0.
 	Corners [][]model.Var
-	Steps   []Step
+	// Poles are the arguments of the logarithms that gain from falling without limit.
+	Poles []model.Expr
+	Steps []Step
 	// Sparse says that the products are few by design, so that no others should be lifted.
 	Sparse bool
 	// Prefix starts the names of new variables.
@@ -77,6 +80,7 @@ func Rewrite(ctx context.Context, m *model.Model, o Options) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
+	found.Model = face.Reduced(found.Model)
 	out := &model.Model{Vars: slices.Clone(found.Model.Vars)}
 	r := &rewriter{Options: o, ctx: ctx, Program: &Program{Model: out, Prefix: unusedPrefix(out.Vars)}, pairs: map[string]model.Var{}}
 	r.ranger = newRanger(ctx, found.Model, o.Effort)

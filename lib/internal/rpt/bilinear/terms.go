@@ -244,6 +244,9 @@ func (r *rewriter) against(f application) model.Expr {
 		}
 		return r.curve(f, t)
 	}
+	if f.Func == model.Log && !(f.spans[0].Lo > 0) {
+		r.Poles = append(r.Poles, x)
+	}
 	value := r.biconjugate(f)
 	if len(f.forms) > 1 {
 		return value

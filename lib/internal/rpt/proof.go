@@ -1,0 +1,123 @@
+package rpt
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/internal/interval"
+	"github.com/conic-gdp/gdp/lib/internal/lower"
+	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/solver/conic"
+)
+
+// The conic solver checks its multipliers near its own point. A region is larger than that, and the
+// entries of U have no bounds that the solver knows of, so a small residual can hide a large gain.
+// Here the multipliers are checked again over the whole region (Neumaier and Shcherbina, 2004).
+
+const (
+	// solverAccuracy is the share of the costs by which a bound without multipliers may be too high.
+	solverAccuracy = 1e-8
+	// emptyMargin is the share of its terms by which a certificate must show a region to be empty.
+	emptyMargin = 1e-9
+	// residualNoise is the share of its terms below which a reduced cost may press on a missing bound.
+	residualNoise = 1e-6
+)
+
+// provedBound returns the part of the solver's bound on the lifting p that holds on the whole region.
+func (l *lifting) provedBound(p *conic.Problem, answer conic.Result, r *region) float64 {
+	switch {
+	case answer.Status == conic.Infeasible && answer.Duals == nil:
+		return answer.Bound // bounds cross, by more than presolve's tolerance
+	case answer.Status == conic.Infeasible:
+		if least, size := l.lagrangian(p, answer, false); least > emptyMargin*size {
+			return answer.Bound
+		}
+		return math.Inf(-1)
+	case l.touchesPole(r):
+		return math.Inf(-1)
+	case answer.Duals == nil:
+		costs := 0.0
+		for _, v := range p.Vars {
+			costs += math.Abs(v.Cost)
+		}
+		return answer.Bound - solverAccuracy*costs
+	}
+	least, size := l.lagrangian(p, answer, true)
+	return min(answer.Bound, interval.Lowered(least, size))
+}
+
+// touchesPole reports whether a logarithm can fall without limit in the region. It does so too
+// slowly for any solver to notice: by 50 only when its argument is 1e-22.
+func (s *space) touchesPole(r *region) bool {
+	for _, argument := range s.Poles {
+		if least, _ := r.span(argument); least <= 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// lagrangian returns the least, over the ranges of the lifting, of the cost (or of zero) less the
+// multipliers times the constraints, and the size of the terms that went into that.
+func (l *lifting) lagrangian(p *conic.Problem, answer conic.Result, withCost bool) (least, size float64) {
+	reduced, sizes := make([]float64, len(p.Vars)), make([]float64, len(p.Vars))
+	add := func(term float64) {
+		least += term
+		size += math.Abs(term)
+	}
+	subtract := func(weight float64, terms []conic.Term) {
+		for _, t := range terms {
+			reduced[t.Var] -= weight * t.Coef
+			sizes[t.Var] += math.Abs(weight * t.Coef)
+		}
+	}
+	if withCost {
+		add(p.Offset)
+		for j, v := range p.Vars {
+			reduced[j], sizes[j] = v.Cost, math.Abs(v.Cost)
+		}
+	}
+	for i, row := range p.Rows {
+		weight, side := answer.Duals.Rows[i], row.Lower
+		if weight < 0 {
+			side = row.Upper
+		}
+		if finite(side) {
+			add(weight * side)
+			subtract(weight, row.Terms)
+		}
+	}
+	for k, cone := range p.Cones {
+		weights := answer.Duals.Cones[k]
+		if cone.Kind == conic.PSD {
+			weights = lower.Pairing(model.PSDCone, weights)
+		}
+		for i, entry := range cone.Entries {
+			add(-weights[i] * entry.Const)
+			subtract(weights[i], entry.Terms)
+		}
+	}
+	for j, within := range l.ranges() {
+		end := within.Scale(reduced[j]).Lo
+		if !finite(end) && math.Abs(reduced[j]) <= residualNoise*max(sizes[j], 1) {
+			// No range is known, as for an epigraph, so the solver's own check has to do.
+			end = 0
+			if answer.X != nil {
+				end = reduced[j] * answer.X[j]
+			}
+		}
+		add(end)
+	}
+	return least, size
+}
+
+// ranges encloses each variable of the lifting at the points where U = xx'.
+func (l *lifting) ranges() []interval.Interval {
+	ranges := make([]interval.Interval, len(l.out.Vars))
+	for j, v := range l.out.Vars {
+		ranges[j] = interval.Of(v.Lower, v.Upper)
+	}
+	for pair, u := range l.entry {
+		ranges[u] = ranges[u].Meet(ranges[pair[0]].Times(ranges[pair[1]]))
+	}
+	return ranges
+}
