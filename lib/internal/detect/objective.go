@@ -155,7 +155,7 @@ func (c *converter) peelFunction(e model.Expr, want atom.Curvature) (model.Expr,
 	case f.Func == model.Exp || f.Func == model.Softplus:
 		ok = !shrinks || isFinite(r.Lo)
 	case f.Func == model.Log:
-		inner, ok = inner.Plus(guard.Of(arg)), !shrinks || r.Lo > 0
+		inner, ok = inner.Plus(guard.Of(arg)), (!shrinks || r.Lo > 0) && !c.overflows(arg)
 	case f.Params[0] < 0:
 		ok = r.Lo > 0 && (shrinks || isFinite(r.Hi))
 	case !atom.IsWhole(f.Params[0]):
@@ -164,6 +164,17 @@ func (c *converter) peelFunction(e model.Expr, want atom.Curvature) (model.Expr,
 		ok = r.Lo >= 0 || isOddPower(f.Func, f.Params)
 	}
 	return inner, outerFunction{e.Const, k, side, f.Func, f.Params}, ok
+}
+
+// overflows reports whether e adds up an exponential that its bounds take beyond floating point.
+func (c *converter) overflows(e model.Expr) bool {
+	return slices.ContainsFunc(e.Calls, func(t model.CallTerm) bool {
+		if t.Call.Func != model.Exp {
+			return false
+		}
+		most := c.rangeOf(t.Call.Args[0]).Hi
+		return isFinite(most) && !isFinite(math.Exp(most))
+	})
 }
 
 // soleProduct writes an objective as a constant plus a multiple of one nonnegative product.

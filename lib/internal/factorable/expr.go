@@ -116,6 +116,14 @@ func (b *builder) multiple(e model.Expr) (k float64, v int32) {
 	return 1, b.variable(e)
 }
 
+// positiveMultiple is multiple for the argument of a root, which must keep its sign.
+func (b *builder) positiveMultiple(e model.Expr) (k float64, v int32) {
+	if k, v = b.multiple(e); k > 0 {
+		return k, v
+	}
+	return 1, b.variable(e)
+}
+
 // affine returns e with a variable in place of each call.
 func (b *builder) affine(e model.Expr) model.Expr {
 	if e.IsAffine() {
@@ -151,7 +159,7 @@ func (b *builder) call(c *model.Call) model.Expr {
 	case model.Mul, model.Pow, model.Exp:
 		return b.product(c)
 	case model.Log:
-		return b.unary(nonlinear.Log, args[0], 0)
+		return b.logarithm(args[0])
 	case model.Abs:
 		return b.unary(nonlinear.Abs, args[0], 0)
 	case model.Entropy:
@@ -208,17 +216,20 @@ func (b *builder) spell(c *model.Call) (model.Expr, bool) {
 	case model.SumLargest:
 		return b.sumLargest(args, c.Params[0]), true
 	}
-	return model.Expr{}, false
+	return b.spellMatrix(c)
 }
 
-// nonnegative returns a variable for e that must not be negative while the case in hand is chosen.
+// nonnegative returns a multiple of a variable for e, which must not be negative while the case in hand is chosen.
 func (b *builder) nonnegative(e model.Expr) model.Expr {
-	v := b.variable(b.affine(e))
+	if e.IsConstant() && e.Const > 0 {
+		return e
+	}
+	k, v := b.positiveMultiple(b.affine(e))
 	if b.ranges[v].Lo < 0 {
 		row := conic.Row{Terms: []conic.Term{{Var: v, Coef: 1}}, Upper: math.Inf(1)}
 		b.Rows = append(b.Rows, nonlinear.Row{Row: row, When: b.when, Exact: true, Outer: b.defAt[v] < 0})
 	}
-	return exprOf(v)
+	return exprOf(v).Scale(k)
 }
 
 func norm(args []model.Expr, p float64) model.Expr {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
+	"github.com/conic-gdp/gdp/lib/internal/face"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -105,7 +106,7 @@ func convexPart(ctx context.Context, m *model.Model) (*model.Model, error) {
 	found.Model.Walk(func(b *model.Block) {
 		b.Constraints = slices.DeleteFunc(b.Constraints, func(c model.Constraint) bool { return !isAffine(c.Prop) })
 	})
-	return found.Model, nil
+	return face.Reduced(found.Model), nil
 }
 
 func sidesOf(prop model.Prop) []model.Expr {

@@ -47,6 +47,8 @@ func (b *builder) gatherCall(m *monomial, c *model.Call, power float64) bool {
 		m.exponent.Add(power, b.affine(c.Args[0]))
 	case c.Func != model.Pow:
 		return false
+	case b.mayOverflow(c.Args[0]):
+		m.exponent.Add(power*c.Params[0], b.affine(model.Log.Of(c.Args[0])))
 	case atom.IsWhole(c.Params[0]):
 		b.gather(m, c.Args[0], power*c.Params[0])
 	case atom.IsWhole(power * c.Params[0]):
@@ -54,7 +56,9 @@ func (b *builder) gatherCall(m *monomial, c *model.Call, power float64) bool {
 		root := b.define(nonlinear.Def{Op: nonlinear.Pow, A: b.variable(b.affine(c.Args[0])), P: c.Params[0]})
 		m.factors = append(m.factors, factor{root, power})
 	default:
-		m.factors = append(m.factors, factor{b.variable(b.affine(c.Args[0])), power * c.Params[0]})
+		k, v := b.positiveMultiple(b.affine(c.Args[0]))
+		m.coef *= math.Pow(k, power*c.Params[0])
+		m.factors = append(m.factors, factor{v, power * c.Params[0]})
 	}
 	return true
 }
@@ -67,14 +71,19 @@ func (b *builder) merged(m *monomial) []factor {
 		if last := len(out) - 1; last >= 0 && out[last].v == f.v {
 			r, sum := b.ranges[f.v], out[last].power+f.power
 			keepsSign := r.Lo >= 0 || !atom.IsWhole(sum) || atom.IsWhole(f.power)
-			if keepsSign && (sum != 0 || !r.Has(0)) {
+			if keepsSign {
+				if sum == 0 && r.Has(0) {
+					// x/x is 1, but the divisor stays defined, and so rules out a box in which x is 0.
+					b.power(factor{f.v, -math.Abs(f.power)})
+				}
 				out[last].power = sum
 				continue
 			}
 		}
-		if d := b.definition(f.v); d != nil && d.Op == nonlinear.Log && f.power == 1 {
-			if at := slices.Index(out, factor{d.A, 1}); at >= 0 {
-				m.coef, out[at].v = -m.coef, b.define(nonlinear.Def{Op: nonlinear.Entropy, A: d.A})
+		if d := b.definition(f.v); d != nil && d.Op == nonlinear.Log && f.power > 0 && atom.IsWhole(f.power) {
+			if at := slices.Index(out, factor{d.A, f.power}); at >= 0 {
+				m.coef *= math.Pow(-1, f.power)
+				out[at].v = b.define(nonlinear.Def{Op: nonlinear.Entropy, A: d.A})
 				continue
 			}
 		}
@@ -87,7 +96,7 @@ func (b *builder) merged(m *monomial) []factor {
 func (b *builder) product(c *model.Call) model.Expr {
 	m := monomial{coef: 1}
 	b.gatherCall(&m, c, 1)
-	factors := b.merged(&m)
+	factors := b.withoutRemovablePoles(&m, b.merged(&m))
 	exponent := m.exponent.Expr()
 	if exponent.IsConstant() {
 		m.coef *= math.Exp(exponent.Const)
@@ -101,7 +110,7 @@ func (b *builder) product(c *model.Call) model.Expr {
 	for _, f := range factors[1:] {
 		result = b.times(result, b.power(f))
 	}
-	if len(factors) > 1 && b.mayTendToZero(factors) {
+	if c.TakesLimit() {
 		b.allowLimits(result)
 	}
 	if int(result) >= before {
@@ -125,20 +134,6 @@ func (b *builder) times(u, v int32) int32 {
 		return b.power(factor{u, 2})
 	}
 	return b.define(nonlinear.Def{Op: nonlinear.Mul, A: min(u, v), B: max(u, v)})
-}
-
-// mayTendToZero is false for a product, such as x/y, that has no value where a divisor is zero.
-func (b *builder) mayTendToZero(factors []factor) bool {
-	degree := 0.0
-	for _, f := range factors {
-		if d := b.definition(f.v); d != nil && (d.Op != nonlinear.Linear || !b.isPlain(d)) {
-			return true
-		}
-		if b.ranges[f.v].Has(0) {
-			degree += f.power
-		}
-	}
-	return degree > 0
 }
 
 func (b *builder) isPlain(d *nonlinear.Def) bool {

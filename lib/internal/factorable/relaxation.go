@@ -167,6 +167,9 @@ func (r *relaxer) meaning(d *nonlinear.Def) model.Expr {
 	case nonlinear.Smooth:
 		c.Func = model.Func(d.Curve.Name)
 	case nonlinear.Opaque:
+		if slope, isSlope := d.Function.(meanSlope); isSlope {
+			return r.quotient(slope, r.expr(d.Args[0]), r.expr(d.Args[1]))
+		}
 		c.Func, c.Params = d.Function.(opaque).name, d.Function.(opaque).params
 	}
 	if d.Unary() {

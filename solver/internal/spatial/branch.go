@@ -102,7 +102,11 @@ func (w *worker) branch(ctx context.Context, n *node, status relax.Status) {
 		s, ok = w.widest(status)
 	}
 	if math.IsInf(n.Bound(), -1) {
-		if w.blindNodes++; w.escapes(n, status) {
+		w.blindNodes++
+		if !ok {
+			w.offer(n, w.middle(), tolerable) // beside a pole, this may be the start of a way out
+		}
+		if w.escapes(n, status) {
 			return
 		}
 		ok = ok && w.blindNodes <= mostBlindNodes
@@ -119,6 +123,15 @@ func (w *worker) branch(ctx context.Context, n *node, status relax.Status) {
 			Bound: math.Inf(-1), Var: s.v, Lower: to.Lo, Upper: to.Hi,
 		})
 	}
+}
+
+// middle returns a point well inside the box in hand.
+func (w *worker) middle() []float64 {
+	x := make([]float64, len(w.r.Box))
+	for j, within := range w.r.Box {
+		x[j] = inside(within, 0.5)
+	}
+	return x
 }
 
 // escapes tries to prove the problem unbounded from the best point, and ends the search if it can.

@@ -132,16 +132,45 @@ func (s series) log() series {
 	return collect([]term{{s.order(), logOrder}, {math.Log(s.terms[0].coef), 0}}, s.spread())
 }
 
-// exp knows only the limits that are finite.
+// exp knows only of an argument that falls without limit.
 func (s series) exp() series {
 	const vanishing = -1000
-	switch order := s.order(); {
-	case order > 1.0/1024 && s.sign() < 0:
+	if s.order() > 1.0/1024 && s.sign() < 0 {
 		return series{rest: vanishing}
-	case order < 0:
-		return collect([]term{{1, 0}}, order)
 	}
 	return unknown()
+}
+
+// approach is the order at which the slowest argument of a definition nears its limit.
+func approach(d *nonlinear.Def, values []series) float64 {
+	slowest := math.Inf(-1)
+	d.EachArg(func(v int32) {
+		s := values[v]
+		if len(s.terms) > 0 && s.order() == 0 {
+			s.terms = s.terms[1:]
+		}
+		slowest = max(slowest, s.order())
+	})
+	return slowest
+}
+
+// converges reports whether a function with no series of its own has arguments that settle inside its
+// domain. It leaves their limits in scratch.
+func converges(d *nonlinear.Def, values []series, scratch []float64) bool {
+	if d.Op == nonlinear.Pow || d.Op == nonlinear.Log || d.Op == nonlinear.Entropy || d.Op == nonlinear.Abs {
+		return false
+	}
+	settled := true
+	d.EachArg(func(v int32) {
+		s := values[v]
+		settled = settled && s.order() <= 0 && s.rest < 0
+		scratch[v] = 0
+		if len(s.terms) > 0 && s.order() == 0 {
+			scratch[v] = s.terms[0].coef
+		}
+	})
+	hasEdge := d.Op == nonlinear.Opaque || d.Op == nonlinear.Smooth && !d.Curve.Domain.Widened(-near).Has(scratch[d.A])
+	return settled && !hasEdge
 }
 
 // define returns the series of a definition.
@@ -158,6 +187,8 @@ func define(d *nonlinear.Def, values []series, scratch []float64) series {
 		return affine(d.Sum, values)
 	case d.Op == nonlinear.Mul:
 		return a.times(values[d.B])
+	case d.Op != nonlinear.Max && converges(d, values, scratch):
+		return collect([]term{{d.Value(scratch), 0}}, approach(d, values))
 	case d.Op == nonlinear.Pow:
 		return a.power(d.P)
 	case d.Op == nonlinear.Log:
@@ -168,6 +199,12 @@ func define(d *nonlinear.Def, values []series, scratch []float64) series {
 		return a.exp()
 	case d.Op == nonlinear.Abs:
 		return a.times(exactly(term{a.sign(), 0}))
+	case d.Op == nonlinear.Softplus && a.order() > 0 && a.sign() > 0:
+		return collect(slices.Clone(a.terms), max(a.rest, 0))
+	case d.Op == nonlinear.Softplus && a.order() > 0:
+		return a.exp()
+	case d.Op == nonlinear.Huber && a.order() > 0:
+		return collect(a.times(exactly(term{2 * d.P * a.sign(), 0})).terms, max(a.rest, 0))
 	case d.Op == nonlinear.Max:
 		top := affine(d.Args[0], values)
 		for _, arg := range d.Args[1:] {
