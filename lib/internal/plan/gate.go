@@ -38,6 +38,11 @@ func (j *job) gate(x []float64) ([]float64, model.Violation) {
 	if math.IsInf(violation.Amount, 1) {
 		point, violation = j.offTheEdge(point, violation)
 	}
+	if violation.Amount <= model.Tolerance && j.absolute {
+		if hidden := hiddenViolation(j.source, point); hidden.Amount > 0 {
+			violation = hidden
+		}
+	}
 	if violation.Amount <= model.Tolerance {
 		j.record(point)
 	}

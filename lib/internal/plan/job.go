@@ -14,9 +14,10 @@ import (
 	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
+	"github.com/conic-gdp/gdp/lib/internal/face"
 	"github.com/conic-gdp/gdp/lib/internal/factorable"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
-	"github.com/conic-gdp/gdp/lib/internal/rewrite"
+	"github.com/conic-gdp/gdp/lib/internal/units"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -40,8 +41,10 @@ type job struct {
 	exact *factorable.Form
 	// relaxedBy names the method that made the source, if that is a relaxation of another model.
 	relaxedBy string
-	// images, if the source is the user's model in other units, give the user's variables.
-	images []rewrite.Image
+	// change, if the source is the user's model in other units, leads back to that.
+	change *units.Change
+	// absolute has the gate refuse a point that passes only because its numbers are large.
+	absolute bool
 	// ledger, if set, keeps the best point that has passed the gate.
 	ledger *ledger
 	// wire, if set, holds a feasible point of the source that no step may lose.
@@ -89,7 +92,7 @@ func (j *job) findCones(ctx context.Context, nativeQuadratic bool) (err error) {
 // form returns a reformulation of the conic model, and makes each only once.
 func (j *job) form(ctx context.Context, o reform.Options) (*model.Model, error) {
 	if j.forms[o] == nil {
-		form, err := reform.Apply(ctx, j.found.Model, o)
+		form, err := reform.Apply(ctx, face.Reduced(j.found.Model), o)
 		if err != nil {
 			return nil, err
 		}

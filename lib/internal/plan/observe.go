@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -39,31 +40,32 @@ func (j *job) solverOptions() conic.Options {
 // tracer reports the nodes of a search of form in the user's terms.
 func (j *job) tracer(form *model.Model) func(conic.Node) {
 	return func(n conic.Node) {
-		scale := 1.0
-		if 0 <= n.Var && int(n.Var) < len(j.images) {
-			scale = j.images[n.Var].Scale
+		image := rewrite.Image{Scale: 1}
+		if j.change != nil && 0 <= n.Var && int(n.Var) < len(j.change.Images) {
+			image = j.change.Images[n.Var]
 		}
-		j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n, scale), Bound: j.value(n.Bound), Fate: n.Fate})
+		j.Trace(run.Node{ID: n.ID, Parent: n.Parent, Branch: decision(form, n, image), Bound: j.value(n.Bound), Fate: n.Fate})
 	}
 }
 
-// decision states what was assumed to make a node, in units that are scale times smaller than form's.
-func decision(form *model.Model, n conic.Node, scale float64) string {
+// decision states what was assumed to make a node, in the user's units.
+func decision(form *model.Model, n conic.Node, image rewrite.Image) string {
 	if n.Var < 0 || int(n.Var) >= len(form.Vars) {
 		return ""
 	}
+	from, to := image.Shift+image.Scale*n.Lower, image.Shift+image.Scale*n.Upper
 	switch v := &form.Vars[n.Var]; {
 	case v.Kind == model.Boolean && n.Lower > 0:
 		return v.Name
 	case v.Kind == model.Boolean:
 		return "not " + v.Name
 	case n.Lower == n.Upper:
-		return fmt.Sprintf("%s == %g", v.Name, scale*n.Lower)
+		return fmt.Sprintf("%s == %g", v.Name, from)
 	case n.Lower <= v.Lower || math.IsInf(n.Lower, 0):
-		return fmt.Sprintf("%s <= %g", v.Name, scale*n.Upper)
+		return fmt.Sprintf("%s <= %g", v.Name, to)
 	case n.Upper >= v.Upper:
-		return fmt.Sprintf("%s >= %g", v.Name, scale*n.Lower)
+		return fmt.Sprintf("%s >= %g", v.Name, from)
 	default:
-		return fmt.Sprintf("%g <= %s <= %g", scale*n.Lower, v.Name, scale*n.Upper)
+		return fmt.Sprintf("%g <= %s <= %g", from, v.Name, to)
 	}
 }

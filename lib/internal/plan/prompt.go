@@ -47,17 +47,20 @@ func (l *ledger) Write(text []byte) (n int, err error) {
 
 // record notes a point that has passed the gate.
 func (j *job) record(point []float64) {
-	if l := j.ledger; l != nil {
-		cost := lower.Sign(j.source) * j.source.Objective.Expr.Value(point)
-		l.unlessClosed(func() {
-			if cost >= l.cost {
-				return
-			}
-			if l.point, l.cost = slices.Clone(point), cost; j.images != nil {
-				l.point = rewrite.Old(j.images, point)
-			}
-		})
+	l := j.ledger
+	if l == nil {
+		return
 	}
+	objective := j.source.Objective.Expr.Value(point)
+	if j.change != nil {
+		point, objective = rewrite.Old(j.change.Images, point), j.change.Objective(objective)
+	}
+	cost := lower.Sign(j.source) * objective
+	l.unlessClosed(func() {
+		if cost < l.cost {
+			l.point, l.cost = slices.Clone(point), cost
+		}
+	})
 }
 
 // watched returns a copy of the job, not yet begun, that reports through a ledger.

@@ -52,13 +52,8 @@ func (d *doorman) repaired(ctx context.Context, answer conic.Result) conic.Resul
 		return answer
 	}
 	for _, margin := range margins {
-		p := lower.Problem(d.found.Model)
-		for i := range p.Vars {
-			if v := &p.Vars[i]; v.Integer {
-				v.Lower, v.Upper = math.Round(d.refused[i]), math.Round(d.refused[i])
-			}
-		}
-		narrow(p.Cones, p.Choices, margin)
+		p := withChoicesOf(d.found.Model, d.refused)
+		eachCone(p.Cones, p.Choices, func(cone conic.Cone) { narrowByMargin(cone, margin) })
 		inner, err := solver.Solve(ctx, p, conic.Options{Threads: d.Threads})
 		if err != nil || inner.X == nil || inner.Objective >= best {
 			break
@@ -71,18 +66,11 @@ func (d *doorman) repaired(ctx context.Context, answer conic.Result) conic.Resul
 	return answer
 }
 
-// narrow lowers by a margin the entries that keep each cone open.
-func narrow(cones []conic.Cone, choices []conic.Choice, margin float64) {
-	for _, cone := range cones {
-		for at := range cone.Entries {
-			if lower.Raises(cone.Kind, at) {
-				cone.Entries[at].Const -= margin
-			}
-		}
-	}
-	for _, choice := range choices {
-		for _, c := range choice.Cases {
-			narrow(c.Cones, c.Choices, margin)
+// narrowByMargin lowers the entries that keep a cone open.
+func narrowByMargin(cone conic.Cone, margin float64) {
+	for at := range cone.Entries {
+		if lower.Raises(cone.Kind, at) {
+			cone.Entries[at].Const -= margin
 		}
 	}
 }

@@ -70,8 +70,10 @@ func (r *rptRival) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advice 
 	if r.race == nil || r.finished {
 		return advice
 	}
-	if t.Point != nil {
-		t.Point = slices.Clone(t.Point[:len(r.logical.Vars)])
+	if n := len(r.logical.Vars); len(t.Point) >= n {
+		t.Point = slices.Clone(t.Point[:n])
+	} else {
+		t.Point = nil // a result's point lacks the Booleans that the logic has added
 	}
 	if r.finished = math.IsInf(t.Work, 1); r.finished {
 		// The search has given up, as it must where variables have no bounds. Products may need none.

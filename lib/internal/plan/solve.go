@@ -83,7 +83,11 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 	if err != nil {
 		return nil, err
 	}
-	result := j.judge(door.repaired(ctx, answer))
+	answer, withdrawn := j.offTolerance(ctx, door.repaired(ctx, answer))
+	result := j.judge(answer)
+	if withdrawn {
+		result.Reason = noInterior
+	}
 	result.Method, result.Size = r.method(j.found.Model), size(form)
 	return result, nil
 }

@@ -1,6 +1,6 @@
-// Package units restates a model in units that suit the solvers' tolerances, which are absolute
-// below 1. Every factor is a power of two, so nothing is rounded, and rows are only ever
-// enlarged, so a point that passes the check of the new model passes that of the old.
+// Package units restates a model in the origins and units that suit the solvers' tolerances, which
+// are relative to the size of the numbers and absolute below 1. Every factor is a power of two and
+// every origin a whole number, so little is rounded. Rows and the objective are only ever enlarged.
 package units
 
 import (
@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/smooth"
+	"github.com/conic-gdp/gdp/lib/internal/bounds"
 	"github.com/conic-gdp/gdp/lib/internal/rewrite"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -17,6 +18,8 @@ const (
 	oddSize = 9
 	// A row is enlarged if its largest number is below faintRow.
 	faintRow = 1.0 / 128
+	// The objective is enlarged if its largest term, or its whole range, is below faintObjective.
+	faintObjective = 0.5
 	// No factor passes 2^±mostSize, so that none can overflow a coefficient.
 	mostSize = 60
 )
@@ -26,25 +29,88 @@ type Change struct {
 	Model *model.Model
 	// Images give each old variable in terms of the new one at the same position.
 	Images []rewrite.Image
+	// The old objective is offset + unit times the new one.
+	offset, unit float64
 }
 
-// Natural returns m in units in which its variables and rows are of size 1, or nil if its own will do.
-// Linear and conic solves equilibrate their data, so a model that goes straight to one keeps its variables.
+// Objective returns the value of the old objective for one of the new.
+func (c *Change) Objective(value float64) float64 { return c.offset + c.unit*value }
+
+// Direction returns the direction in the old model for one in the new.
+func (c *Change) Direction(ray []float64) []float64 {
+	old := make([]float64, len(c.Images))
+	for i, to := range c.Images {
+		old[i] = to.Scale * ray[to.Var]
+	}
+	return old
+}
+
+// Natural returns m with its variables near their origins, and with its variables, rows and
+// objective of size 1. It returns nil if the model will do as it is.
 func Natural(m *model.Model) *Change {
 	shape := survey(m)
-	if !shape.discrete && !shape.curved {
+	c := unchanged(m)
+	// Linear and conic solves equilibrate their data, so a model that goes straight to one keeps its variables.
+	if shape.discrete || shape.curved {
+		if shape.large {
+			c.shift(farOrigins(m))
+		}
+		c.rescale(shape)
+	}
+	c.enlargeObjective()
+	if c.Model == m {
 		return nil
 	}
+	return c
+}
+
+// Around returns m measured from a point, in its own units. A point may be nil, for the model's own origin.
+func Around(m *model.Model, point []float64) *Change {
+	c := unchanged(m)
+	if point != nil {
+		c.shift(originsAt(m, point))
+	}
+	c.enlargeObjective()
+	return c
+}
+
+func unchanged(m *model.Model) *Change {
+	return &Change{Model: m, Images: rewrite.Identity(len(m.Vars)), unit: 1}
+}
+
+// shift moves the origins. What that adds to the objective is left out, or it would widen the gap.
+func (c *Change) shift(origins []float64) {
+	if !slices.ContainsFunc(origins, func(origin float64) bool { return origin != 0 }) {
+		return
+	}
+	for i, origin := range origins {
+		c.Images[i].Shift = origin
+	}
+	before := c.Model.Objective.Expr.Const
+	c.Model = (&rewrite.Rewriter{Images: c.Images, Expr: lowered}).Model(c.Model)
+	if objective := &c.Model.Objective.Expr; math.Abs(objective.Const) > math.Abs(before) {
+		c.offset, objective.Const = objective.Const-before, before
+	}
+}
+
+// rescale gives the variables their typical sizes if one is odd, and enlarges the faint rows.
+func (c *Change) rescale(shape shape) {
+	m := c.Model
 	images, rescaled := rewrite.Identity(len(m.Vars)), false
-	if shape.curved || shape.choices {
+	if shape.curved || shape.choices || shape.faintTerms {
 		sizes := estimateSizes(m)
-		rescaled = slices.ContainsFunc(sizes, func(size float64) bool { return math.Abs(size) > oddSize })
+		if shape.curved || shape.choices {
+			rescaled = slices.ContainsFunc(sizes, func(size float64) bool { return math.Abs(size) > oddSize })
+		} else {
+			rescaled = hasOnlyTinyVariables(m.Objective.Expr, sizes)
+		}
 		for i := 0; rescaled && i < len(sizes); i++ {
 			images[i].Scale = powerOfTwo(sizes[i])
+			c.Images[i].Scale = images[i].Scale
 		}
 	}
 	if !rescaled && !shape.faint {
-		return nil
+		return
 	}
 	r := rewrite.Rewriter{Images: images, Prop: func(p model.Prop, required bool) model.Prop {
 		if size := largest(p); required && isFaint(size) {
@@ -52,7 +118,27 @@ func Natural(m *model.Model) *Change {
 		}
 		return p
 	}}
-	return &Change{Model: r.Model(m), Images: images}
+	c.Model = r.Model(m)
+}
+
+// hasOnlyTinyVariables reports whether a linear objective has its unit hidden in its variables, as
+// `minimize t` has where t == 1e-9 * x.
+func hasOnlyTinyVariables(objective model.Expr, sizes []float64) bool {
+	return len(objective.Linear) > 0 && !slices.ContainsFunc(objective.Linear, func(t model.Term) bool { return sizes[t.Var] >= -oddSize })
+}
+
+// enlargeObjective brings an objective whose own scale is below 1 up to that, so that the gap is relative to it.
+func (c *Change) enlargeObjective() {
+	varying := c.Model.Objective.Expr
+	varying.Const = 0
+	size := min(largestTerm(varying), bounds.Of(c.Model).Range(varying).Size())
+	if !(0 < size && size < faintObjective) {
+		return
+	}
+	factor := powerOfTwo(-math.Log2(size))
+	enlarged := *c.Model
+	enlarged.Objective.Expr = enlarged.Objective.Expr.Scale(factor)
+	c.Model, c.unit = &enlarged, 1/factor
 }
 
 func powerOfTwo(exponent float64) float64 {
@@ -62,12 +148,19 @@ func powerOfTwo(exponent float64) float64 {
 func isFaint(size float64) bool { return 0 < size && size < faintRow }
 
 // shape is what a model holds.
-type shape struct{ discrete, choices, curved, faint bool }
+type shape struct {
+	discrete, choices, curved bool
+	// faint says that all of some row is faint, and faintTerms that a part of one is.
+	faint, faintTerms bool
+	// large says that a bound or a constant could put a variable far from its origin.
+	large bool
+}
 
 func survey(m *model.Model) shape {
 	s := shape{
 		discrete: slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.Discrete() }),
 		curved:   !m.Objective.Expr.IsAffine(),
+		large:    slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return max(v.Lower, -v.Upper) >= distant }),
 	}
 	m.Walk(func(b *model.Block) {
 		s.choices = s.choices || len(b.Disjunctions)+len(b.Conditionals) > 0
@@ -76,7 +169,11 @@ func survey(m *model.Model) shape {
 			s.discrete, s.choices = s.discrete || alternatives, s.choices || alternatives
 			eachRow(b.Constraints[i].Prop, func(p model.Prop, sides []model.Expr) {
 				s.faint = s.faint || isFaint(largest(p))
-				s.curved = s.curved || slices.ContainsFunc(sides, func(e model.Expr) bool { return !e.IsAffine() })
+				for _, e := range sides {
+					s.curved = s.curved || !e.IsAffine()
+					s.large = s.large || math.Abs(e.Const) >= distant
+					s.faintTerms = s.faintTerms || slices.ContainsFunc(e.Linear, func(t model.Term) bool { return isFaint(math.Abs(t.Coef)) })
+				}
 			})
 		}
 	})
