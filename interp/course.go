@@ -3,15 +3,15 @@ package interp
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/conic-gdp/gdp/interp/internal/course"
 )
 
-// Lesson is one lesson of the course: a few steps of reading, followed by exercises.
+// Lesson is one lesson of the course, or a teacher's own: a few steps of reading, followed by exercises.
 type Lesson struct {
 	// Name suits a file or a link.
-	Name   string `json:"name"`
+	Name string `json:"name"`
+	// Number is 0 outside the course.
 	Number int    `json:"number"`
 	Title  string `json:"title"`
 	// Script is the code of all the reading.
@@ -32,11 +32,14 @@ type Block struct{ Text, Code string }
 
 // Exercise asks for statements to be added to Start.
 type Exercise struct {
-	// Number is like "3.2".
-	Number   string   `json:"number"`
-	Start    string   `json:"start"`
-	Hints    []string `json:"hints"`
-	Solution string   `json:"solution"`
+	// Number is like "3.2", or like "2" outside the course.
+	Number string   `json:"number"`
+	Start  string   `json:"start"`
+	Hints  []string `json:"hints"`
+	// Solution is empty if its author has hidden it.
+	Solution string `json:"solution"`
+
+	inner *course.Exercise
 }
 
 // Lessons returns the course, in order.
@@ -47,39 +50,61 @@ func Lessons() ([]Lesson, error) {
 	}
 	lessons := make([]Lesson, len(all))
 	for i, l := range all {
-		lessons[i] = Lesson{Name: l.Name, Number: l.Number, Title: l.Title, Script: l.Script()}
-		for _, s := range l.Steps {
-			lessons[i].Steps = append(lessons[i].Steps, stepOf(s))
-		}
+		lessons[i] = lessonOf(l)
 	}
 	return lessons, nil
 }
 
-func stepOf(s *course.Step) Step {
-	step := Step{Title: s.Title}
-	for _, b := range s.Blocks {
-		step.Blocks = append(step.Blocks, Block(b))
+// ParseLesson reads a lesson in the course's own form, which docs/teaching.md describes. It runs nothing.
+func ParseLesson(name, text string) (Lesson, error) {
+	decoded, err := source(name, text)
+	if err != nil {
+		return Lesson{}, err
 	}
-	if e := s.Exercise; e != nil {
-		step.Exercise = &Exercise{Number: e.Number, Start: s.Code(), Hints: e.Hints, Solution: e.Solution}
+	l, err := course.Parse(name, decoded.Text, 0)
+	if err != nil {
+		return Lesson{}, err
 	}
-	return step
+	return lessonOf(l), nil
 }
 
-// Judge takes the session as an answer to the exercise of a number. The objection says why the
-// answer is wrong, and is empty if it is right.
-func (s *Session) Judge(ctx context.Context, exercise string) (objection string, err error) {
-	lessons, err := course.Lessons()
-	if err != nil {
-		return "", err
+func lessonOf(l *course.Lesson) Lesson {
+	lesson := Lesson{Name: l.Name, Number: l.Number, Title: l.Title, Script: l.Script()}
+	for _, s := range l.Steps {
+		step := Step{Title: s.Title, Blocks: []Block{}}
+		for _, b := range s.Blocks {
+			step.Blocks = append(step.Blocks, Block(b))
+		}
+		if e := s.Exercise; e != nil {
+			step.Exercise = &Exercise{Number: e.Number, Start: e.Start, Hints: append([]string{}, e.Hints...), inner: e}
+			if !e.Hidden {
+				step.Exercise.Solution = e.Solution
+			}
+		}
+		lesson.Steps = append(lesson.Steps, step)
 	}
-	step := course.Find(lessons, exercise)
-	if step == nil {
-		return "", fmt.Errorf("there is no exercise %q", exercise)
+	return lesson
+}
+
+var errNoExercise = errors.New("an Exercise must come from Lessons or ParseLesson")
+
+// Judge takes the session's model as an answer to an exercise. The objection says why the answer
+// is wrong, and is empty if it is right. The exercise's own code can read what the session can.
+func (s *Session) Judge(ctx context.Context, e *Exercise) (objection string, err error) {
+	if e == nil || e.inner == nil {
+		return "", errNoExercise
 	}
-	err = s.inner.Judge(ctx, step)
+	err = s.inner.Judge(ctx, e.inner)
 	if wrong, ok := errors.AsType[*course.Objection](err); ok {
 		return wrong.Reason, nil
 	}
 	return "", err
+}
+
+// Verify reports whether an exercise accepts its author's right answers, and refuses the wrong ones and no answer at all.
+func (s *Session) Verify(ctx context.Context, e *Exercise) error {
+	if e == nil || e.inner == nil {
+		return errNoExercise
+	}
+	return s.inner.Verify(ctx, e.inner)
 }

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -95,7 +96,11 @@ func (b *book) lesson(ctx context.Context, l interp.Lesson) (string, error) {
 		name := fmt.Sprintf("%s-%d.svg", l.Name, drawn)
 		b.pictures[name] = f
 		x, y := f.Labels()
-		fmt.Fprintf(&page, "![The feasible set in %s and %s](%s)\n\n", x, y, name)
+		about := cmp.Or(x, "The search")
+		if y != "" {
+			about = y + " against " + x
+		}
+		fmt.Fprintf(&page, "![%s](%s)\n\n", about, name)
 	}
 	s, err := interp.NewSession(interp.Config{Options: map[string]string{"threads": "1"}, Display: interp.Display{Figure: draw}})
 	if err != nil {

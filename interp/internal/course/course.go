@@ -1,16 +1,16 @@
 // Package course holds the lessons and judges answers to their exercises. The prompt's
 // `tutorial`, the playground and the pages in docs/course are all made from it.
 //
-// A lesson is a Markdown file in lessons/; docs/teaching.md describes its form.
+// A lesson is a Markdown file, in lessons/ or a teacher's own; docs/teaching.md describes its form.
 package course
 
 //go:generate go run ../../../tools/coursepages ../../../docs/course
 
 import (
 	"embed"
-	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 )
 
@@ -20,7 +20,8 @@ var sources embed.FS
 // Lesson is a few steps of reading, followed by exercises.
 type Lesson struct {
 	// Name is that of the lesson's file, without the ending.
-	Name   string
+	Name string
+	// Number is 0 for a lesson that is not part of the course.
 	Number int
 	Title  string
 	Steps  []*Step
@@ -42,11 +43,14 @@ type Block struct{ Text, Code string }
 
 // Exercise asks for statements to be added to its step's code.
 type Exercise struct {
-	// Number is like "3.2".
-	Number   string
-	Hints    []string
-	Solution string
-	// Also are other right answers and Wrong are likely mistakes, for the tests.
+	// Number is like "3.2", or like "2" outside the course.
+	Number string
+	// Start is the code that the student is given, and Solution what completes it.
+	Start, Solution string
+	// Hidden keeps the solution from being offered to the student.
+	Hidden bool
+	Hints  []string
+	// Also are other right answers and Wrong are likely mistakes, which Verify tries.
 	Also  []string
 	Wrong []Mistake
 
@@ -82,15 +86,16 @@ func Lessons() ([]*Lesson, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Names start with their numbers, so the shorter number comes first.
+	slices.SortStableFunc(names, func(a, b string) int { return strings.IndexByte(a, '-') - strings.IndexByte(b, '-') })
 	lessons := make([]*Lesson, len(names))
 	for i, name := range names {
 		text, err := sources.ReadFile(name)
 		if err != nil {
 			return nil, err
 		}
-		lessons[i] = &Lesson{Name: strings.TrimSuffix(path.Base(name), ".md"), Number: i + 1}
-		if err := lessons[i].parse(string(text)); err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
+		if lessons[i], err = Parse(path.Base(name), string(text), i+1); err != nil {
+			return nil, err
 		}
 	}
 	return lessons, nil

@@ -3,6 +3,7 @@ package session
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -163,6 +164,9 @@ func (s *Session) solverOptions(using *lang.Method, settings []Setting) (run.Opt
 		if err := c.apply(&o); err != nil {
 			return o, err
 		}
+	}
+	if o.Solver != "" && s.config.Files != nil {
+		return o, errors.New("another solver cannot be used here; that needs gdp on your own computer")
 	}
 	method, err := methodText(using)
 	o.Using = cmp.Or(s.config.Using, method)

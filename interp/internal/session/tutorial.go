@@ -223,7 +223,7 @@ func (s *Session) giveHint(e *course.Exercise) {
 
 func (s *Session) checkAnswer(ctx context.Context, step *course.Step) error {
 	p := s.page()
-	err := s.Judge(ctx, step)
+	err := s.Judge(ctx, step.Exercise)
 	if objection, wrong := errors.AsType[*course.Objection](err); wrong {
 		fmt.Fprintln(p, p.Paint(report.Unsure, "Not yet."))
 		p.Paragraph(objection.Reason)
@@ -235,27 +235,4 @@ func (s *Session) checkAnswer(ctx context.Context, step *course.Step) error {
 		fmt.Fprintln(p, p.Paint(report.Good, "Right."), "Enter alone, or `tutorial next`, goes on.")
 	}
 	return err
-}
-
-// Judge takes the session as an answer to an exercise. Its errors are those of course.Exercise.Judge.
-func (s *Session) Judge(ctx context.Context, step *course.Step) (err error) {
-	defer s.finish(&err)
-	solution := New(Config{})
-	if err := solution.Run(ctx, &lang.Source{Name: lessonSource, Text: step.Code() + step.Exercise.Solution}); err != nil {
-		return err
-	}
-	return step.Exercise.Judge(ctx, s, solution)
-}
-
-// Number returns the value of a name, if that is a constant.
-func (s *Session) Number(ctx context.Context, name string) (float64, bool) {
-	x, err := lang.ParseExpr(&lang.Source{Text: name})
-	if err != nil {
-		return 0, false
-	}
-	v, err := s.ev.Query(ctx, x)
-	if err != nil {
-		return 0, false
-	}
-	return v.Number()
 }

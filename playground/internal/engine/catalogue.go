@@ -2,6 +2,7 @@ package engine
 
 import (
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/conic-gdp/gdp/examples"
@@ -29,6 +30,9 @@ type words struct {
 	Forms     []string `json:"forms"`
 }
 
+// forDisjunctions are the methods of the Reformulation pane that rewrite only disjunctions.
+var forDisjunctions = []string{"hull", "bigm", "mbigm", "psplit"}
+
 // Contents gathers the lessons, the examples and the language's words.
 func Contents() (*Catalogue, error) {
 	lessons, err := interp.Lessons()
@@ -36,7 +40,7 @@ func Contents() (*Catalogue, error) {
 		return nil, err
 	}
 	vocabulary := interp.Words()
-	forms := []string{"hull", "bigm", "mbigm", "psplit", "rpt", "ecp", "secp", "conic", "model"}
+	forms := slices.Concat(forDisjunctions, []string{"factorable", "rpt", "ecp", "secp", "conic", "model"})
 	c := &Catalogue{Lessons: lessons, Words: words{lang.Keywords(), lang.Commands(), vocabulary.Functions, vocabulary.Cones, forms}}
 	names, _ := fs.Glob(examples.Files(), "*.gdp") // the pattern is valid
 	for _, name := range names {

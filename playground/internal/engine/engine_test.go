@@ -1,10 +1,12 @@
 package engine
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -26,7 +28,7 @@ func newPage(t testing.TB) *page {
 			t.Error(err)
 		}
 		p.events = append(p.events, e)
-	})
+	}, func(name string) ([]byte, bool) { return []byte("a\n7\n"), name == "own.csv" })
 	return p
 }
 
@@ -48,14 +50,19 @@ func TestNoFileIsReached(t *testing.T) {
 	p := newPage(t)
 	for _, command := range []string{
 		`include "mine.gdp"`, fmt.Sprintf("include %q", filepath.Join(folder, "mine.gdp")), `data t = read("mine.csv")`,
-		`load "mine.lp"`, `write "new.lp"`, `solve; write "new.csv"`, `save "new.gdp"`,
+		`load "mine.lp"`, `solve with solver = "no_such_program"`,
 	} {
 		if faults := p.ask(Request{Kind: "run", Text: "var x, y in [0, 1]\n" + command}, "fault"); len(faults) != 1 || !strings.Contains(faults[0].Text, " here") {
 			t.Errorf("%s gave %v", command, faults)
 		}
 	}
-	if figures := p.ask(Request{Kind: "enter", Text: `plot x, y to "new.svg"`}, "figure"); len(figures) != 1 {
-		t.Errorf("a plot should go to the page: %v", p.events)
+	script := `data t = read("data/own.csv"); var x, y in [0, t.a[1]]; maximize x; solve; write "new.csv"; write "new.lp"
+		plot x, y to "new.svg"; load "new.lp"`
+	if files := p.ask(Request{Kind: "run", Text: script}, "file"); len(files) != 3 || !strings.Contains(string(files[0].Data), "x,7") {
+		t.Errorf("what is written should go to the page: %v", p.events)
+	}
+	if last := p.events[len(p.events)-1]; last.Kind == "fault" || last.Kind == "marks" {
+		t.Errorf("what is written should be there to read: %v", p.events)
 	}
 	if files, _ := os.ReadDir("."); len(files) != 3 {
 		t.Errorf("the folder now holds %v", files)
@@ -93,19 +100,28 @@ func TestThePromptGoesOnFromARun(t *testing.T) {
 	}
 }
 
-// In the editor an answer is part of a script, where less may be declared twice than at the prompt.
-func TestEverySolutionIsRightInTheEditor(t *testing.T) {
-	contents, err := Contents()
-	if err != nil {
-		t.Fatal(err)
-	}
+func TestAModelThatIsNotConvexShowsItsRelaxation(t *testing.T) {
 	p := newPage(t)
-	for _, l := range contents.Lessons {
-		for _, s := range l.Steps {
-			if e := s.Exercise; e != nil && len(p.ask(Request{Kind: "check", Text: e.Start + e.Solution, Exercise: e.Number}, "right")) != 1 {
-				t.Errorf("%s: %v", e.Number, p.events)
-			}
+	for _, script := range []string{"x * y <= 3", "x * y <= 3; x <= 2 or y <= 1", "x^2 + y^2 >= 4; solve using secp", "x * y <= 3 or x <= 1; solve using rpt"} {
+		p.ask(Request{Kind: "run", Text: "var x, y in [0.5, 6]; minimize x - 2 * y; " + script}, "")
+		form := p.ask(Request{Kind: "form", Text: "hull"}, "form")[0].Text
+		p.ask(Request{Kind: "run", Text: regexp.MustCompile("\x1b[^m]*m").ReplaceAllString(form, "")}, "")
+		if m := p.session.Model(); !strings.Contains(form, "This is the relaxation") || len(m.Vars) <= 2 {
+			t.Errorf("%s gives\n%s", script, form)
 		}
+	}
+}
+
+func TestAStoppedCheckIsNoFault(t *testing.T) {
+	p := newPage(t)
+	ctx, stop := context.WithCancel(t.Context())
+	p.out.send = func(e Event) {
+		p.events = append(p.events, e)
+		stop() // at the first output, which is the solve's
+	}
+	p.Handle(ctx, Request{Kind: "check", Text: "var bread, cake in [0, 1]", Exercise: "1.1"})
+	if last := p.events[len(p.events)-1]; last.Kind != "stopped" {
+		t.Errorf("got %v", p.events)
 	}
 }
 

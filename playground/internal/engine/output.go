@@ -5,14 +5,18 @@ import (
 	"strings"
 
 	"github.com/conic-gdp/gdp/interp"
+	"github.com/conic-gdp/gdp/lang"
 )
 
 // Event is one thing for the page to show.
 type Event struct {
-	Kind  string        `json:"kind"`
-	Text  string        `json:"text"`
-	Table *interp.Table `json:"table,omitempty"`
-	Marks []Mark        `json:"marks,omitempty"`
+	Kind   string         `json:"kind"`
+	Text   string         `json:"text"`
+	Table  *interp.Table  `json:"table,omitempty"`
+	Marks  []Mark         `json:"marks,omitempty"`
+	Lesson *interp.Lesson `json:"lesson,omitempty"`
+	// Data is the content of the file that Text names.
+	Data []byte `json:"data,omitempty"`
 }
 
 // More than this would only freeze the page.
@@ -26,6 +30,7 @@ const (
 type output struct {
 	send   func(Event)
 	events int // in answer to this request
+	width  int // of a picture
 	// capture, if set, takes the text instead.
 	capture *strings.Builder
 }
@@ -56,11 +61,23 @@ func (o *output) Write(p []byte) (int, error) {
 func (o *output) display() interp.Display {
 	return interp.Display{
 		Table:    o.table,
-		Figure:   func(f interp.Figure) { o.show(Event{Kind: "figure", Text: f.SVG(0)}) },
+		Figure:   func(f interp.Figure) { o.show(Event{Kind: "figure", Text: f.SVG(o.width)}) },
+		Warning:  o.warning,
 		Command:  func(text string) { o.show(Event{Kind: "command", Text: text}) },
 		Progress: func(line string) { o.send(Event{Kind: "progress", Text: strings.Replace(line, "Ctrl-C", "Esc", 1)}) },
 	}
 }
+
+// warning leaves a captured text a valid script.
+func (o *output) warning(w *lang.Error) {
+	if o.capture != nil {
+		o.capture.WriteString(comment(w.Message))
+	} else {
+		fmt.Fprintln(o, w)
+	}
+}
+
+func (o *output) file(name string, data []byte) { o.show(Event{Kind: "file", Text: name, Data: data}) }
 
 func (o *output) table(t interp.Table) {
 	hidden := len(t.Rows) - mostRows

@@ -1,7 +1,7 @@
 //go:build js && wasm
 
 // Command wasm is the engine as the playground's worker runs it. It calls the worker's
-// gdpEvent with each event, and gives it gdpRequest and gdpStop.
+// gdpEvent with each event and its gdpFile for the user's files, and gives it gdpRequest and gdpStop.
 package main
 
 import (
@@ -31,7 +31,7 @@ func main() {
 		stop()
 		return nil
 	}))
-	e := engine.New(send)
+	e := engine.New(send, ownFile)
 	send(engine.Event{Kind: "ready"})
 	for text := range requests {
 		var request engine.Request
@@ -48,7 +48,17 @@ func main() {
 // anybody waits for them.
 func warmUp() {
 	const model = "var x, y in [0, 4]; maximize x + 2 * y; x <= 3; solve; x^2 + y^2 <= 4 or x + 3 * y <= 5; solve; relax using hull"
-	engine.New(func(e engine.Event) { _, _ = json.Marshal(e) }).Handle(context.Background(), engine.Request{Kind: "run", Text: model})
+	engine.New(func(e engine.Event) { _, _ = json.Marshal(e) }, ownFile).Handle(context.Background(), engine.Request{Kind: "run", Text: model})
+}
+
+func ownFile(name string) ([]byte, bool) {
+	array := js.Global().Call("gdpFile", name)
+	if array.IsUndefined() {
+		return nil, false
+	}
+	data := make([]byte, array.Length())
+	js.CopyBytesToGo(data, array)
+	return data, true
 }
 
 func send(e engine.Event) {
