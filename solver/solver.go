@@ -11,7 +11,7 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/blocks"
 	"github.com/conic-gdp/gdp/solver/internal/continuous"
-	"github.com/conic-gdp/gdp/solver/internal/mip"
+	"github.com/conic-gdp/gdp/solver/internal/toolbox"
 )
 
 // Solve finds and proves the optimum of p. It branches on disjunctions if p has Choices, runs
@@ -31,10 +31,10 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 	}()
 	ctx = poll.Renew(ctx)
 	switch {
-	case len(p.Choices) > 0:
+	case len(p.Choices) > 0 && blocks.Suits(p):
 		return blocks.Solve(ctx, p, o), nil
-	case hasIntegers(p):
-		return mip.Solve(ctx, p, o), nil
+	case len(p.Choices) > 0, hasIntegers(p):
+		return toolbox.Standard().Solve(ctx, p, o), nil
 	}
 	return continuous.Solve(ctx, p, o), nil
 }

@@ -42,8 +42,11 @@ func (n *Node[S]) Raise(bound float64) {
 // the gap. It never rises.
 func (n *Node[S]) Cutoff() float64 { return n.thread.tree.cutoff.load() }
 
-// Hopeless reports whether the node's bound has reached the cutoff.
-func (n *Node[S]) Hopeless() bool { return n.bound >= n.Cutoff() }
+// CutOff reports whether the node's bound has reached the cutoff.
+func (n *Node[S]) CutOff() bool { return n.bound >= n.Cutoff() }
+
+// Hopeless is CutOff.
+func (n *Node[S]) Hopeless() bool { return n.CutOff() }
 
 // Discard records that a part of the node is dropped without becoming a child, and that no
 // point in it costs less than bound. Whatever is dropped for reaching the cutoff must be
@@ -52,6 +55,10 @@ func (n *Node[S]) Hopeless() bool { return n.bound >= n.Cutoff() }
 func (n *Node[S]) Discard(bound float64) {
 	n.thread.floor = min(n.thread.floor, atLeast(bound, n.bound))
 }
+
+// DiscardAnywhere is Discard for points that need not lie in this node, such as those that a learnt
+// constraint excludes.
+func (n *Node[S]) DiscardAnywhere(bound float64) { n.thread.floor = min(n.thread.floor, bound) }
 
 // Branch adds a child. The children must cover all of the node that was not discarded.
 // The first is expanded first.

@@ -18,6 +18,9 @@ type Options struct {
 	Threads int
 	// Known is a feasible point to start from, or nil.
 	Known []float64
+	// Start holds guesses for some variables, and NaN for the others. It may be short or nil. A search
+	// completes those of the integers into a first point, as far as they allow one.
+	Start []float64
 	// Accept, if set, has the last word on each point that would become a search's best.
 	// A refused point proves nothing about its node. Accept must be safe for concurrent use.
 	Accept func(x []float64) bool

@@ -47,18 +47,18 @@ func (f *Finder) cliques() {
 // conflicts returns the symmetric matrix of the pairs of literals that exclude each other.
 func (f *Finder) conflicts(literals []literal) []bool {
 	n := len(literals)
-	place, conflict := make([]int32, 2*len(f.box.Lower)), make([]bool, n*n)
+	place, conflict := make([]int32, 2*len(f.box.Box)), make([]bool, n*n)
 	for k, l := range literals {
 		place[l] = int32(k + 1)
 	}
 	for a, l := range literals {
 		for _, c := range f.implied[l] {
-			excluded := 2 * c.Var
-			if c.Upper {
+			excluded := 2 * c.Var()
+			if c.Side.IsUpper() {
 				excluded++
 			}
 			// The variable may have been a wider integer when the implication was learnt.
-			if b := int(place[excluded]) - 1; b >= 0 && (c.Value <= 0) == c.Upper {
+			if b := int(place[excluded]) - 1; b >= 0 && (c.Value() <= 0) == c.Side.IsUpper() {
 				conflict[a*n+b], conflict[b*n+a] = true, true
 			}
 		}

@@ -212,5 +212,5 @@ func (f *Finder) addRow(i int, weight float64) {
 		f.aggregate.Add(t.Var, weight*t.Coef)
 		f.bulk += math.Abs(weight*t.Coef) * (1 + math.Abs(f.x[t.Var]))
 	}
-	f.aggregate.Add(int32(len(f.box.Lower)+i), -weight)
+	f.aggregate.Add(int32(len(f.box.Box)+i), -weight)
 }

@@ -17,7 +17,7 @@ func TestCutsKeepEveryIntegerPoint(t *testing.T) {
 	made := map[string]int{}
 	for seed := range uint64(corpus.Trials(150, 5000)) {
 		p := sample.Linear(rand.New(rand.NewPCG(seed, 2)), 7, int(seed%4))
-		box, lp := domain.New(p.Vars, p.Rows), simplex.New(p.Vars, p.Rows)
+		box, lp := domain.New(domain.Constraints{Vars: p.Vars, Rows: p.Rows}), simplex.New(p.Vars, p.Rows)
 		if !box.Propagate() {
 			continue
 		}

@@ -40,7 +40,7 @@ func (f *Finder) addLiteral(l literal, coef float64) float64 {
 // learn propagates both values of the fractional binaries that have not been tried.
 func (f *Finder) learn() {
 	if f.tried == nil {
-		f.implied, f.tried = make([][]domain.Change, 2*len(f.box.Lower)), make([]bool, 2*len(f.box.Lower))
+		f.implied, f.tried = make([][]domain.Change, 2*len(f.box.Box)), make([]bool, 2*len(f.box.Box))
 	}
 	limit, mark := f.box.Work+implicationWork, f.box.Mark()
 	for _, j := range f.fractional {
@@ -64,12 +64,12 @@ func (f *Finder) eachImplication(visit func(j int32, upper bool, b variableBound
 	for _, j := range f.fractional {
 		for l := 2 * j; l <= 2*j+1; l++ {
 			for _, c := range f.implied[l] {
-				base := f.box.Lower[c.Var]
-				if c.Upper {
-					base = f.box.Upper[c.Var]
+				base := f.box.Box[c.Var()].Lo
+				if c.Side.IsUpper() {
+					base = f.box.Box[c.Var()].Hi
 				}
-				if step := c.Value - base; !math.IsInf(base, 0) && step != 0 && (step < 0) == c.Upper {
-					visit(c.Var, c.Upper, variableBound{base: base, step: step, literal: l})
+				if step := c.Value() - base; !math.IsInf(base, 0) && step != 0 && (step < 0) == c.Side.IsUpper() {
+					visit(c.Var(), c.Side.IsUpper(), variableBound{base: base, step: step, literal: l})
 				}
 			}
 		}

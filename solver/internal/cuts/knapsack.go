@@ -70,7 +70,7 @@ func (f *Finder) addItem(it *item, coef float64) float64 {
 		return 0
 	}
 	coef *= it.direction
-	if i := int(it.of) - len(f.box.Lower); i >= 0 {
+	if i := int(it.of) - len(f.box.Box); i >= 0 {
 		f.columns.AddTerms(f.lp.Row(i).Terms, coef)
 	} else {
 		f.columns.Add(it.of, coef)
@@ -137,8 +137,8 @@ func (f *Finder) toKnapsack(sign float64) bool {
 // least returns the least value of coef times a column or a row activity within its plain bounds.
 func (f *Finder) least(j int32, coef float64) float64 {
 	lower, upper := f.sites[j].below.base, f.sites[j].above.base
-	if int(j) < len(f.box.Lower) {
-		lower, upper = f.box.Lower[j], f.box.Upper[j]
+	if int(j) < len(f.box.Box) {
+		lower, upper = f.box.Box[j].Lo, f.box.Box[j].Hi
 	}
 	return min(coef*lower, coef*upper)
 }

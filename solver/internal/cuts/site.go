@@ -40,7 +40,7 @@ func (f *Finder) survey() {
 		if integer {
 			k = integerColumn
 		}
-		f.sites = append(f.sites, plainSite(f.box.Lower[j], f.box.Upper[j], k))
+		f.sites = append(f.sites, plainSite(f.box.Box[j].Lo, f.box.Box[j].Hi, k))
 	}
 	for i, integral := range f.integral {
 		row := f.lp.Row(i)

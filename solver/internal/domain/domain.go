@@ -1,112 +1,117 @@
-// Package domain keeps the bounds of a problem's variables as a search narrows them, and
-// draws what the linear rows then imply (activity-based bound propagation).
+// Package domain keeps the bounds of a problem's variables as a search narrows them.
+//
+// Every change stands on a trail with its reason: a decision, a row, a learnt conflict or a
+// propagator. One queue runs them all to a fixed point, and when that fails the reasons are
+// followed back to a conflict that is learnt.
 package domain
 
 import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// Change moves one bound of a variable.
-type Change struct {
-	Value float64
-	Var   int32
-	Upper bool
-}
-
-// AtMost is the change x[j] ≤ value.
-func AtMost(j int32, value float64) Change { return Change{Var: j, Value: value, Upper: true} }
-
-// AtLeast is the change x[j] ≥ value.
-func AtLeast(j int32, value float64) Change { return Change{Var: j, Value: value} }
-
-// Set is the change that fixes a 0/1 variable.
-func Set(j int32, one bool) Change {
-	if one {
-		return AtLeast(j, 1)
-	}
-	return AtMost(j, 0)
-}
-
 // Domain is a box that can be narrowed and widened again. Its slices are for reading.
 type Domain struct {
-	Lower, Upper []float64
-	Integer      []bool
-	// Work counts the terms that propagation has read.
+	Box []interval.Interval
+	// Least holds the same bounds by Side.
+	Least   []float64
+	Integer []bool
+	// Work counts the terms that propagation and conflict analysis have read.
 	Work int64
 
-	rows []conic.Row
-	// unit is the step of each variable, 1 at most, that moves no row and no cost by more than 1.
-	unit []float64
-	// watch lists, at 2j for a lower bound and 2j+1 for an upper, the rows that it loads.
-	watch [][]int32
+	*matrix
+	activities []activity
+	ceiling    float64
+	// pressed is set once a change or a failure has rested on the ceiling.
+	pressed bool
 
-	trail   []Change // the bounds that were replaced
-	pending marks    // rows to propagate
-	moved   marks    // variables changed since the last Drain
+	// settled holds the bounds below the trail, and latest the place of each side's last step, or −1.
+	settled []float64
+	trail   []step
+	latest  []int32
+	moved   marks // variables changed since the last Drain
+
+	queue
+	conflicts
+	analysis
+	witness
 }
 
-// New returns the box of vars, with every row waiting for Propagate. It keeps rows.
-func New(vars []conic.Variable, rows []conic.Row) *Domain {
-	n := len(vars)
-	d := &Domain{
-		Lower: make([]float64, n), Upper: make([]float64, n), Integer: make([]bool, n),
-		rows: rows, unit: make([]float64, n), watch: watchLists(n, rows), pending: newMarks(len(rows)), moved: newMarks(n),
+// step is one entry of the trail.
+type step struct {
+	Change
+	old    float64
+	reason reason
+	// previous is the place of the side's step before this one, or −1.
+	previous int32
+	// level counts the decisions up to and including this step.
+	level int32
+}
+
+// Constraints are the linear parts of a problem.
+type Constraints struct {
+	Vars []conic.Variable
+	Rows []conic.Row
+	// Cases have rows that bind only while their indicator is true.
+	Cases []conic.Case
+	// Fine marks the continuous variables whose ranges matter however narrow they are, as those of a
+	// nonlinear term do. It may be nil.
+	Fine []bool
+}
+
+// New returns the box of the variables, with every row waiting for Propagate.
+func New(c Constraints) *Domain {
+	least, integer := make([]float64, 0, 2*len(c.Vars)), make([]bool, len(c.Vars))
+	for j, v := range c.Vars {
+		least, integer[j] = append(least, v.Lower, -v.Upper), v.Integer
 	}
-	for j, v := range vars {
-		d.Lower[j], d.Upper[j], d.Integer[j] = v.Lower, v.Upper, v.Integer
-		d.unit[j] = 1 / max(1, math.Abs(v.Cost))
-	}
-	for i := range rows {
-		d.pending.add(int32(i))
-		for _, t := range rows[i].Terms {
-			if size := math.Abs(t.Coef); size*d.unit[t.Var] > 1 {
-				d.unit[t.Var] = 1 / size
-			}
-		}
+	d := start(newMatrix(c), least, integer)
+	for k := range d.inequalities {
+		d.wakeRow(int32(k))
 	}
 	return d
 }
 
-func watchLists(n int, rows []conic.Row) [][]int32 {
-	each := func(visit func(bound, row int32)) {
-		for i, row := range rows {
-			for _, t := range row.Terms {
-				loadsUpper := 2 * t.Var
-				if t.Coef < 0 {
-					loadsUpper++
-				}
-				if !math.IsInf(row.Upper, 1) {
-					visit(loadsUpper, int32(i))
-				}
-				if !math.IsInf(row.Lower, -1) {
-					visit(loadsUpper^1, int32(i))
-				}
-			}
-		}
+// Clone returns the present box and its rows, with nothing to undo and nothing waiting. It has
+// no propagators, conflicts, ceiling or wire.
+func (d *Domain) Clone() *Domain { return start(d.matrix, slices.Clone(d.Least), d.Integer) }
+
+func start(m *matrix, least []float64, integer []bool) *Domain {
+	d := &Domain{
+		Box: make([]interval.Interval, len(integer)), Least: least, Integer: integer,
+		matrix: m, activities: make([]activity, len(m.inequalities)), ceiling: math.Inf(1),
+		settled: slices.Clone(least), latest: slices.Repeat([]int32{-1}, len(least)), moved: newMarks(len(integer)),
 	}
-	counts, total := make([]int32, 2*n), 0
-	each(func(bound, _ int32) { counts[bound]++; total++ })
-	lists, store := make([][]int32, 2*n), make([]int32, total)
-	for k, count := range counts {
-		lists[k], store = store[:0:count], store[count:]
+	for side, value := range least {
+		d.store(Side(side), value)
 	}
-	each(func(bound, row int32) { lists[bound] = append(lists[bound], row) })
-	return lists
+	d.measureRows()
+	return d
 }
 
-// Clone returns the present box, with nothing to undo and nothing waiting.
-func (d *Domain) Clone() *Domain {
-	return &Domain{
-		Lower: slices.Clone(d.Lower), Upper: slices.Clone(d.Upper), Integer: d.Integer,
-		rows: d.rows, unit: d.unit, watch: d.watch, pending: newMarks(len(d.rows)), moved: newMarks(len(d.Lower)),
+func (d *Domain) store(side Side, least float64) {
+	d.Least[side] = least
+	if side.IsUpper() {
+		d.Box[side.Var()].Hi = 0 - least
+	} else {
+		d.Box[side.Var()].Lo = least + 0
 	}
 }
 
 // Fixed reports whether a variable has one value left.
-func (d *Domain) Fixed(j int32) bool { return d.Lower[j] == d.Upper[j] }
+func (d *Domain) Fixed(j int32) bool { return d.Box[j].Lo == d.Box[j].Hi }
+
+// Binary reports whether a variable is an integer that may still be 0 or 1, and no more.
+func (d *Domain) Binary(j int32) bool { return d.Integer[j] && d.Box[j].Lo == 0 && d.Box[j].Hi == 1 }
+
+// Holds reports whether every point of the box meets a change.
+func (d *Domain) Holds(c Change) bool { return d.Least[c.Side] >= c.Least }
+
+// Excludes reports whether no point of the box meets a change.
+func (d *Domain) Excludes(c Change) bool { return d.Least[c.Side.Opposite()] > -c.Least }
 
 // Exact reports whether a value of a variable is free of propagation's rounding error: whole,
 // if it is an integer, and otherwise zero or one of its own bounds.
@@ -114,68 +119,119 @@ func Exact(v *conic.Variable, value float64) bool {
 	return v.Integer || value == 0 || value == v.Lower || value == v.Upper
 }
 
-// Binary reports whether a variable is an integer that may still be 0 or 1, and no more.
-func (d *Domain) Binary(j int32) bool { return d.Integer[j] && d.Lower[j] == 0 && d.Upper[j] == 1 }
+// Apply narrows the box by a decision, if that does. It returns false, and leaves the box as it
+// was, if nothing would remain.
+func (d *Domain) Apply(c Change) bool { return d.apply(c, reason{source: decided}) }
 
-// Loaded lists the rows that come nearer to a side when the given bound of j is tightened.
-func (d *Domain) Loaded(j int32, upper bool) []int32 {
-	if upper {
-		return d.watch[2*j+1]
-	}
-	return d.watch[2*j]
+// Assume applies a decision and propagates it. It returns false if the box then holds no point.
+func (d *Domain) Assume(c Change) bool { return d.Apply(c) && d.Propagate() }
+
+// Fix assumes one value for a variable.
+func (d *Domain) Fix(j int32, value float64) bool {
+	return d.Apply(AtLeast(j, value)) && d.Assume(AtMost(j, value))
 }
 
-// Apply narrows the box, if the change does. It returns false, and leaves the box as it was,
-// if nothing would remain.
-func (d *Domain) Apply(c Change) bool {
-	bound := &d.Lower[c.Var]
-	if c.Upper {
-		bound = &d.Upper[c.Var]
-		if c.Value >= *bound || c.Value < d.Lower[c.Var] {
-			return c.Value >= *bound
-		}
-	} else if c.Value <= *bound || c.Value > d.Upper[c.Var] {
-		return c.Value <= *bound
+func (d *Domain) apply(c Change, why reason) bool {
+	old := d.Least[c.Side]
+	if !(c.Least > old) {
+		return true
 	}
-	c.Value, *bound = *bound, c.Value
-	d.trail = append(d.trail, c)
-	d.moved.add(c.Var)
-	for _, i := range d.Loaded(c.Var, c.Upper) {
-		d.pending.add(i)
+	if d.Wire != nil {
+		d.checkChange(c, why)
 	}
+	if d.Excludes(c) {
+		d.failure = failure{change: c, reason: why}
+		return false
+	}
+	level := d.Level()
+	if why.source == decided {
+		level++
+	}
+	d.trail = append(d.trail, step{Change: c, old: old, reason: why, previous: d.latest[c.Side], level: int32(level)})
+	d.latest[c.Side] = int32(len(d.trail) - 1)
+	d.store(c.Side, c.Least)
+	d.moved.add(c.Var())
+	d.load(c.Side, old, c.Least)
+	d.wakeWatchers(c.Side)
 	return true
 }
 
-// Assume applies a change and propagates it. It returns false if the box then holds no point.
-func (d *Domain) Assume(c Change) bool { return d.Apply(c) && d.Propagate() }
+// Level counts the decisions on the trail.
+func (d *Domain) Level() int {
+	if len(d.trail) == 0 {
+		return 0
+	}
+	return int(d.trail[len(d.trail)-1].level)
+}
 
-// Mark names the present box for Undo and Since.
+// Mark names the present box for Undo and Since. It is the length of the trail.
 func (d *Domain) Mark() int { return len(d.trail) }
+
+// MarkOf returns the mark of the box as it was before the decision that ended a level.
+func (d *Domain) MarkOf(level int) int {
+	mark, _ := slices.BinarySearchFunc(d.trail, level+1, func(s step, level int) int { return int(s.level) - level })
+	return mark
+}
 
 // Undo returns to a marked box.
 func (d *Domain) Undo(mark int) {
-	for _, c := range slices.Backward(d.trail[mark:]) {
-		if c.Upper {
-			d.Upper[c.Var] = c.Value
-		} else {
-			d.Lower[c.Var] = c.Value
-		}
-		d.moved.add(c.Var)
+	for at := len(d.trail) - 1; at >= mark; at-- {
+		s := &d.trail[at]
+		d.latest[s.Side] = s.previous
+		d.store(s.Side, s.old)
+		d.moved.add(s.Var())
+		d.unload(s.Side, s.Least, s.old)
 	}
-	d.trail = d.trail[:mark]
-	d.pending.reset()
+	d.trail, d.watched = d.trail[:mark], min(d.watched, mark)
+	if d.leftAt > mark {
+		d.leftAt = 0
+	}
+	d.dropWaiting()
 }
+
+// Settle makes the present box the one that cannot be undone. Conflicts need not mention its bounds.
+func (d *Domain) Settle() {
+	for _, s := range d.trail {
+		d.latest[s.Side], d.settled[s.Side] = -1, s.Least
+	}
+	d.trail, d.watched = d.trail[:0], 0
+	d.witness = witness{Wire: d.Witness()}
+}
+
+// Settled is the least value of a side in the box that cannot be undone.
+func (d *Domain) Settled(side Side) float64 { return d.settled[side] }
 
 // Since appends to dst the present value of each bound that has moved since a mark.
 // A bound that moved twice stands twice.
 func (d *Domain) Since(mark int, dst []Change) []Change {
-	for _, c := range d.trail[mark:] {
-		if c.Value = d.Lower[c.Var]; c.Upper {
-			c.Value = d.Upper[c.Var]
-		}
-		dst = append(dst, c)
+	for _, s := range d.trail[mark:] {
+		dst = append(dst, Change{Side: s.Side, Least: d.Least[s.Side]})
 	}
 	return dst
+}
+
+// LeastAt is the least value that a side had when the trail was of some length.
+func (d *Domain) LeastAt(side Side, mark int) float64 {
+	at := d.latest[side]
+	for int(at) >= mark {
+		at = d.trail[at].previous
+	}
+	if at < 0 {
+		return d.settled[side]
+	}
+	return d.trail[at].Least
+}
+
+// place returns the first step at which a change held, or −1 if it is settled.
+func (d *Domain) place(c Change) int32 {
+	if d.settled[c.Side] >= c.Least {
+		return -1
+	}
+	at := d.latest[c.Side]
+	for at >= 0 && d.trail[at].old >= c.Least {
+		at = d.trail[at].previous
+	}
+	return at
 }
 
 // Drain visits each variable whose bounds may have moved since the last call.

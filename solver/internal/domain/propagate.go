@@ -1,177 +1,215 @@
 package domain
 
-import (
-	"math"
+// visitsPerItem ends a propagation that crawls, as over wide integers or round a cycle of rows.
+const visitsPerItem = 20
 
-	"github.com/conic-gdp/gdp/solver/conic"
-)
+// Propagator draws bounds from constraints that are not rows. It numbers its own items, such as
+// constraints or variables, and each is visited after a side that it watches has moved.
+type Propagator interface {
+	// Propagate calls Imply for what follows from an item. It returns false once Imply has, or Fail.
+	Propagate(item int32) bool
+	// Explain appends changes that held at a mark and together imply c. The cause is the one given to
+	// Imply, and c may be weaker than what was implied. After Fail, c has NoSide.
+	Explain(dst []Change, cause int32, c Change, mark int) []Change
+}
 
+// Source names who made a change.
+type Source int32
+
+// Propagators are the sources from firstPropagator on.
 const (
-	// rowTolerance is how far, relative to its side, a row may be missed before that proves anything.
-	rowTolerance = 1e-7
-	// roundoff, times the magnitudes that were summed, covers the error of an activity.
-	roundoff = 1e-14
-	// worthwhile is the share of its range that a continuous variable must lose for a new bound to
-	// be kept; rows can otherwise trade ever smaller steps.
-	worthwhile = 0.05
-	// fixingWidth is the relative width below which a continuous variable is taken as fixed.
-	fixingWidth = 1e-11
-	// largestBound keeps derived bounds where they are of use and integers are exact.
-	largestBound = 1e12
-	// visitsPerRow ends a propagation that crawls, as over wide integers.
-	visitsPerRow = 20
+	decided Source = iota
+	fromRow
+	fromConflict
+	firstPropagator
 )
 
-// Propagate tightens bounds until the rows imply no more, or too little to pay.
+type reason struct {
+	source Source
+	cause  int32
+}
+
+// failure is why the box was last found empty: a change that it excludes, or just a reason.
+type failure struct {
+	change Change
+	reason reason
+}
+
+// queue holds the rows and items that wait for a visit. Items are numbered after the inequalities.
+type queue struct {
+	propagators []Propagator
+	items       []item
+	// watchers lists the items by side, and onCeiling those that watch the ceiling.
+	watchers  [][]int32
+	onCeiling []int32
+	// The costly visits wait until no cheap one is left.
+	cheap, costly fifo
+	failure       failure
+}
+
+type item struct {
+	source         Source
+	number         int32
+	costly, queued bool
+}
+
+type fifo struct {
+	list []int32
+	head int
+}
+
+func (f *fifo) push(k int32) { f.list = append(f.list, k) }
+func (f *fifo) empty() bool  { return f.head == len(f.list) }
+func (f *fifo) reset()       { f.list, f.head = f.list[:0], 0 }
+
+func (f *fifo) pop() int32 {
+	k := f.list[f.head]
+	f.head++
+	if f.empty() {
+		f.reset()
+	}
+	return k
+}
+
+// Attach adds a propagator, and returns the name by which it implies.
+func (d *Domain) Attach(p Propagator) Source {
+	if d.watchers == nil {
+		d.watchers = make([][]int32, len(d.Least))
+	}
+	d.propagators = append(d.propagators, p)
+	return firstPropagator + Source(len(d.propagators)-1)
+}
+
+// Watch describes an item of a propagator.
+type Watch struct {
+	Item  int32
+	Sides []Side
+	// Ceiling has it visited when the ceiling falls, and Costly only when all cheap visits are done.
+	Ceiling, Costly bool
+}
+
+// Watch adds an item, which waits for its first visit.
+func (d *Domain) Watch(source Source, w Watch) {
+	k := int32(len(d.items))
+	d.items = append(d.items, item{source: source, number: w.Item, costly: w.Costly})
+	for _, side := range w.Sides {
+		if list := d.watchers[side]; len(list) == 0 || list[len(list)-1] != k {
+			d.watchers[side] = append(list, k)
+		}
+	}
+	if w.Ceiling {
+		d.onCeiling = append(d.onCeiling, k)
+	}
+	d.wakeItem(k)
+}
+
+// Imply narrows the box for a propagator. It returns false if nothing would remain.
+func (d *Domain) Imply(source Source, cause int32, c Change) bool {
+	return d.apply(c, reason{source, cause})
+}
+
+// Fail records that a propagator has found the box empty, and returns false.
+func (d *Domain) Fail(source Source, cause int32) bool {
+	d.Witness().Empty(source.step())
+	d.failure = failure{change: Change{Side: NoSide}, reason: reason{source, cause}}
+	return false
+}
+
+func (d *Domain) wakeWatchers(side Side) {
+	if d.watchers != nil {
+		for _, k := range d.watchers[side] {
+			d.wakeItem(k)
+		}
+	}
+}
+
+func (d *Domain) wakeItem(k int32) {
+	it := &d.items[k]
+	if it.queued {
+		return
+	}
+	it.queued = true
+	if it.costly {
+		d.costly.push(k + int32(len(d.inequalities)))
+	} else {
+		d.cheap.push(k + int32(len(d.inequalities)))
+	}
+}
+
+func (d *Domain) wakeRow(k int32) {
+	a := &d.activities[k]
+	if a.queued {
+		return
+	}
+	a.queued = true
+	if k == objective {
+		d.costly.push(k)
+	} else {
+		d.cheap.push(k)
+	}
+}
+
+// Propagate tightens bounds until nothing more follows, or too little to pay.
 // It returns false if the box holds no point; the caller must then Undo.
 func (d *Domain) Propagate() bool {
-	defer d.pending.reset()
-	limit := visitsPerRow * (len(d.rows) + 10)
-	for k := 0; k < len(d.pending.list) && k < limit; k++ {
-		i := d.pending.list[k]
-		d.pending.has[i] = false
-		row := &d.rows[i]
-		if row.Upper < math.MaxFloat64 && !d.propagateSide(row.Terms, 1, row.Upper) {
-			return false
-		}
-		if row.Lower > -math.MaxFloat64 && !d.propagateSide(row.Terms, -1, -row.Lower) {
-			return false
-		}
-	}
-	return true
-}
-
-// propagateSide draws the bounds that follow from sign·Σ terms ≤ side.
-func (d *Domain) propagateSide(terms []conic.Term, sign, side float64) bool {
-	d.Work += int64(len(terms))
-	var least, size, widest float64
-	open := -1 // the one term with no least value
-	for k, t := range terms {
-		a, low, high := sign*t.Coef, d.Lower[t.Var], d.Upper[t.Var]
-		if a < 0 {
-			low, high = high, low
-		}
-		part := a * low
-		if part < -math.MaxFloat64 {
-			if open >= 0 {
-				return true
-			}
-			open = k
-			continue
-		}
-		least += part
-		size += math.Abs(part)
-		if swing := a*high - part; swing > widest {
-			widest = swing
-		}
-	}
-	slack := side - least
-	noise := roundoff * size
-	tolerance := rowTolerance*max(1, math.Abs(side)) + noise
-	if open >= 0 {
-		return d.limit(terms[open].Var, sign*terms[open].Coef, 0, slack, noise, tolerance)
-	}
-	if slack < -tolerance {
-		return false
-	}
-	if widest <= slack {
-		return true
-	}
-	slack = max(slack, 0)
-	for _, t := range terms {
-		a, from := sign*t.Coef, d.Lower[t.Var]
-		if math.Abs(a)*(d.Upper[t.Var]-from) <= slack {
-			continue
-		}
-		if a < 0 {
-			from = d.Upper[t.Var]
-		}
-		if !d.limit(t.Var, a, from, slack, noise, tolerance) {
-			return false
-		}
-	}
-	return true
-}
-
-// limit applies a·(x[j] − from) ≤ slack, where slack is known to within noise.
-func (d *Domain) limit(j int32, a, from, slack, noise, tolerance float64) bool {
-	// In terms of ±x[j], the bound to move is the upper one.
-	sign, low, high := 1.0, d.Lower[j], d.Upper[j]
-	if a < 0 {
-		sign, a, from, low, high = -1, -a, -from, -high, -low
-	}
-	var bound float64
-	if d.Integer[j] {
-		bound = math.Floor(from + (slack+tolerance)/a)
-	} else {
-		if bound = from + slack/a; noise/a > fixingWidth*d.unit[j] {
-			bound += noise / a
-		}
+	possible := true
+	for visits := visitsPerItem * (len(d.inequalities) + len(d.items) + 10); possible && visits > 0; visits-- {
 		switch {
-		case bound < low-tolerance/a:
-			return false
-		case bound-low <= fixingWidth*max(d.unit[j], math.Abs(bound)):
-			bound = low
-		case high-bound < worthwhile*min(high-low, max(1, math.Abs(bound))), high-low < rowTolerance:
+		case d.watched < len(d.trail) && !d.visitConflicts():
+			possible = false
+		case !d.cheap.empty():
+			possible = d.visit(d.cheap.pop())
+		case !d.costly.empty():
+			possible = d.visit(d.costly.pop())
+		default:
 			return true
 		}
 	}
-	if !(math.Abs(bound) <= largestBound) {
-		return true
-	}
-	return d.Apply(Change{Var: j, Value: sign*bound + 0, Upper: sign > 0})
+	d.dropWaiting()
+	return possible
 }
 
-// Greatest returns the largest value of sign·Σ terms over the box, rounded up
-// unless every term is a whole number.
-func (d *Domain) Greatest(terms []conic.Term, sign float64) float64 {
-	sum, size, exact := 0.0, 0.0, true
-	for _, t := range terms {
-		a, end := sign*t.Coef, d.Upper[t.Var]
-		if a < 0 {
-			end = d.Lower[t.Var]
-		}
-		part := a * end
-		sum += part
-		size += math.Abs(part)
-		exact = exact && part == math.Trunc(part)
+func (d *Domain) visit(k int32) bool {
+	if int(k) < len(d.inequalities) {
+		d.activities[k].queued = false
+		return d.visitRow(k)
 	}
-	if exact && size < largestBound {
-		return sum
-	}
-	return sum + roundoff*size
+	it := &d.items[int(k)-len(d.inequalities)]
+	it.queued = false
+	return d.propagators[it.source-firstPropagator].Propagate(it.number)
 }
 
-// Strengthen shrinks, in place, each integer's coefficient in Σ terms ≤ side that is larger than
-// it need be to make the row idle, and returns the new side. The row keeps its integer points
-// within the box and loses fractional ones.
-func (d *Domain) Strengthen(terms []conic.Term, side float64) float64 {
-	excess := d.Greatest(terms, 1) - side
-	if !(excess > rowTolerance*max(1, math.Abs(side))) {
-		return side
-	}
-	before := side
-	for k, t := range terms {
-		cut := math.Abs(t.Coef) - excess
-		if !d.Integer[t.Var] || !(cut > rowTolerance*excess) {
-			continue
+func (d *Domain) dropWaiting() {
+	for _, f := range [...]*fifo{&d.cheap, &d.costly} {
+		for _, k := range f.list[f.head:] {
+			if int(k) < len(d.inequalities) {
+				d.activities[k].queued = false
+			} else {
+				d.items[int(k)-len(d.inequalities)].queued = false
+			}
 		}
-		if t.Coef > 0 {
-			terms[k].Coef, side = excess, side-cut*d.Upper[t.Var]
-		} else {
-			terms[k].Coef, side = -excess, side+cut*d.Lower[t.Var]
-		}
+		f.reset()
 	}
-	return side + LostDigits(before, side)
 }
 
-// LostDigits is the error of a side that was left when a far larger one cancelled, as a big M does,
-// or zero if that is negligible. Unless the side gives way by as much, the two halves of an
-// equation may cross.
-func LostDigits(before, after float64) float64 {
-	const twoRoundings, negligible = 0x1p-51, 1e-10
-	if lost := twoRoundings * math.Abs(before); lost > negligible*max(1, math.Abs(after)) && (before != math.Trunc(before) || after != math.Trunc(after)) {
-		return lost
+// Cap confines the box to the points that cost at most ceiling, the offset apart, from the next
+// Propagate on. The ceiling never rises, and Undo leaves it.
+func (d *Domain) Cap(ceiling float64) {
+	if ceiling < d.ceiling {
+		d.ceiling = ceiling
+		d.measureRow(objective)
 	}
-	return 0
+	d.wakeIfTight(objective)
+	for _, k := range d.onCeiling {
+		d.wakeItem(k)
+	}
 }
+
+// Ceiling is the most that a point may cost.
+func (d *Domain) Ceiling() float64 { return d.ceiling }
+
+// Press records that points were dropped for costing more than the ceiling.
+func (d *Domain) Press() { d.pressed = true }
+
+// Pressed reports whether any point was dropped for costing more than the ceiling.
+func (d *Domain) Pressed() bool { return d.pressed }

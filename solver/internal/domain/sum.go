@@ -77,7 +77,7 @@ func (d *Domain) Trim(terms []conic.Term, side, share float64) (kept []conic.Ter
 	kept = terms[:0]
 	for _, t := range terms {
 		if d.Fixed(t.Var) || math.Abs(t.Coef) < share*largest {
-			if least := min(t.Coef*d.Lower[t.Var], t.Coef*d.Upper[t.Var]); !math.IsInf(least, 0) {
+			if least := min(t.Coef*d.Box[t.Var].Lo, t.Coef*d.Box[t.Var].Hi); !math.IsInf(least, 0) {
 				side -= least
 				continue
 			}

@@ -6,227 +6,168 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
-	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
 
 const (
-	// reliable is how often a variable must have been tried each way for its history to be trusted.
-	reliable = 3
-	// lookahead ends strong branching after that many candidates that are no better.
-	lookahead = 5
-	// trialIterations limits each trial of strong branching.
-	trialIterations = 12
-	// Strong branching may take trialAllowance iterations and trialShare of all the rest.
-	trialAllowance, trialShare = 1000, 0.5
+	// mostDoubts is how many relaxations may fail along one path before its node is given up on.
+	mostDoubts = 10
+	// LeastPromise keeps a gain for each unit moved from being blown up by a minute move.
+	LeastPromise = 1e-3
 )
 
-// candidate is an integer that could be branched on: at most floor, or more.
-type candidate struct {
-	variable     int32
-	value, floor float64
-	// gain is the expected rise of the objective each way, and bound what is proved there.
-	gain, bound [2]float64
+// Split is a way to part a node in two by one variable.
+type Split struct {
+	Var int32
+	// At is the most that the variable may be downwards, and the least upwards.
+	At [2]float64
+	// Promise is how far each way moves an integer, or the gain expected of a range. It is zero if
+	// the history is to learn nothing.
+	Promise [2]float64
+	// Bound is proved for each way.
+	Bound [2]float64
+	First int
+	// Doubtful is set if the split is made for want of a relaxation.
+	Doubtful bool
+}
+
+// SplitInteger parts an integer above floor. Its value at the relaxation's optimum is given.
+func SplitInteger(j int32, value, floor float64) Split {
+	return Split{
+		Var: j, At: [2]float64{floor, floor + 1}, Promise: [2]float64{value - floor, floor + 1 - value},
+		Bound: [2]float64{math.Inf(-1), math.Inf(-1)}, First: Up,
+	}
+}
+
+// SplitCase parts a node by an indicator that is whole at the optimum, the chosen way first.
+func SplitCase(y conic.Literal) Split {
+	s := SplitInteger(y.Var, 0, 0)
+	if s.Promise = [2]float64{}; y.Negated {
+		s.First = Down
+	}
+	return s
+}
+
+// Change is the bound that makes one way.
+func (s *Split) Change(way int) domain.Change {
+	if way == Up {
+		return domain.AtLeast(s.Var, s.At[Up])
+	}
+	return domain.AtMost(s.Var, s.At[Down])
+}
+
+// Candidate is a fractional integer that could be branched on.
+type Candidate struct {
+	Split
+	// Gain is the expected rise of the objective each way, and Trials how often the rarer way was tried.
+	Gain   [2]float64
+	Trials float64
 	// unit is a typical gain, and bonus what speaks for the candidate besides its gains.
-	unit, bonus, trials float64
+	unit, bonus float64
 }
 
-func newCandidate(j int32, value, floor float64) candidate {
-	return candidate{variable: j, value: value, floor: floor, bound: [2]float64{math.Inf(-1), math.Inf(-1)}}
-}
-
-func (c *candidate) distance(direction int) float64 {
-	if direction == up {
-		return c.floor + 1 - c.value
-	}
-	return c.value - c.floor
-}
-
-func (c *candidate) change(direction int) domain.Change {
-	if direction == up {
-		return domain.AtLeast(c.variable, c.floor+1)
-	}
-	return domain.AtMost(c.variable, c.floor)
-}
-
-// score is the product rule of Achterberg, Koch and Martin.
-func (c *candidate) score() float64 {
+// Score is the product rule of Achterberg, Koch and Martin.
+func (c *Candidate) Score() float64 {
 	const least = 1e-4
-	return saturate(max(c.gain[down]/c.unit, least)*max(c.gain[up]/c.unit, least)) + c.bonus
+	return saturate(max(c.Gain[Down]/c.unit, least)*max(c.Gain[Up]/c.unit, least)) + c.bonus
 }
 
-// rankCandidates returns the fractional integers, the most promising first.
-func (w *worker) rankCandidates() []candidate {
+// Candidates returns the fractional integers with their history, until the next call.
+func (w *Worker) Candidates() []Candidate {
 	w.candidates = w.candidates[:0]
-	for _, j := range w.fractional {
-		w.candidates = append(w.candidates, newCandidate(j, w.x[j], math.Floor(w.x[j])))
+	for _, j := range w.Fractional {
+		w.candidates = append(w.candidates, Candidate{Split: SplitInteger(j, w.X[j], math.Floor(w.X[j]))})
 	}
-	w.model.history.rate(w.candidates)
-	slices.SortFunc(w.candidates, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(b.score(), a.score()), int(a.variable-b.variable))
-	})
+	w.Model.History.Rate(w.candidates)
 	return w.candidates
 }
 
-// branchFractional chooses by reliability branching: a variable with little history is tried
-// both ways first. If mayNarrow, a way that proves hopeless is dropped instead of branching,
-// and the result is true.
-func (w *worker) branchFractional(mayNarrow bool) (narrowed bool) {
-	candidates := w.rankCandidates()
-	best, pushed := -1, false
-	for k, misses := 0, 0; k < len(candidates) && misses < lookahead && w.ctx.Err() == nil; k++ {
-		c := &candidates[k]
-		if c.trials < w.trust() {
-			if !pushed {
-				w.box.Drain(w.syncBounds)
-				w.lp.Push()
-				pushed = true
-			}
-			w.try(c, down)
-			w.try(c, up)
-			if cutoff := w.node.Cutoff(); mayNarrow && max(c.bound[down], c.bound[up]) >= cutoff {
-				return w.dropWay(c)
-			}
-			w.node.Raise(min(c.bound[down], c.bound[up]))
-		}
-		if misses++; best < 0 || c.score() > candidates[best].score() {
-			best, misses = k, 0
-		}
-	}
-	w.branch(&candidates[max(best, 0)], 0)
-	return false
+// RankedCandidates is Candidates with the most promising first.
+func (w *Worker) RankedCandidates() []Candidate {
+	candidates := w.Candidates()
+	slices.SortFunc(candidates, func(a, b Candidate) int { return cmp.Or(cmp.Compare(b.Score(), a.Score()), int(a.Var-b.Var)) })
+	return candidates
 }
 
-// trust is the history that spares a variable from strong branching.
-func (w *worker) trust() float64 {
-	allowed := trialAllowance + trialShare*float64(w.pivots-w.trialPivots)
-	switch spent := float64(w.trialPivots); {
-	case spent > 2*allowed:
-		return 0
-	case spent > allowed, w.nested:
-		return 1
+// BranchOn branches on a candidate: upwards first, unless downwards is both near and no dearer.
+func (w *Worker) BranchOn(c *Candidate) {
+	if c.Promise[Down] < 0.3 && c.Gain[Down] <= c.Gain[Up] {
+		c.First = Down
 	}
-	return reliable
+	w.Branch(c.Split)
 }
 
-// try solves one way of a candidate for a few iterations.
-func (w *worker) try(c *candidate, direction int) {
-	mark, before := w.box.Mark(), w.pivots
-	result := outcome{gain: -1}
-	status := simplex.Infeasible
-	if w.box.Assume(c.change(direction)) {
-		status = w.runSimplex(trialIterations)
-	}
-	switch status {
-	case simplex.Infeasible:
-		c.bound[direction] = math.Inf(1)
-	case simplex.Optimal, simplex.Cutoff, simplex.IterationLimit:
-		c.gain[direction] = max(w.lp.Objective()-w.objective, 0)
-		c.bound[direction] = w.model.boundFrom(w.lp.DualBound())
-		result.gain = c.gain[direction] / max(c.distance(direction), leastDistance)
-		if status == simplex.Optimal {
-			w.takeIfWhole(w.lp.X())
-		}
-	}
-	result.implied, result.closed = w.box.Mark()-mark, c.bound[direction] >= w.node.Cutoff()
-	w.model.history.note(c.variable, direction, result)
-	w.trialPivots += w.pivots - before
-	w.box.Undo(mark)
-	w.lp.Pop()
-}
-
-// leastDistance keeps a gain for each unit moved from being blown up by a minute move.
-const leastDistance = 1e-3
-
-// takeIfWhole offers a point that a trial came upon.
-func (w *worker) takeIfWhole(x []float64) {
-	for _, j := range w.model.integers {
-		if math.Abs(x[j]-math.Round(x[j])) > wholeTolerance {
-			return
-		}
-	}
-	w.point = append(w.point[:0], x...)
-	w.tidy(w.point)
-	w.offer(w.point, 2*pointTolerance)
-}
-
-// dropWay discards the worse way of a candidate, and reports whether the rest needs solving.
-func (w *worker) dropWay(c *candidate) bool {
-	kept := down
-	if c.bound[up] < c.bound[down] {
-		kept = up
-	}
-	w.node.Discard(c.bound[1-kept])
-	w.node.Raise(c.bound[kept])
-	if !w.node.Hopeless() && !w.narrow(c.change(kept)) {
-		w.node.Raise(math.Inf(1))
-	}
-	return !w.node.Hopeless()
-}
-
-// branchAnywhere splits on the open integer that is furthest from whole, however near that is.
+// BranchAnywhere splits on the open integer that is furthest from whole, however near that is.
 // It reports false if every integer is fixed.
-func (w *worker) branchAnywhere(doubts int32) bool {
-	best, furthest := candidate{}, -1.0
-	for _, j := range w.model.integers {
-		lower, upper, value := w.box.Lower[j], w.box.Upper[j], 0.0
-		if int(j) < len(w.x) {
-			value = w.x[j]
+func (w *Worker) BranchAnywhere(doubtful bool) bool {
+	const exactWholes = 1 << 52
+	best, furthest := Split{}, -1.0
+	for _, j := range w.Model.Integers {
+		within, value := w.Box.Box[j], 0.0
+		if int(j) < len(w.X) {
+			value = w.X[j]
 		}
-		value = min(max(value, lower), upper)
-		if distance := math.Abs(value - math.Round(value)); lower < upper && distance > furthest && math.Abs(value) < 1<<52 {
-			best, furthest = newCandidate(j, value, min(math.Floor(value), upper-1)), distance
+		value = within.Clamp(value)
+		if distance := math.Abs(value - math.Round(value)); within.Lo < within.Hi && distance > furthest && math.Abs(value) < exactWholes {
+			best, furthest = SplitInteger(j, value, min(math.Floor(value), within.Hi-1)), distance
 		}
 	}
 	if furthest < 0 {
 		return false
 	}
-	if doubts == 0 && math.IsInf(w.box.Upper[best.variable]-w.box.Lower[best.variable], 1) {
-		doubts = 1 // such splits could go on for ever
+	// Splits of an endless range could go on for ever.
+	best.Doubtful = doubtful || !w.Box.Box[best.Var].Bounded()
+	if best.Promise[Down] < best.Promise[Up] {
+		best.First = Down
 	}
-	if w.node.State.doubts+doubts <= mostDoubts {
-		w.branch(&best, doubts)
-	}
+	w.Branch(best)
 	return true
 }
 
-// branch makes the two children of a candidate.
-func (w *worker) branch(c *candidate, doubts int32) {
-	if w.node.Depth == 0 {
+// Branch makes the two children of a split. One that is doubtful once too often is not made, and the node is given up on.
+func (w *Worker) Branch(s Split) {
+	doubts := w.Node.State.doubts
+	if s.Doubtful {
+		doubts++
+	}
+	if doubts > mostDoubts {
+		return
+	}
+	if w.Node.Depth == 0 {
 		w.leaveRoot()
 	}
-	w.warm = w.lp.save()
-	first, parent := up, w.here()
-	if c.distance(down) < 0.3 && c.gain[down] <= c.gain[up] {
-		first = down
-	}
-	for _, direction := range [2]int{first, 1 - first} {
-		change := c.change(direction)
-		child := search.Child[state]{Bound: c.bound[direction], Var: c.variable, Lower: change.Value, Upper: w.box.Upper[c.variable]}
-		if direction == down {
-			child.Lower, child.Upper = w.box.Lower[c.variable], change.Value
+	w.warm = w.LP.save()
+	parent, within := w.here(), w.Box.Box[s.Var]
+	for _, way := range [2]int{s.First, 1 - s.First} {
+		child := search.Child[state]{Bound: s.Bound[way], Var: w.Model.Columns[s.Var], Lower: s.At[Up], Upper: within.Hi}
+		if way == Down {
+			child.Lower, child.Upper = within.Lo, s.At[Down]
 		}
-		child.State = state{
-			parent: parent, start: w.warm, change: change,
-			moved: c.distance(direction), objective: w.objective, doubts: w.node.State.doubts + doubts,
-		}
-		w.node.Branch(child)
+		child.State = state{parent: parent, start: w.warm, change: s.Change(way), promise: s.Promise[way], objective: w.Objective, doubts: doubts}
+		w.Node.Branch(child)
 	}
 }
 
-// noteBranch adds to the history what the branch that made the present node gained.
-func (w *worker) noteBranch(found finding) {
-	s := &w.node.State
-	result := outcome{gain: -1, closed: found == hopeless || found == empty}
-	if found <= hopeless && s.moved > wholeTolerance {
-		result.gain = max(w.objective-s.objective, 0) / max(s.moved, leastDistance)
+// noteBranch adds to the history what the branch that made the node in hand has gained.
+func (w *Worker) noteBranch() {
+	// A range that gains more than this many times its promise has been lucky.
+	const mostRangeRate = 2
+	s := &w.Node.State
+	whole := w.Box.Integer[s.change.Var()]
+	result := Outcome{Gain: -1, Closed: w.Status == CutOff || w.Status == Empty}
+	switch gain := max(w.Objective-s.objective, 0); {
+	case !(s.promise > 0):
+		return
+	case !whole && result.Closed:
+		result.Gain = min(max(w.Cutoff()-s.objective, 0)/s.promise, mostRangeRate)
+	case !whole && w.Status == Solved:
+		result.Gain = min(gain/s.promise, mostRangeRate)
+	case (w.Status == Solved || w.Status == CutOff) && s.promise > WholeTolerance:
+		result.Gain = gain / max(s.promise, LeastPromise)
 	}
-	if len(w.levels) == w.node.Depth {
-		result.implied = w.box.Mark() - w.levels[len(w.levels)-1].mark
+	if len(w.levels) == w.Node.Depth {
+		result.Implied = w.Box.Mark() - w.levels[len(w.levels)-1].mark
 	}
-	direction := up
-	if s.change.Upper {
-		direction = down
-	}
-	w.model.history.note(s.change.Var, direction, result)
+	w.Model.History.Note(s.change.Side, whole, result)
 }

@@ -21,71 +21,63 @@ type rootCosts struct {
 	pricedAt float64 // the cutoff that they were last applied with
 }
 
-// eachPrice visits the open integers that have a reduced cost, until visit returns false.
-func (w *worker) eachPrice(visit func(priced) bool) bool {
-	costs, bound := w.lp.ReducedCosts(), w.lp.DualBound()
-	for _, j := range w.model.integers {
-		if math.Abs(costs[j]) < leastReducedCost || w.box.Fixed(j) {
+// eachPrice visits the open integers that have a reduced cost.
+func (w *Worker) eachPrice(visit func(priced)) {
+	costs, bound := w.LP.ReducedCosts(), w.LP.DualBound()
+	for _, j := range w.Model.Integers {
+		if math.Abs(costs[j]) < leastReducedCost || w.Box.Fixed(j) {
 			continue
 		}
-		at, upper := w.lp.Bounds(int(j))
+		at, upper := w.LP.Bounds(int(j))
 		if costs[j] < 0 {
 			at = upper
 		}
-		if !math.IsInf(at, 0) && !visit(priced{j, at, costs[j], bound}) {
-			return false
+		if !math.IsInf(at, 0) {
+			visit(priced{j, at, costs[j], bound})
 		}
 	}
-	return true
 }
 
-// applyPrice discards the values of an integer at which its reduced cost alone passes the
-// cutoff. It reports whether any point may remain.
-func (w *worker) applyPrice(p priced, cutoff float64) bool {
-	reach := math.Floor(max(cutoff-p.bound, 0)/math.Abs(p.cost) + wholeTolerance)
-	change, open := domain.AtMost(p.variable, p.at+reach), w.box.Upper[p.variable]-p.at
+// applyPrice appends the change that drops the values of an integer at which its reduced cost alone
+// passes the cutoff, if a box still has any.
+func (w *Worker) applyPrice(dst []domain.Change, box *domain.Domain, p priced, cutoff float64) []domain.Change {
+	const farthest = 1e9
+	reach := math.Floor(max(cutoff-p.bound, 0)/math.Abs(p.cost) + WholeTolerance)
+	change := domain.AtMost(p.variable, p.at+reach)
 	if p.cost < 0 {
-		change, open = domain.AtLeast(p.variable, p.at-reach), p.at-w.box.Lower[p.variable]
+		change = domain.AtLeast(p.variable, p.at-reach)
 	}
-	if !(reach < min(open, 1e9)) {
+	if !(reach < farthest) || box.Holds(change) {
+		return dst
+	}
+	w.Node.DiscardAnywhere(w.Model.BoundFrom(p.bound + (reach+1)*math.Abs(p.cost)))
+	return append(dst, change)
+}
+
+// FixByCosts narrows the integers of the node in hand by the reduced costs of its relaxation, and
+// reports whether any point may remain. Those of the root are kept for when the cutoff falls.
+func (w *Worker) FixByCosts() bool {
+	cutoff := w.Cutoff()
+	if w.Node.Depth == 0 {
+		w.prices = nil
+		w.eachPrice(func(p priced) { w.prices = append(w.prices, p) })
+	}
+	if math.IsInf(cutoff, 1) {
 		return true
 	}
-	w.node.Discard(w.model.boundFrom(p.bound + (reach+1)*math.Abs(p.cost)))
-	return w.narrow(change)
+	w.changes = w.changes[:0]
+	w.eachPrice(func(p priced) { w.changes = w.applyPrice(w.changes, w.Box, p, cutoff) })
+	return len(w.changes) == 0 || w.Narrow(w.changes...)
 }
 
-// fixByCosts narrows the present node by the reduced costs of its relaxation.
-func (w *worker) fixByCosts() bool {
-	cutoff := w.model.relaxedCutoff(w.node.Cutoff())
-	return math.IsInf(cutoff, 1) || w.eachPrice(func(p priced) bool { return w.applyPrice(p, cutoff) })
-}
-
-// keepRootCosts remembers the reduced costs of the root's relaxation.
-func (w *worker) keepRootCosts() {
-	w.prices, w.pricedAt = nil, math.Inf(1)
-	w.eachPrice(func(p priced) bool {
-		w.prices = append(w.prices, p)
-		return true
-	})
-}
-
-// fixByRootCosts narrows the whole search if the cutoff has fallen. It reports whether any
-// point may remain.
-func (w *worker) fixByRootCosts() bool {
-	if math.IsInf(w.pricedAt, -1) {
-		return false
-	}
-	cutoff := w.model.relaxedCutoff(w.node.Cutoff())
+// priceRoot adds to the facts what the root's reduced costs say, if the cutoff has fallen.
+func (w *Worker) priceRoot() {
+	cutoff := w.Cutoff()
 	if cutoff >= w.pricedAt {
-		return true
+		return
 	}
 	w.pricedAt = cutoff
-	w.retreat(0)
 	for _, p := range w.prices {
-		if !w.applyPrice(p, cutoff) {
-			w.pricedAt = math.Inf(-1)
-			return false
-		}
+		w.facts = w.applyPrice(w.facts, w.Global, p, cutoff)
 	}
-	return true
 }

@@ -1,8 +1,9 @@
-// Package mip solves problems with integer variables and cones by branch and cut.
+// Package mip is the one worker of the tree search, and the interface of its handlers and heuristics.
 //
-// A node's relaxation is a linear program, kept warm from node to node, in which cuts stand for
-// the cones. Conic solves finish the points that the cuts converge on too slowly, give cuts from
-// their multipliers, and take over any node at which the linear program fails or is unbounded.
+// The worker owns what every kind of constraint shares: the presolved model, a domain in which each
+// bound has its reason, a warm linear program with its cuts, the history of branching, and a count of
+// work from which every budget is drawn. It knows rows and nothing else. Integers, cones, cases and
+// nonlinear terms are each enforced by a Handler, and points are sought by Heuristics.
 package mip
 
 import (
@@ -11,83 +12,111 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// openMemory is roughly how many bytes the open nodes may take.
-const openMemory = 120 << 20
+const (
+	// openMemory is roughly how many bytes the open nodes may take.
+	openMemory = 120 << 20
+	// soloNodes are expanded before other threads are worth their copies of the relaxation.
+	soloNodes = 30
+)
 
-// soloNodes are expanded before other threads are worth their copies of the relaxation.
-const soloNodes = 30
+// Toolbox lists what a search works with.
+type Toolbox struct {
+	// Handlers enforce in this order, and tighten in the opposite one.
+	Handlers []Enforcer
+	// Heuristics are tried in this order.
+	Heuristics []Heuristic
+}
 
-// Solve minimises a problem that has no Choices and no Quadratic.
-func Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Result {
-	s := &solver{original: p, options: opt}
-	result := s.run(ctx, math.Inf(1))
-	if s.unbounded.Load() && result.Status == conic.NumericalError {
-		return proveUnbounded(ctx, p, opt, result)
+// Solve minimises a problem that has no Quadratic.
+func (t Toolbox) Solve(ctx context.Context, p *conic.Problem, opt conic.Options) conic.Result {
+	s := &Search{Toolbox: t, Given: FromConic(p), Options: opt, width: len(p.Vars)}
+	result := s.Run(ctx)
+	if s.unbounded.Load() && result.Status == conic.NumericalError && len(p.Choices) == 0 {
+		return proveUnbounded(ctx, t, p, opt, result)
 	}
 	return result
 }
 
-// solver is what the workers of one search share.
-type solver struct {
-	original *conic.Problem
-	options  conic.Options
-	// nested is set in the search of a neighbourhood, which spends less on everything.
-	nested bool
-	// allowance is the work after which a nested search gives up on its nodes.
-	allowance int64
+// Search is what the workers of one search share.
+type Search struct {
+	Toolbox
+	Given *Problem
+	// Exact is the nonlinear problem that Given relaxes, if it has Terms. Points are then judged by
+	// it, and hold only its decisions.
+	Exact   *nonlinear.Problem
+	Options conic.Options
 
-	// unbounded is set once a node's conic relaxation has proved unbounded.
-	unbounded  atomic.Bool
-	iterations atomic.Int64
+	// width is the number of variables in a point.
+	width int
+	// within is the neighbourhood, if this is the search of one.
+	within *neighbourhood
+	// unbounded is set once a node's convex relaxation has proved unbounded.
+	unbounded atomic.Bool
 
+	mutex   sync.Mutex
+	workers []*Worker
 	// template is the root's worker as it left the root, for other threads to copy.
-	templateMu sync.Mutex
-	template   *worker
+	template *Worker
 }
 
-// run searches for the best point that costs less than ceiling.
-func (s *solver) run(ctx context.Context, ceiling float64) conic.Result {
-	result, err := search.Run(ctx, search.Task[state]{
-		NewWorker: s.newWorker, Options: s.options, Solo: soloNodes,
-		Cost:    func(x []float64) float64 { return cost(s.original, x) },
-		Ceiling: ceiling, HasCeiling: true,
-		MaxOpen: max(1000, openMemory/nodeBytes(s.original)),
-	})
+// Run searches until the gap is closed or a limit is met.
+func (s *Search) Run(ctx context.Context) conic.Result {
+	task := search.Task[state]{
+		NewWorker: s.newWorker, Options: s.Options, Solo: soloNodes, MaxOpen: max(1000, openMemory/nodeBytes(s.Given)),
+		Ceiling: math.Inf(1), HasCeiling: true,
+	}
+	if s.within != nil {
+		task.Ceiling = s.within.ceiling
+	}
+	if s.Exact != nil {
+		s.width = s.Exact.Decisions
+	} else {
+		task.Cost = func(x []float64) float64 {
+			return Cost(&conic.Problem{Vars: s.Given.Vars[:s.width], Offset: s.Given.Offset}, x)
+		}
+	}
+	result, err := search.Run(ctx, task)
 	if err != nil && result.Status == conic.Infeasible {
 		result.Status = conic.NumericalError
 	}
-	result.Iterations = s.iterations.Load()
+	for _, w := range s.workers {
+		result.Iterations += w.pivots
+	}
+	if s.Options.Log != nil {
+		writeAccounts(s.Options.Log, s.workers)
+	}
 	return result
 }
 
-func (s *solver) newWorker(thread int) search.Worker[state] {
-	if thread == 0 {
-		return &worker{solver: s}
-	}
-	s.templateMu.Lock()
-	defer s.templateMu.Unlock()
-	return s.template.clone()
+// Nested reports whether this is the search of a neighbourhood, which spends less on everything.
+func (s *Search) Nested() bool { return s.within != nil }
+
+// NoteUnbounded records that the convex relaxation of a node is unbounded.
+func (s *Search) NoteUnbounded() { s.unbounded.Store(true) }
+
+func (s *Search) newWorker(thread int) search.Worker[state] {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	w := newWorker(s, thread)
+	s.workers = append(s.workers, w)
+	return w
 }
 
 // nodeBytes estimates an open node: its path, its basis and the cuts that only it keeps.
-func nodeBytes(p *conic.Problem) int {
-	size := 400 + len(p.Vars) + 4*len(p.Rows)
+func nodeBytes(p *Problem) int {
+	size := 400 + len(p.Vars) + 4*len(p.Rows) + 40*len(p.Cases)
 	for _, cone := range p.Cones {
 		if size += 40 * len(cone.Entries); cone.Kind == conic.PSD {
 			size += 64 * len(p.Vars)
 		}
 	}
-	return size
-}
-
-func cost(p *conic.Problem, x []float64) float64 {
-	sum := p.Offset
-	for j, v := range p.Vars {
-		sum += v.Cost * x[j]
+	if p.Terms != nil {
+		size += 1000 + 100*len(p.Terms.Defs)
 	}
-	return sum
+	return size
 }

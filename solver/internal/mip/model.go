@@ -2,72 +2,96 @@ package mip
 
 import (
 	"math"
-	"slices"
-	"sync"
 
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// model is the problem as it is searched, presolved and lifted, with what the workers learn of it.
-type model struct {
-	*conic.Problem
-	// restore maps a point back to the problem as it was given.
-	restore  func(x []float64) []float64
-	integers []int32
+// Model is the problem as it is searched, presolved and lifted, with what the workers learn of it.
+type Model struct {
+	form
+	// Integers lists the variables that a point must make whole. Any other integer follows from those.
+	Integers []int32
+	// Fine marks the variables on whose ranges the relaxation depends. It is nil if there are none.
+	Fine []bool
+	// Locks counts, for each variable, the constraints that may object to its falling and rising.
+	Locks   [][2]int32
+	History History
+	// Nonzeros counts the terms of the rows.
+	Nonzeros int
 	// step, if positive, divides the cost of every point less the offset.
 	step float64
-	// locks counts, for each variable, the constraints that may object to its falling and rising.
-	locks   [][2]int32
-	history history
-
-	bestMu   sync.Mutex
-	best     []float64 // the best point found since the model was made, or the form's guide
-	bestCost float64
 }
 
 // The directions of a branch or a rounding.
 const (
-	down = 0
-	up   = 1
+	Down = 0
+	Up   = 1
 )
 
-func newModel(f form) *model {
-	p := f.Problem
-	m := &model{Problem: p, restore: f.restore, best: f.guide, step: costStep(p.Vars), locks: countLocks(p), bestCost: math.Inf(1)}
-	m.history.records = make([][2]record, len(p.Vars))
-	for j, v := range p.Vars {
+func newModel(f form) *Model {
+	m := &Model{form: f, Locks: make([][2]int32, len(f.Vars))}
+	m.History.records = make([][2]record, len(f.Vars))
+	decisions := len(f.Vars)
+	if f.Terms == nil {
+		m.step = costStep(f.Vars)
+	} else {
+		decisions, m.Fine = f.Terms.Decisions, (&Problem{Problem: f.Problem.Problem, Terms: f.Terms}).hidden()
+	}
+	for j, v := range f.Vars[:decisions] {
 		if v.Integer {
-			m.integers = append(m.integers, int32(j))
+			m.Integers = append(m.Integers, int32(j))
 		}
 	}
+	for _, row := range f.Rows {
+		m.Nonzeros += len(row.Terms)
+	}
+	m.countLocks()
 	return m
 }
 
-func countLocks(p *conic.Problem) [][2]int32 {
-	locks := make([][2]int32, len(p.Vars))
-	for _, row := range p.Rows {
+func (m *Model) countLocks() {
+	lockBothWays := func(j int32) {
+		m.Locks[j][Down]++
+		m.Locks[j][Up]++
+	}
+	for _, row := range m.Rows {
 		for _, t := range row.Terms {
-			raising := down
+			raising := Down
 			if t.Coef > 0 {
-				raising = up
+				raising = Up
 			}
 			if !math.IsInf(row.Upper, 1) {
-				locks[t.Var][raising]++
+				m.Locks[t.Var][raising]++
 			}
 			if !math.IsInf(row.Lower, -1) {
-				locks[t.Var][1-raising]++
+				m.Locks[t.Var][1-raising]++
 			}
 		}
 	}
-	for _, cone := range p.Cones {
+	for _, cone := range m.Cones {
 		for _, e := range cone.Entries {
 			for _, t := range e.Terms {
-				locks[t.Var][down]++
-				locks[t.Var][up]++
+				lockBothWays(t.Var)
 			}
 		}
 	}
-	return locks
+	for j, hidden := range m.hidden() {
+		if hidden {
+			lockBothWays(int32(j))
+		}
+	}
+}
+
+// FromGiven returns the values that a point of the given problem has for the model's variables,
+// with NaN for those that it lacks.
+func (m *Model) FromGiven(x []float64) []float64 {
+	values := make([]float64, len(m.Vars))
+	for j, column := range m.Columns {
+		if values[j] = math.NaN(); 0 <= column && int(column) < len(x) {
+			values[j] = x[column]
+		}
+	}
+	return values
 }
 
 // costStep returns the step of the objective, or 0.
@@ -101,8 +125,8 @@ func commonStep(vars []conic.Variable, terms []conic.Term) float64 {
 // stepSlack is how far, in steps, a bound must pass a multiple of the step to be rounded up.
 func stepSlack(steps float64) float64 { return 1e-4 + 1e-9*math.Abs(steps) }
 
-// boundFrom turns a bound on the linear relaxation, which has no offset, into one on the cost.
-func (m *model) boundFrom(relaxed float64) float64 {
+// BoundFrom turns a bound on the linear relaxation, which has no offset, into one on the cost.
+func (m *Model) BoundFrom(relaxed float64) float64 {
 	if m.step > 0 && !math.IsInf(relaxed, 0) {
 		steps := relaxed / m.step
 		relaxed = max(relaxed-m.step*stepSlack(steps), m.step*math.Ceil(steps-stepSlack(steps)))
@@ -110,51 +134,12 @@ func (m *model) boundFrom(relaxed float64) float64 {
 	return relaxed + m.Offset
 }
 
-// relaxedCutoff is the bound on the linear relaxation that boundFrom takes to the cutoff.
-func (m *model) relaxedCutoff(cutoff float64) float64 {
+// RelaxedCutoff is the bound on the linear relaxation that BoundFrom takes to the cutoff.
+func (m *Model) RelaxedCutoff(cutoff float64) float64 {
 	cutoff += 1e-15*(math.Abs(cutoff)+math.Abs(m.Offset)) - m.Offset
 	if m.step > 0 && !math.IsInf(cutoff, 0) {
 		steps := math.Ceil(cutoff/m.step) - 1
 		return m.step * (steps + 2*stepSlack(steps))
 	}
 	return cutoff
-}
-
-func (m *model) remember(x []float64, cost float64) {
-	m.bestMu.Lock()
-	defer m.bestMu.Unlock()
-	if cost < m.bestCost {
-		m.best, m.bestCost = slices.Clone(x), cost
-	}
-}
-
-// incumbent returns the best known values of the integers, which must not be changed, or nil.
-func (m *model) incumbent() []float64 {
-	m.bestMu.Lock()
-	defer m.bestMu.Unlock()
-	return m.best
-}
-
-// linearViolation is the most by which x misses a bound or a row, relative to the largest of 1
-// and the constraint's terms.
-func linearViolation(p *conic.Problem, x []float64) float64 {
-	worst := 0.0
-	for j, v := range p.Vars {
-		if !(v.Lower <= x[j] && x[j] <= v.Upper) {
-			worst = max(worst, max(v.Lower-x[j], x[j]-v.Upper)/max(1, math.Abs(x[j])))
-		}
-	}
-	for _, row := range p.Rows {
-		sum, scale := 0.0, 1.0
-		for _, t := range row.Terms {
-			part := t.Coef * x[t.Var]
-			if sum += part; math.Abs(part) > scale {
-				scale = math.Abs(part)
-			}
-		}
-		if sum < row.Lower || sum > row.Upper {
-			worst = max(worst, max(row.Lower-sum, sum-row.Upper)/scale)
-		}
-	}
-	return worst
 }

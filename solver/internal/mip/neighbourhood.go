@@ -1,57 +1,50 @@
 package mip
 
 import (
-	"math"
-
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/domain"
 )
 
-const (
-	// leastFixedShare of the open integers must be fixed for a neighbourhood to be small enough.
-	leastFixedShare = 0.5
-	// neighbourhoodNodes limits the search of one.
-	neighbourhoodNodes = 100
-	// That search may take nestedAllowance iterations and nestedShare of all the work before it.
-	nestedAllowance, nestedShare = 500, 0.2
-)
-
-// searchRoundings searches the roundings of the relaxation's optimum (Berthold's RENS).
-func (w *worker) searchRoundings() {
-	w.searchNeighbourhood(func(j int32) (lower, upper float64) {
-		return math.Floor(w.x[j] + wholeTolerance), math.Ceil(w.x[j] - wholeTolerance)
-	})
+// neighbourhood is a part of another search's model, searched for points alone.
+type neighbourhood struct {
+	form form
+	// ceiling is the cost to beat, and allowance the work after which the nodes are given up on.
+	ceiling, allowance float64
 }
 
-// searchAgreement fixes the integers on which the relaxation's optimum and the best point
-// agree, and searches the rest (RINS, of Danna, Rothberg and Le Pape).
-func (w *worker) searchAgreement() {
-	best := w.model.incumbent()
-	w.searchNeighbourhood(func(j int32) (lower, upper float64) {
-		if math.Abs(w.x[j]-best[j]) < wholeTolerance {
-			return best[j], best[j]
-		}
-		return w.global.Lower[j], w.global.Upper[j]
-	})
+// Limits bound the search of a neighbourhood.
+type Limits struct {
+	Nodes int64
+	// Work is looked at between nodes, so the root is always solved.
+	Work float64
 }
 
-func (w *worker) searchNeighbourhood(confine func(j int32) (lower, upper float64)) {
-	p := w.narrowed(false)
-	open, fixed := 0, 0
-	for _, j := range w.model.integers {
-		if v := &p.Vars[j]; v.Lower < v.Upper {
-			open++
-			if v.Lower, v.Upper = confine(j); v.Lower == v.Upper {
-				fixed++
-			}
-		}
+// SearchWithin searches the model within the bounds that a box has for the integers, and offers the
+// best point. It reports whether that search was complete.
+func (w *Worker) SearchWithin(box *domain.Domain, limits Limits) (complete bool) {
+	inner := &Search{
+		Toolbox: w.Toolbox, Given: w.Given, Exact: w.Exact, width: w.width,
+		Options: conic.Options{NodeLimit: limits.Nodes, Gap: w.Options.Gap},
+		within:  &neighbourhood{form: w.narrowed(box, nil), ceiling: w.Node.Cutoff(), allowance: limits.Work},
 	}
-	if float64(fixed) < leastFixedShare*float64(open) {
+	r := inner.Run(w.Ctx)
+	for _, nested := range inner.workers {
+		w.Work += nested.Work
+	}
+	if r.X != nil {
+		w.Node.Offer(r.X, r.Objective)
+	}
+	return r.Status == conic.Optimal || r.Status == conic.Infeasible
+}
+
+// CompleteAnywhere is Complete for whole values that need not lie in the node in hand.
+func (w *Worker) CompleteAnywhere(x []float64) {
+	w.Offer(w.Rounded(x), PointTolerance)
+	if len(w.Model.Integers) == len(w.Model.Vars) {
 		return
 	}
-	inner := &solver{original: p, nested: true, allowance: nestedAllowance + int64(nestedShare*float64(w.pivots)), options: conic.Options{NodeLimit: neighbourhoodNodes, Gap: w.options.Gap}}
-	r := inner.run(w.ctx, w.node.Cutoff())
-	w.pivots += r.Iterations + int64(len(p.Rows))
-	if r.X != nil {
-		w.offer(r.X, lastTolerance)
+	defer w.Global.Undo(w.Global.Mark())
+	if fixIntegers(w.Global, w.Model.Integers, x) {
+		w.SearchWithin(w.Global, Limits{Nodes: 1})
 	}
 }

@@ -4,73 +4,131 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/continuous"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
 )
 
 const (
-	// lastTolerance is the most by which a point may miss a constraint when a solve with its
-	// integers fixed can do no better.
-	lastTolerance = 1e-6
+	// PointTolerance is the most by which a point of the linear program may miss a constraint, and
+	// LastTolerance that for one of a solve with its integers fixed, which can do no better.
+	PointTolerance, LastTolerance = 2e-8, 1e-6
 	// mostCompleted bounds the memory of the assignments that have been solved.
 	mostCompleted = 1 << 16
 )
 
-// rounded returns the relaxation's optimum with its integers made whole.
-func (w *worker) rounded() []float64 {
-	w.point = append(w.point[:0], w.x...)
-	w.tidy(w.point)
-	return w.point
+// points is the work space for making and judging points.
+type points struct {
+	rounded, exact []float64
+	completed      map[uint64]struct{} // hashes of the assignments that have been completed
+	// incumbent is the best point in the model's variables, which costs incumbentCost.
+	incumbent     []float64
+	incumbentCost float64
 }
 
-// tidy makes the integers of x whole, and brings it within the model's bounds.
-func (w *worker) tidy(x []float64) {
-	for j, v := range w.model.Vars {
-		if v.Integer {
-			x[j] = math.Round(x[j]) + 0
-		}
-		x[j] = min(max(x[j], v.Lower), v.Upper)
+// Rounded returns a copy of x, good until the next call, with its integers whole and all within the model's bounds.
+func (w *Worker) Rounded(x []float64) []float64 {
+	w.rounded = append(w.rounded[:0], x...)
+	for j, v := range w.Model.Vars {
+		w.rounded[j] = min(max(w.rounded[j], v.Lower), v.Upper)
 	}
+	for _, j := range w.Model.Integers {
+		w.rounded[j] = math.Round(w.rounded[j]) + 0
+	}
+	return w.rounded
 }
 
-// offer passes a point with whole integers to the search, and reports whether it is feasible.
-func (w *worker) offer(x []float64, tolerance float64) bool {
-	if !(linearViolation(w.model.Problem, x) <= tolerance) || w.cutter.Violation(x) > tolerance {
+// Offer passes a point with whole integers to the search, and reports whether it is feasible.
+func (w *Worker) Offer(x []float64, tolerance float64) bool {
+	w.Work += float64(2 * (w.Model.Nonzeros + len(x)))
+	if w.Exact != nil {
+		return w.OfferGiven(w.Model.Restore(x), tolerance)
+	}
+	if !(linearViolation(&w.Model.Problem.Problem, x) <= tolerance) {
 		return false
 	}
-	if cost(w.model.Problem, x) >= w.node.Best() {
-		return true
-	}
-	original := w.model.restore(x)
-	for j, v := range w.original.Vars {
-		if v.Integer {
-			original[j] = math.Round(original[j]) + 0
+	for _, h := range w.handlers {
+		if !h.Holds(x, tolerance) {
+			return false
 		}
 	}
-	value := cost(w.original, original)
-	if !(linearViolation(w.original, original) <= lastTolerance) || !w.node.Offer(original, value) {
-		return false
-	}
-	w.model.remember(x, value)
-	return true
+	return Cost(&w.Model.Problem.Problem, x) >= w.Node.Best() || w.OfferGiven(w.Model.Restore(x), LastTolerance)
 }
 
-// harvest makes a point of an integral optimum. It reports whether the optimum was one as it
+// OfferGiven is Offer for a point of the given problem. One of a nonlinear problem needs only its decisions.
+func (w *Worker) OfferGiven(x []float64, tolerance float64) bool {
+	point, cost, violation := w.Judge(x)
+	return violation <= tolerance && w.Node.Offer(point[:w.width], cost)
+}
+
+// OfferRay ends the search with a feasible point from which the cost falls without limit, along a ray if that is not nil.
+func (w *Worker) OfferRay(x, ray []float64) {
+	var direction []float64
+	if ray != nil {
+		ahead := slices.Clone(x)
+		floats.Add(ahead, ray)
+		direction = w.Model.Restore(ahead)
+		floats.Sub(direction, w.Model.Restore(x))
+		direction = direction[:w.width]
+	}
+	if point, cost, violation := w.Judge(w.Model.Restore(x)); violation <= LastTolerance && !w.Nested() {
+		w.Node.Unbounded(point[:w.width], cost, direction)
+	}
+}
+
+// Judge makes a point of the given problem whole, and gives the defined variables their true
+// values. The point that it returns is good until the next call.
+func (w *Worker) Judge(x []float64) (point []float64, cost, violation float64) {
+	w.exact = append(w.exact[:0], x...)
+	w.exact = append(w.exact, make([]float64, max(0, len(w.Given.Vars)-len(x)))...)
+	point = w.exact
+	for j, v := range w.Given.Vars[:w.width] {
+		if v.Integer {
+			point[j] = math.Round(point[j]) + 0
+		}
+	}
+	if w.Exact == nil {
+		return point, Cost(&w.Given.Problem, point), linearViolation(&w.Given.Problem, point)
+	}
+	w.Work += float64(30*len(w.Exact.Defs) + 20*len(w.Exact.Rows))
+	for j, v := range w.Exact.Vars[:w.width] {
+		point[j] = v.Clamp(point[j])
+	}
+	w.Exact.Complete(point)
+	if cost = w.Exact.Cost.Value(point); !nonlinear.Finite(cost) {
+		return point, math.Inf(1), math.Inf(1)
+	}
+	return point, cost, w.Exact.Violation(point)
+}
+
+// Incumbent returns the values of the best point for the model's variables, or nil. They are NaN for
+// those that it does not have, need not lie in the box, and must not be changed.
+func (w *Worker) Incumbent() []float64 {
+	if cost := w.Node.Best(); w.incumbent == nil || cost != w.incumbentCost {
+		if best := w.Node.BestPoint(); best != nil {
+			w.incumbent, w.incumbentCost = w.Model.FromGiven(best), cost
+		}
+	}
+	return w.incumbent
+}
+
+// Harvest makes a point of a whole optimum. It reports whether the optimum was one as it
 // stood, and whether the attempt added cuts.
-func (w *worker) harvest() (exact, cut bool) {
-	x := w.rounded()
-	if w.offer(x, 2*pointTolerance) {
-		return conic.RelativeGap(cost(w.model.Problem, x), w.objective+w.model.Offset) < tiny, false
+func (w *Worker) Harvest() (exact, cut bool) {
+	x := w.Rounded(w.X)
+	if w.Offer(x, PointTolerance) {
+		return conic.RelativeGap(Cost(&w.Model.Problem.Problem, x), w.Objective+w.Model.Offset) < tiny, false
 	}
-	return false, w.complete(x)
+	return false, w.Complete(x)
 }
 
-// complete fixes the integers at their values in x and solves for the rest, once for each
-// assignment. It reports whether that added cuts.
-func (w *worker) complete(x []float64) bool {
+// Complete fixes the integers at their values in x and has the handlers solve for the rest, once for
+// each assignment. It reports whether that added cuts.
+func (w *Worker) Complete(x []float64) bool {
 	hash := uint64(0)
-	for _, j := range w.model.integers {
+	for _, j := range w.Model.Integers {
 		hash = (hash ^ hash>>29 + uint64(int64(x[j])) + 1) * 0x9e3779b97f4a7c15
 	}
 	if _, done := w.completed[hash]; done {
@@ -80,43 +138,22 @@ func (w *worker) complete(x []float64) bool {
 		clear(w.completed)
 	}
 	w.completed[hash] = struct{}{}
-
-	defer w.box.Undo(w.box.Mark())
-	if !w.fixIntegers(x) {
+	defer w.Box.Undo(w.Box.Mark())
+	if !fixIntegers(w.Box, w.Model.Integers, x) {
 		return false
 	}
-	before := w.lp.NumRows()
-	if r := w.solveConic(); r.X != nil && r.Status != conic.Unbounded {
-		w.tidy(r.X)
-		w.offer(r.X, lastTolerance)
+	for _, h := range w.handlers {
+		h.Complete(x)
 	}
-	return w.lp.NumRows() > before
+	return w.Admit()
 }
 
-// fixIntegers fixes every integer of the box at its value in x, and reports whether any point may remain.
-func (w *worker) fixIntegers(x []float64) bool {
-	for _, j := range w.model.integers {
-		if !w.box.Apply(domain.AtLeast(j, x[j])) || !w.box.Apply(domain.AtMost(j, x[j])) {
+// fixIntegers fixes every integer of a box at its value in x, and reports whether any point may remain.
+func fixIntegers(box *domain.Domain, integers []int32, x []float64) bool {
+	for _, j := range integers {
+		if !box.Apply(domain.AtLeast(j, x[j])) || !box.Apply(domain.AtMost(j, x[j])) {
 			return false
 		}
 	}
-	return w.box.Propagate()
-}
-
-// solveConic solves the continuous relaxation over the box, and adds the cuts that its
-// multipliers stand for.
-func (w *worker) solveConic() conic.Result {
-	p := *w.model.Problem
-	p.Vars = slices.Clone(p.Vars)
-	for j := range p.Vars {
-		p.Vars[j].Lower, p.Vars[j].Upper = w.relaxedBounds(int32(j))
-	}
-	r := continuous.Solve(w.ctx, &p, conic.Options{})
-	w.conicSolves++
-	w.pivots += conicWork * (r.Iterations + 1)
-	if r.Duals != nil {
-		w.rows = w.cutter.FromDuals(w.rows[:0], r.Duals.Cones)
-		w.lp.add(w.rows, true)
-	}
-	return r
+	return box.Propagate()
 }

@@ -3,155 +3,222 @@ package mip
 import (
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/domain"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
 
-// finding is what solving a relaxation found.
-type finding uint8
+// Status is how a solve of the relaxation ended.
+type Status uint8
 
+// The endings.
 const (
-	fractional finding = iota // an optimum with an integer that is not whole
-	integral                  // an optimum whose integers are whole; it may yet miss a cone
-	hopeless                  // a bound at the cutoff
-	empty                     // no point
-	doubtful                  // the linear program failed or is unbounded
-	stopped                   // the context ended
+	Failed    Status = iota // there is no point and no new bound, or the context has ended
+	Solved                  // X is the optimum
+	Unbounded               // X is feasible, and the linear program's ray leads on from it
+	CutOff                  // the bound has reached the cutoff
+	Empty                   // there is no point
 )
 
-const (
-	// wholeTolerance is how far from whole an integer may be and not be branched on.
-	wholeTolerance = 1e-6
-	// A fractional optimum is cut off if it misses a cone by loosestTolerance, an integral one
-	// if it does by pointTolerance.
-	loosestTolerance = 1e-2
-	pointTolerance   = 1e-8
-	// The simplex method's feasibility tolerances: the usual one, and that for converging on a point.
-	usualFeasibility, fineFeasibility = 1e-7, 1e-9
+// Solution is the last solve of the relaxation.
+type Solution struct {
+	Status Status
+	X      []float64
+	// Objective is its value, unproved and without the offset.
+	Objective float64
+	// Fractional lists the integers that are not whole at X.
+	Fractional []int32
+}
 
-	// rootRounds and nodeRounds limit the rounds of cone cuts at fractional optima.
-	rootRounds, nodeRounds = 12, 1
-	// The rounds may take roundsWork iterations, about a conic solve, more than the first solve did.
-	roundsWork = 1000
-	// tailingGain is the relative rise of the objective below which the rounds end early.
-	tailingGain = 3e-4
-	// pointRounds limits them at integral optima, after which a conic solve is the quicker way.
-	pointRounds = 30
-	// cutPatience is how many solves a slack cut stays for.
-	cutPatience = 2
+const (
+	// WholeTolerance is how far from whole an integer may be and not be branched on.
+	WholeTolerance = 1e-6
+	// usualFeasibility is the simplex method's tolerance, unless a handler asks for a finer one.
+	usualFeasibility = 1e-7
+	// CutPatience is how many solves a slack cut stays for.
+	CutPatience = 2
 	tiny        = 1e-9
 )
 
-// relax solves the present node's relaxation and raises its bound.
-func (w *worker) relax(rounds int) finding {
-	found, bound := w.approximate(rounds)
-	w.node.Raise(bound)
-	if found <= integral && w.node.Hopeless() {
-		return hopeless
+// Relax solves the relaxation of the node in hand and raises its bound.
+func (w *Worker) Relax(care Care) {
+	w.Node.Raise(w.Approximate(care))
+	if w.Status == Solved && w.Node.CutOff() {
+		w.Status = CutOff
 	}
-	return found
 }
 
-// approximate solves the linear program over the box, and again after each round of cuts for
-// the cones. It returns a proved bound on the box.
-func (w *worker) approximate(rounds int) (found finding, bound float64) {
+// Approximate solves the linear program over the box, and again after each round of cuts that a
+// handler demands. It returns a proved bound on the box.
+func (w *Worker) Approximate(care Care) (bound float64) {
+	defer w.LP.SetTolerance(usualFeasibility)
 	bound = math.Inf(-1)
-	w.lagging = false
-	start, limit := w.pivots, int64(math.MaxInt64)
-	defer w.lp.SetTolerance(usualFeasibility)
-	for fine, previous := 0, math.Inf(-1); ; previous = w.objective {
-		found = w.solveLinear(0)
-		if found == stopped || found == doubtful {
-			return found, bound
+	round, start := Round{Care: care, Gain: math.Inf(1)}, w.Work
+	for {
+		previous, pivots := w.Objective, w.pivots
+		bound = max(bound, w.SolveLP())
+		if w.Status != Solved {
+			return bound
 		}
-		bound = max(bound, w.model.boundFrom(w.lp.DualBound()))
-		if found > integral || len(w.model.Cones) == 0 {
-			return found, bound
+		if round.Work = w.Work - start; round.Number == 0 {
+			round.FirstWork = round.Work
+		} else {
+			round.Gain, round.Stalled = w.Objective-previous, w.pivots == pivots
 		}
-		tolerance := w.looseTolerance()
-		if found == integral {
-			tolerance = pointTolerance
-			if fine++; fine > pointRounds {
-				return found, bound
-			}
-			w.lp.SetTolerance(fineFeasibility)
-		} else if w.tailing(previous) {
-			return found, bound
-		} else if rounds--; rounds < 0 || w.pivots > limit {
-			w.lagging = true
-			return found, bound
+		tolerance := NoCuts
+		for _, h := range w.handlers {
+			tolerance = min(tolerance, h.Demand(round))
 		}
-		limit = min(limit, 2*w.pivots-start+roundsWork)
-		w.cutter.Redivide(w.x, tolerance)
-		if w.rows = w.cutter.Separate(w.rows[:0], w.x, tolerance); len(w.rows) == 0 {
-			return found, bound
+		if tolerance == NoCuts || !w.Separate(tolerance) {
+			return bound
 		}
-		w.lp.purge(cutPatience)
-		w.lp.add(w.rows, true)
+		if round.Number++; w.Node.Depth == 0 {
+			w.Node.Pulse()
+		}
 	}
 }
 
-// looseTolerance is the miss of a cone that a fractional optimum is allowed: less as it nears the cutoff.
-func (w *worker) looseTolerance() float64 {
-	return min(0.1*conic.RelativeGap(w.node.Cutoff(), w.objective+w.model.Offset)+10*pointTolerance, loosestTolerance)
+// Separate adds the cuts that X violates by more than a tolerance, and reports whether there were any.
+func (w *Worker) Separate(tolerance float64) bool {
+	for _, h := range w.handlers {
+		start := w.Begin()
+		h.Separate(tolerance)
+		w.Charge(h.account, start)
+	}
+	return w.Admit()
 }
 
-// tailing reports whether the last round raised the objective too little to try another.
-func (w *worker) tailing(previous float64) bool {
-	gain := w.objective - previous
-	return gain > 0 && gain < tailingGain*math.Abs(w.objective)
+// Scope says where a cut holds, and what becomes of it once it is slack.
+type Scope uint8
+
+// The scopes.
+const (
+	Pooled   Scope = iota // everywhere; it is hard to find, so it is kept
+	Anywhere              // everywhere; it is cheap to find again
+	InBox                 // only within the present box
+)
+
+// AddCuts keeps rows for the linear program until Admit.
+func (w *Worker) AddCuts(scope Scope, rows ...conic.Row) {
+	if scope == InBox && w.Box.Level() == 0 {
+		scope = Anywhere
+	}
+	wire := w.Box.Wire.Below(w.Node.Cutoff())
+	if scope == InBox {
+		wire = w.Wire()
+	}
+	for _, row := range rows {
+		tripwire.Row(wire, "a cut", row.Terms, row.Lower, row.Upper)
+		w.fresh = append(w.fresh, &cut{Row: row, scope: scope})
+	}
 }
 
-// room is how far an objective of the linear program lies below the cutoff.
-func (w *worker) room(objective float64) float64 {
-	return w.model.relaxedCutoff(w.node.Cutoff()) - objective
+// Admit moves the waiting cuts into the linear program, and reports whether there were any.
+func (w *Worker) Admit() bool {
+	if len(w.fresh) == 0 {
+		return false
+	}
+	w.LP.Purge(CutPatience)
+	w.LP.insert(w.fresh)
+	w.Work += cutWork * float64(len(w.fresh))
+	w.fresh = w.fresh[:0]
+	return true
 }
 
-// solveLinear solves the linear program as it stands, within a limit of iterations if positive.
-func (w *worker) solveLinear(limit int) finding {
-	switch status := w.runSimplex(limit); status {
+// SolveLP solves the linear program as it stands, and returns a proved bound on the box.
+func (w *Worker) SolveLP() (bound float64) {
+	status := w.RunSimplex(0)
+	w.Fractional = w.Fractional[:0]
+	switch status {
 	case simplex.Optimal:
+		w.LP.age()
+		w.Status, w.Objective = Solved, w.LP.Objective()
+		w.Look(w.LP.X())
 	case simplex.Infeasible:
-		return empty
+		w.Status = Empty
 	case simplex.Cutoff:
-		w.objective = w.lp.Objective()
-		return hopeless
-	case simplex.Stopped:
-		return stopped
+		w.Status, w.Objective = CutOff, w.LP.Objective()
+	case simplex.Unbounded:
+		w.Status = Unbounded
+		w.Look(w.LP.X())
+		return math.Inf(-1)
 	default:
-		w.node.Logf("the linear program at depth %d ended as %v", w.node.Depth, status)
-		return doubtful
+		if w.Status = Failed; status != simplex.Stopped {
+			w.Node.Logf("the linear program at depth %d ended as %v", w.Node.Depth, status)
+		}
+		return math.Inf(-1)
 	}
-	w.lp.age()
-	w.objective = w.lp.Objective()
-	return w.look(w.lp.X())
+	bound = w.Model.BoundFrom(w.LP.DualBound())
+	w.Wire().Bound("the linear program", bound)
+	if w.Status != Solved {
+		w.LearnFromLP(status)
+	}
+	return bound
 }
 
-func (w *worker) runSimplex(limit int) simplex.Status {
-	w.box.Drain(w.syncBounds)
-	before := w.lp.Iterations()
-	cutoff := w.model.relaxedCutoff(w.node.Cutoff())
-	var status simplex.Status
+// RunSimplex brings the linear program's bounds up to date and optimises, within a limit of
+// iterations if that is positive.
+func (w *Worker) RunSimplex(limit int) simplex.Status {
+	w.SyncLP()
+	defer w.ChargeLP(w.LP.Meter())
 	if limit > 0 {
-		status = w.lp.Solve(w.ctx, limit, cutoff)
-	} else {
-		status = w.lp.Prove(w.ctx, cutoff)
+		return w.LP.Solve(w.Ctx, limit, w.Cutoff())
 	}
-	w.pivots += w.lp.Iterations() - before + solveOverhead
-	return status
+	return w.LP.Prove(w.Ctx, w.Cutoff())
 }
 
-// look takes x as the relaxation's optimum and finds its fractional integers.
-func (w *worker) look(x []float64) finding {
-	w.x, w.fractional = append(w.x[:0], x...), w.fractional[:0]
-	for _, j := range w.model.integers {
-		v := min(max(x[j], w.box.Lower[j]), w.box.Upper[j])
-		if w.x[j] = v; math.Abs(v-math.Round(v)) > wholeTolerance {
-			w.fractional = append(w.fractional, j)
+// Look takes x as the relaxation's optimum and finds its fractional integers.
+func (w *Worker) Look(x []float64) {
+	w.X, w.Fractional = append(w.X[:0], x...), w.Fractional[:0]
+	for _, j := range w.Model.Integers {
+		value := w.Box.Box[j].Clamp(x[j])
+		if w.X[j] = value; math.Abs(value-math.RoundToEven(value)) > WholeTolerance {
+			w.Fractional = append(w.Fractional, j)
 		}
 	}
-	if len(w.fractional) > 0 {
-		return fractional
+	for j, fine := range w.Model.Fine {
+		if fine {
+			w.X[j] = w.Box.Box[j].Clamp(w.X[j])
+		}
 	}
-	return integral
+}
+
+// Room is how far the relaxation's objective lies below the cutoff.
+func (w *Worker) Room() float64 { return w.Cutoff() - w.Objective }
+
+// SyncLP gives the linear program the bounds of the box.
+func (w *Worker) SyncLP() { w.Box.Drain(w.syncBounds) }
+
+func (w *Worker) syncBounds(j int32) {
+	lower, upper := w.RelaxedBounds(j)
+	w.LP.SetBounds(int(j), lower, upper)
+}
+
+// RelaxedBounds are a variable's bounds in the node's relaxation. What the rows imply for a plain
+// continuous one is left out, as it would add only degeneracy and rounding error, unless it
+// fixes the variable exactly.
+func (w *Worker) RelaxedBounds(j int32) (lower, upper float64) {
+	v, within := &w.Model.Vars[j], w.Box.Box[j]
+	switch {
+	case w.Model.Fine != nil && w.Model.Fine[j]:
+		return nearEnds(within.Lo, within.Hi)
+	case v.Integer, within.Lo == within.Hi && domain.Exact(v, within.Lo):
+		return within.Lo, within.Hi
+	}
+	return v.Lower, v.Upper
+}
+
+// nearEnds drops the ends of a range that are too far out for the simplex method.
+func nearEnds(lower, upper float64) (float64, float64) {
+	const reach = nonlinear.Reach
+	lower, upper = min(lower, 100*reach), max(upper, -100*reach)
+	if lower < -reach && !(upper < 1e-3*lower) {
+		lower = math.Inf(-1)
+	}
+	if upper > reach && !(lower > 1e-3*upper) {
+		upper = math.Inf(1)
+	}
+	return lower, upper
 }

@@ -4,107 +4,102 @@ import (
 	"math"
 	"slices"
 
-	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/domain"
 )
 
 const (
 	// restartShare of the integers, once fixed at the root, make presolving again worth while.
 	restartShare = 0.3
 	mostRestarts = 4
+	// presolveWork is about what presolving costs for each term and variable.
+	presolveWork = 400
 )
 
 // expandRoot presolves, cuts, looks for points and branches. When that fixes many integers it
 // starts again on the smaller problem.
-func (w *worker) expandRoot() {
-	f := form{Problem: w.original, restore: func(x []float64) []float64 { return x }, guide: w.node.BestPoint()}
+func (w *Worker) expandRoot() {
+	f := givenForm(w.Given, w.Options.Tripwire)
+	if w.Nested() {
+		f = w.within.form
+	}
 	for restarts := 0; ; restarts++ {
 		if !w.prepare(f) {
-			w.node.Raise(math.Inf(1))
+			w.Node.Raise(math.Inf(1))
 			return
 		}
-		found := w.solveRoot()
-		if found != fractional || restarts == mostRestarts || !w.worthRestart() {
-			w.settle(found)
+		if w.runHeuristics(BeforeRelaxation); !w.Open() {
 			return
 		}
-		f = form{Problem: w.narrowed(true), restore: w.model.restore, guide: w.model.incumbent()}
+		w.Relax(Thorough)
+		w.LogRoot("relaxation")
+		if !w.improve() {
+			return
+		}
+		if restarts == mostRestarts || !w.worthRestart() {
+			w.enforce()
+			return
+		}
+		w.notePressure()
+		f = w.narrowed(w.Global, w.LP.tightCuts())
+		f.wire = w.Wire()
 	}
 }
 
-// solveRoot takes the root's relaxation as far as cuts and heuristics pay.
-func (w *worker) solveRoot() finding {
-	w.lp.add(w.cutter.Seed(nil), true)
-	found := w.relax(rootRounds)
-	if found == doubtful || found == fractional && w.lagging {
-		found = w.cutByCones()
+// prepare presolves a form and equips the worker for it. It reports false if that shows it to have no point.
+func (w *Worker) prepare(f form) bool {
+	start, rounds := w.Begin(), probingRounds
+	if w.Nested() {
+		rounds = 1
 	}
-	w.logRoot("relaxation")
-	if found == fractional {
-		found = w.cutRoot()
-		w.logRoot("cuts")
+	w.Work += presolveWork * float64(len(f.Vars)+len(f.Rows))
+	f = f.prepared(w.Ctx, rounds)
+	if f.Problem == nil {
+		return false
 	}
-	if found != fractional {
-		return found
+	m := newModel(f)
+	w.Work += presolveWork * float64(m.Nonzeros)
+	global := domain.New(domain.Constraints{Vars: m.Vars, Rows: m.Rows, Cases: m.Cases, Fine: m.Fine})
+	if !global.Propagate() {
+		return false
 	}
-	w.keepRootCosts()
-	w.runHeuristics()
-	if !w.fixByRootCosts() {
-		w.node.Raise(math.Inf(1))
-		return empty
-	}
-	return w.relax(nodeRounds)
+	global.Settle()
+	w.equip(m, global, nil)
+	w.Pass = 0
+	w.Charge(w.Account("presolve"), start)
+	w.Node.Logf("presolved: %d variables, %d integers, %d rows, %d cones", len(m.Vars), len(m.Integers), len(m.Rows), len(m.Cones))
+	return w.Narrow()
 }
 
-// cutByCones takes the root's bound and cuts from a conic solve, and rounds its optimum.
-func (w *worker) cutByCones() finding {
-	r := w.solveConic()
-	w.node.Raise(w.model.boundFrom(r.Bound - w.model.Offset))
-	if r.Status == conic.Optimal {
-		w.look(r.X)
-		w.roundByPropagation()
-	}
-	if w.node.Hopeless() {
-		return hopeless
-	}
-	return w.relax(nodeRounds)
-}
-
-func (w *worker) logRoot(stage string) {
-	if w.options.Log != nil {
-		w.node.Logf("%s: bound %.9g, %d cuts, %d fractional, %d iterations, %d conic solves",
-			stage, w.node.Bound(), len(w.lp.cuts), len(w.fractional), w.pivots, w.conicSolves)
+// LogRoot tells how the root stands after a stage of its solve.
+func (w *Worker) LogRoot(stage string) {
+	if w.Options.Log != nil {
+		w.Node.Logf("%s: bound %.9g, %d cuts, %d fractional, %d iterations", stage, w.Node.Bound(), len(w.LP.cuts), len(w.Fractional), w.pivots)
 	}
 }
 
-func (w *worker) worthRestart() bool {
+func (w *Worker) worthRestart() bool {
 	fixed := 0
-	for _, j := range w.model.integers {
-		if v := w.model.Vars[j]; v.Lower < v.Upper && w.global.Fixed(j) {
+	for _, j := range w.Model.Integers {
+		if v := w.Model.Vars[j]; v.Lower < v.Upper && w.Global.Fixed(j) {
 			fixed++
 		}
 	}
-	return !w.nested && float64(fixed) > restartShare*float64(len(w.model.integers))
+	return !w.Nested() && len(w.Fractional) > 0 && float64(fixed) > restartShare*float64(len(w.Model.Integers))
 }
 
-// narrowed returns the model with the global bounds of its integers, and with the tight
-// integer cuts as rows if asked.
-func (w *worker) narrowed(withCuts bool) *conic.Problem {
-	p := *w.model.Problem
+// narrowed returns the model with the bounds that a box has for its integers and fine variables, and more rows.
+func (w *Worker) narrowed(box *domain.Domain, cuts []*cut) form {
+	p := w.Model.Problem.Problem
 	p.Vars, p.Rows = slices.Clone(p.Vars), slices.Clip(p.Rows)
-	for _, j := range w.model.integers {
-		p.Vars[j].Lower, p.Vars[j].Upper = w.global.Lower[j], w.global.Upper[j]
-	}
-	for k, c := range w.lp.cuts {
-		if withCuts && !c.tangent && w.lp.tight(k) {
-			p.Rows = append(p.Rows, c.Row)
+	for j := range p.Vars {
+		if v := &p.Vars[j]; v.Integer || w.Model.Fine != nil && w.Model.Fine[j] {
+			v.Lower, v.Upper = box.Box[j].Lo, box.Box[j].Hi
 		}
 	}
-	return &p
-}
-
-// leaveRoot keeps a copy of the worker for other threads to start from.
-func (w *worker) leaveRoot() {
-	if w.options.Threads > 1 {
-		w.template = w.clone()
+	for _, c := range cuts {
+		p.Rows = append(p.Rows, c.Row)
 	}
+	f := w.Model.with(&p)
+	f.wire = nil
+	return f
 }

@@ -14,10 +14,10 @@ const rayNodes = 1000
 
 // proveUnbounded settles a problem whose relaxation is unbounded, after a search that ended as
 // given. The problem is unbounded too if it has a point and a ray that keeps its integers whole.
-func proveUnbounded(ctx context.Context, p *conic.Problem, opt conic.Options, ended conic.Result) conic.Result {
+func proveUnbounded(ctx context.Context, tools Toolbox, p *conic.Problem, opt conic.Options, ended conic.Result) conic.Result {
 	if ended.X == nil {
 		costless := ipm.WithoutCost(p)
-		r := Solve(ctx, costless, conic.Options{NodeLimit: opt.NodeLimit, Threads: opt.Threads, Accept: opt.Accept})
+		r := tools.Solve(ctx, costless, conic.Options{NodeLimit: opt.NodeLimit, Threads: opt.Threads, Accept: opt.Accept})
 		ended.Nodes += r.Nodes
 		if r.X == nil {
 			if ended.Status = r.Status; r.Status == conic.Infeasible {
@@ -25,10 +25,10 @@ func proveUnbounded(ctx context.Context, p *conic.Problem, opt conic.Options, en
 			}
 			return ended
 		}
-		ended.X, ended.Objective = r.X, cost(p, r.X)
+		ended.X, ended.Objective = r.X, Cost(p, r.X)
 	}
 	directions := recession(p)
-	r := Solve(ctx, directions, conic.Options{NodeLimit: rayNodes})
+	r := tools.Solve(ctx, directions, conic.Options{NodeLimit: rayNodes})
 	if r.X == nil && len(p.Cones) == 0 {
 		// Linear data are rational, so some multiple of any ray has whole steps.
 		for j := range directions.Vars {

@@ -35,7 +35,7 @@ type Cutter struct {
 
 // NewCutter returns a cutter whose cuts hold at every integer point of the cones within box.
 func NewCutter(p *conic.Problem, box *domain.Domain) *Cutter {
-	c := &Cutter{cones: p.Cones, budgets: findBudgets(p), box: box, sum: domain.NewSum(len(box.Lower))}
+	c := &Cutter{cones: p.Cones, budgets: findBudgets(p), box: box, sum: domain.NewSum(len(box.Box))}
 	c.sharers = slices.Repeat([]float64{1}, len(p.Cones))
 	for _, b := range c.budgets {
 		for _, s := range b.shares {

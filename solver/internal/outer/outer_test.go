@@ -16,7 +16,7 @@ func plain(kind conic.Kind, alpha float64) *Cutter {
 		cone.Entries = append(cone.Entries, conic.Affine{Terms: []conic.Term{{Var: j, Coef: 1}}})
 		vars = append(vars, conic.Variable{Lower: math.Inf(-1), Upper: math.Inf(1)})
 	}
-	return NewCutter(&conic.Problem{Vars: vars, Cones: []conic.Cone{cone}}, domain.New(vars, nil))
+	return NewCutter(&conic.Problem{Vars: vars, Cones: []conic.Cone{cone}}, domain.New(domain.Constraints{Vars: vars}))
 }
 
 // boundary returns a point on the edge of a cone, given two of its entries, with v > 0.

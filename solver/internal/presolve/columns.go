@@ -27,6 +27,9 @@ func (w *work) fix(j int32, value float64) {
 	}
 	w.record(step{kind: fixing, col: j, cost: c.cost, lower: value}, curvature, entries)
 	w.dropColumn(j)
+	if c.kept {
+		c.lower, c.upper, c.cost = value, value, 0
+	}
 }
 
 // fixProducts moves the quadratic terms of column j into the costs, and returns its live second derivatives.
@@ -52,7 +55,7 @@ func (w *work) fixProducts(j int32, value float64) []conic.Term {
 func (w *work) visitColumn(j int32) {
 	w.fixIfPinned(j)
 	c := &w.cols[j]
-	if c.gone || c.products > 0 || w.dominated(j) {
+	if c.gone || c.kept || c.products > 0 || w.dominated(j) {
 		return
 	}
 	if c.size == 1 {

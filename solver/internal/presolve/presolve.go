@@ -34,6 +34,9 @@ type Options struct {
 	DependentRows bool
 	// Tripwire, if set, is a feasible point against which each step is checked.
 	Tripwire *tripwire.Wire
+	// Keep marks the columns that stand in constraints which are not shown to the presolve. They
+	// stay columns, and only what every point of the rows implies is done to them. It may be nil.
+	Keep []bool
 }
 
 // Reduction is a smaller problem with the same optimum as the original, and the way back.
@@ -110,7 +113,7 @@ func (w *work) export() {
 	index := make([]int32, len(w.cols))
 	w.Columns = make([]int32, 0, w.liveCols)
 	for j := range w.cols {
-		if c := &w.cols[j]; !c.gone {
+		if c := &w.cols[j]; !c.gone || c.kept {
 			index[j] = int32(len(p.Vars))
 			p.Vars = append(p.Vars, conic.Variable{Lower: c.lower, Upper: c.upper, Cost: c.cost, Integer: c.integer})
 			w.Columns = append(w.Columns, int32(j))

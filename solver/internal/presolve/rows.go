@@ -68,7 +68,7 @@ func (w *work) summarise(i int32) {
 		s.least.add(least)
 		s.most.add(most)
 		// A singleton that can push the row without end caps the price of doing so.
-		if c.size == 1 && c.products == 0 && !c.integer {
+		if c.size == 1 && c.products == 0 && !c.integer && !c.kept {
 			if !finite(most) {
 				s.highestDual = min(s.highestDual, c.cost/t.Coef)
 			}

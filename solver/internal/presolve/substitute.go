@@ -30,7 +30,7 @@ func whole(x float64) bool { return x == math.Round(x) }
 // canSubstitute reports whether equation i may be solved for column j, whose coefficient is coef.
 func (w *work) canSubstitute(i, j int32, coef, threshold float64) bool {
 	c, r := &w.cols[j], &w.rows[i]
-	if c.products > 0 || !w.soundPivot(i, coef, threshold) {
+	if c.kept || c.products > 0 || !w.soundPivot(i, coef, threshold) {
 		return false
 	}
 	for _, e := range w.entries(j) {

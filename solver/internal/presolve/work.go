@@ -41,8 +41,8 @@ type column struct {
 	lower, upper, cost float64
 	size               int32
 	// products counts the column's live terms in the quadratic objective.
-	products      int32
-	integer, gone bool
+	products            int32
+	integer, kept, gone bool
 }
 
 // queue holds the indices that wait for a visit, each once.
@@ -110,6 +110,7 @@ func load(p *conic.Problem, options Options) *work {
 	for j, v := range p.Vars {
 		c := &w.cols[j]
 		c.cost, c.integer = v.Cost, v.Integer && options.Integer
+		c.kept = options.Keep != nil && options.Keep[j]
 		c.lower, c.upper = c.rounded(v.Lower, v.Upper)
 		w.infeasible = w.infeasible || empty(c.lower, c.upper)
 	}

@@ -222,6 +222,9 @@ func (lp *LP) NumRows() int { return len(lp.rows) }
 // Iterations returns the number of pivots made in the LP's whole life, before cloning too.
 func (lp *LP) Iterations() int64 { return lp.iterations }
 
+// Work counts, roughly, the entries that the pivots of the LP's whole life have gone over.
+func (lp *LP) Work() int64 { return lp.work }
+
 // Bounds returns the bounds of column j.
 func (lp *LP) Bounds(j int) (lower, upper float64) {
 	return lp.bounds[j].lower * lp.scale[j], lp.bounds[j].upper * lp.scale[j]

@@ -29,10 +29,11 @@ type Outcome struct {
 	Removable int
 }
 
-// Strengthen fixes variables, ties them to binaries and tightens coefficients.
-func Strengthen(ctx context.Context, p *conic.Problem) Outcome {
+// Strengthen fixes variables, ties them to binaries and tightens coefficients. The ranges of the
+// fine variables, if any are marked, are never rounded to a point.
+func Strengthen(ctx context.Context, p *conic.Problem, fine []bool) Outcome {
 	s := prober{
-		vars: p.Vars, box: domain.New(p.Vars, p.Rows), rows: slices.Clone(p.Rows), owned: make([]bool, len(p.Rows)),
+		vars: p.Vars, box: domain.New(domain.Constraints{Vars: p.Vars, Rows: p.Rows, Fine: fine}), rows: slices.Clone(p.Rows), owned: make([]bool, len(p.Rows)),
 		lower: make([]float64, len(p.Vars)), upper: make([]float64, len(p.Vars)),
 		seen: make([]int32, len(p.Vars)), tied: make([]bool, len(p.Vars)),
 	}
@@ -73,7 +74,7 @@ func (s *prober) candidates() []int32 {
 			list = append(list, j)
 		}
 	}
-	reach := func(j int32) int { return len(s.box.Loaded(j, true)) + len(s.box.Loaded(j, false)) }
+	reach := func(j int32) int { return s.box.Locks(domain.Lower(j)) + s.box.Locks(domain.Upper(j)) }
 	slices.SortStableFunc(list, func(a, b int32) int { return reach(b) - reach(a) })
 	return list
 }
@@ -92,9 +93,9 @@ func (s *prober) probe(j int32) bool {
 		s.changes = box.Since(mark+1, s.changes[:0])
 		for _, c := range s.changes {
 			if !one {
-				s.seen[c.Var], s.lower[c.Var], s.upper[c.Var] = j+1, box.Lower[c.Var], box.Upper[c.Var]
-			} else if s.seen[c.Var] == j+1 {
-				s.compare(j, c.Var)
+				s.seen[c.Var()], s.lower[c.Var()], s.upper[c.Var()] = j+1, box.Box[c.Var()].Lo, box.Box[c.Var()].Hi
+			} else if s.seen[c.Var()] == j+1 {
+				s.compare(j, c.Var())
 			}
 		}
 		box.Undo(mark)
@@ -111,12 +112,12 @@ func (s *prober) probe(j int32) bool {
 func (s *prober) compare(j, k int32) {
 	box := s.box
 	s.seen[k] = 0
-	s.both = append(s.both, domain.AtLeast(k, min(s.lower[k], box.Lower[k])), domain.AtMost(k, max(s.upper[k], box.Upper[k])))
-	step := box.Lower[k] - s.lower[k]
+	s.both = append(s.both, domain.AtLeast(k, min(s.lower[k], box.Box[k].Lo)), domain.AtMost(k, max(s.upper[k], box.Box[k].Hi)))
+	step := box.Box[k].Lo - s.lower[k]
 	if s.lower[k] != s.upper[k] || !box.Fixed(k) || s.tied[k] || math.Abs(step) > steepestLink || math.Abs(step) < 1/steepestLink {
 		return
 	}
-	if !domain.Exact(&s.vars[k], s.lower[k]) || !domain.Exact(&s.vars[k], box.Lower[k]) {
+	if !domain.Exact(&s.vars[k], s.lower[k]) || !domain.Exact(&s.vars[k], box.Box[k].Lo) {
 		return
 	}
 	terms := []conic.Term{{Var: j, Coef: -step}, {Var: k, Coef: 1}}
@@ -131,17 +132,17 @@ func (s *prober) compare(j, k int32) {
 // takeSlack tightens each one-sided row that the present value of binary j leaves idle, so
 // that it is just idle. At the other value the row stays as it is.
 func (s *prober) takeSlack(j int32, one bool) {
-	for _, i := range s.box.Loaded(j, one) {
+	s.box.Loaded(domain.Set(j, !one).Side, func(i int32) {
 		row := &s.rows[i]
 		sign, side := oneSide(row)
 		if sign == 0 {
-			continue
+			return
 		}
 		s.box.Work += int64(len(row.Terms))
 		at, _ := slices.BinarySearchFunc(row.Terms, j, func(t conic.Term, j int32) int { return int(t.Var - j) })
 		slack, size := sign**side-s.box.Greatest(row.Terms, sign), math.Abs(row.Terms[at].Coef)
 		if slack <= worthwhileSlack*size || slack >= (1-1/steepestLink)*size {
-			continue
+			return
 		}
 		s.own(i)
 		if one {
@@ -150,7 +151,7 @@ func (s *prober) takeSlack(j int32, one bool) {
 			row.Terms[at].Coef -= sign * slack
 			*side += sign * (domain.LostDigits(*side, *side-sign*slack) - slack)
 		}
-	}
+	})
 }
 
 // oneSide writes a row as sign·Σ terms ≤ sign·side. The sign is 0 if it has two sides.
@@ -177,12 +178,12 @@ func (s *prober) finish(p *conic.Problem) Outcome {
 	removable := len(s.links)
 	for j := range q.Vars {
 		v := &q.Vars[j]
-		fixed := s.box.Fixed(int32(j)) && domain.Exact(v, s.box.Lower[j])
+		fixed := s.box.Fixed(int32(j)) && domain.Exact(v, s.box.Box[j].Lo)
 		if fixed && v.Lower < v.Upper {
 			removable++
 		}
 		if v.Integer || fixed {
-			v.Lower, v.Upper = s.box.Lower[j], s.box.Upper[j]
+			v.Lower, v.Upper = s.box.Box[j].Lo, s.box.Box[j].Hi
 		}
 	}
 	var flipped []conic.Term

@@ -21,7 +21,7 @@ func TestEachAssignmentKeepsItsOptimum(t *testing.T) {
 	tighter := 0
 	for seed := range uint64(corpus.Trials(100, 3000)) {
 		p := sample.Linear(rand.New(rand.NewPCG(seed, 9)), 6, int(seed%4))
-		q := Strengthen(t.Context(), p).Problem
+		q := Strengthen(t.Context(), p, nil).Problem
 		for fixed := range sample.Assignments(p) {
 			want, got := optimum(t, fixed.Vars, p.Rows), math.Inf(1)
 			if q != nil {

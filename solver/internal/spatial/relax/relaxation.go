@@ -67,7 +67,7 @@ func New(m *Model) *Relaxation {
 	}
 	columns := m.columns()
 	if len(m.cones) > 0 {
-		whole := domain.New(columns, nil)
+		whole := domain.New(domain.Constraints{Vars: columns})
 		for _, group := range m.cones {
 			r.cutters = append(r.cutters, outer.NewCutter(group.problem, whole))
 		}

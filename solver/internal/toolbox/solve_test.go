@@ -1,4 +1,4 @@
-package mip
+package toolbox
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/continuous"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
+	"github.com/conic-gdp/gdp/solver/internal/mip"
 	"github.com/conic-gdp/gdp/solver/internal/mip/sample"
 	"github.com/conic-gdp/gdp/solver/internal/outer"
 )
@@ -52,8 +53,8 @@ func expect(t *testing.T, name any, p *conic.Problem, r conic.Result, want float
 			t.Errorf("%v: integer %d is %v", name, j, r.X[j])
 		}
 	}
-	if miss := max(linearViolation(p, r.X), coneMiss(p, r.X)); miss > 1e-6 || math.Abs(cost(p, r.X)-r.Objective) > slack {
-		t.Errorf("%v: the point misses by %g and costs %g", name, miss, cost(p, r.X))
+	if miss := max(linearMiss(p, r.X), coneMiss(p, r.X)); miss > 1e-6 || math.Abs(mip.Cost(p, r.X)-r.Objective) > slack {
+		t.Errorf("%v: the point misses by %g and costs %g", name, miss, mip.Cost(p, r.X))
 	}
 }
 
@@ -75,7 +76,7 @@ func coneMiss(p *conic.Problem, x []float64) (worst float64) {
 		case conic.RSOC:
 			worst = max(worst, -z[0], -z[1], (squares(2)-2*z[0]*z[1])/max(1, squares(0)))
 		default:
-			worst = max(worst, outer.NewCutter(&conic.Problem{Vars: p.Vars, Cones: []conic.Cone{c}}, domain.New(p.Vars, nil)).Violation(x))
+			worst = max(worst, outer.NewCutter(&conic.Problem{Vars: p.Vars, Cones: []conic.Cone{c}}, domain.New(domain.Constraints{Vars: p.Vars})).Violation(x))
 		}
 	}
 	return worst
@@ -85,7 +86,7 @@ func TestLinearAgainstBruteForce(t *testing.T) {
 	for seed := range uint64(corpus.Trials(120, 6000)) {
 		p := sample.Linear(rand.New(rand.NewPCG(seed, 3)), 4+int(seed%5), int(seed%3))
 		if want, sure := bruteForce(t.Context(), p); sure {
-			expect(t, seed, p, Solve(t.Context(), p, conic.Options{}), want)
+			expect(t, seed, p, Standard().Solve(t.Context(), p, conic.Options{}), want)
 		}
 	}
 }
@@ -100,7 +101,7 @@ func TestConicAgainstBruteForce(t *testing.T) {
 		}
 		if want, sure := bruteForce(t.Context(), p); sure {
 			judged++
-			expect(t, seed, p, Solve(t.Context(), p, conic.Options{}), want)
+			expect(t, seed, p, Standard().Solve(t.Context(), p, conic.Options{}), want)
 		}
 	}
 	if judged < trials*8/10 {
@@ -130,14 +131,14 @@ func deepTree(seed uint64) *conic.Problem {
 func TestThreadsAgreeAndOneRepeats(t *testing.T) {
 	for seed := range uint64(corpus.Trials(6, 200)) {
 		p := deepTree(seed)
-		one := Solve(t.Context(), p, conic.Options{Gap: 1e-7})
-		if again := Solve(t.Context(), p, conic.Options{Gap: 1e-7}); !reflect.DeepEqual(one, again) || !reflect.DeepEqual(p, deepTree(seed)) {
+		one := Standard().Solve(t.Context(), p, conic.Options{Gap: 1e-7})
+		if again := Standard().Solve(t.Context(), p, conic.Options{Gap: 1e-7}); !reflect.DeepEqual(one, again) || !reflect.DeepEqual(p, deepTree(seed)) {
 			t.Errorf("seed %d: two runs differ, or the problem was changed", seed)
 		}
-		expect(t, seed, p, Solve(t.Context(), p, conic.Options{Threads: 3}), one.Objective)
-		expect(t, seed, p, Solve(t.Context(), p, conic.Options{Known: one.X}), one.Objective)
+		expect(t, seed, p, Standard().Solve(t.Context(), p, conic.Options{Threads: 3}), one.Objective)
+		expect(t, seed, p, Standard().Solve(t.Context(), p, conic.Options{Known: one.X}), one.Objective)
 		for _, opt := range []conic.Options{{NodeLimit: 5}, {Gap: 0.02}} {
-			if r := Solve(t.Context(), p, opt); r.Bound > one.Objective+1e-6 || r.Status != conic.NodeLimit && r.Status != conic.Optimal {
+			if r := Standard().Solve(t.Context(), p, opt); r.Bound > one.Objective+1e-6 || r.Status != conic.NodeLimit && r.Status != conic.Optimal {
 				t.Errorf("seed %d: %v with bound %v, optimum %v", seed, r.Status, r.Bound, one.Objective)
 			}
 		}
@@ -198,7 +199,7 @@ func TestHardSmallCases(t *testing.T) {
 			Rows: []conic.Row{{Terms: terms(1, 1), Lower: 1, Upper: 1}, {Terms: terms(0, 1, 1), Lower: 1, Upper: 1}, {Terms: terms(1, 0, 1), Lower: 1, Upper: 1}},
 		}, inf},
 	} {
-		expect(t, name, &c.p, Solve(t.Context(), &c.p, conic.Options{}), c.want)
+		expect(t, name, &c.p, Standard().Solve(t.Context(), &c.p, conic.Options{}), c.want)
 	}
 }
 
@@ -210,7 +211,7 @@ func TestUnboundedHasAPointAndARay(t *testing.T) {
 			Cones: []conic.Cone{{Kind: conic.SOC, Entries: []conic.Affine{entry(0, 0, 1), entry(0.5, 1), entry(1)}}},
 		},
 	} {
-		r := Solve(t.Context(), p, conic.Options{})
+		r := Standard().Solve(t.Context(), p, conic.Options{})
 		if r.Status != conic.Unbounded {
 			t.Fatalf("got %+v", r)
 		}
@@ -218,7 +219,7 @@ func TestUnboundedHasAPointAndARay(t *testing.T) {
 		for j := range far {
 			far[j] += 1000 * r.Ray[j]
 		}
-		if max(linearViolation(p, far), coneMiss(p, far)) > 1e-6 || cost(p, far) > r.Objective-1 || far[0] != math.Round(far[0]) {
+		if max(linearMiss(p, far), coneMiss(p, far)) > 1e-6 || mip.Cost(p, far) > r.Objective-1 || far[0] != math.Round(far[0]) {
 			t.Errorf("ray %v from %v", r.Ray, r.X)
 		}
 	}
@@ -226,9 +227,17 @@ func TestUnboundedHasAPointAndARay(t *testing.T) {
 
 func TestRefusedPointsProveNothing(t *testing.T) {
 	p := sample.Linear(rand.New(rand.NewPCG(1, 6)), 5, 1)
-	want := Solve(t.Context(), p, conic.Options{})
-	r := Solve(t.Context(), p, conic.Options{Accept: func([]float64) bool { return false }})
+	want := Standard().Solve(t.Context(), p, conic.Options{})
+	r := Standard().Solve(t.Context(), p, conic.Options{Accept: func([]float64) bool { return false }})
 	if want.Status != conic.Optimal || r.Status != conic.NumericalError || r.X != nil || r.Bound > want.Objective+1e-6 {
 		t.Errorf("got %+v, where the optimum is %+v", r, want)
 	}
+}
+
+func linearMiss(p *conic.Problem, x []float64) float64 {
+	worst := mip.RowViolation(p.Rows, x)
+	for j, v := range p.Vars {
+		worst = max(worst, v.Lower-x[j], x[j]-v.Upper)
+	}
+	return worst
 }
