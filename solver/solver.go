@@ -11,6 +11,8 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/blocks"
 	"github.com/conic-gdp/gdp/solver/internal/continuous"
+	"github.com/conic-gdp/gdp/solver/internal/handler/precedence"
+	"github.com/conic-gdp/gdp/solver/internal/mip"
 	"github.com/conic-gdp/gdp/solver/internal/toolbox"
 )
 
@@ -31,7 +33,7 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 	}()
 	ctx = poll.Renew(ctx)
 	switch {
-	case len(p.Choices) > 0 && blocks.Suits(p):
+	case len(p.Choices) > 0 && blocks.Suits(p) && !precedence.Suits(mip.FromConic(p)):
 		return blocks.Solve(ctx, p, o), nil
 	case len(p.Choices) > 0, hasIntegers(p):
 		return toolbox.Standard().Solve(ctx, p, o), nil

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"slices"
 )
@@ -78,6 +79,16 @@ func (n *Node[S]) Lowest() float64 {
 
 // Count is the number of nodes that the search has begun, this one included.
 func (n *Node[S]) Count() int64 { return n.thread.tree.nodes.Load() }
+
+// Admit counts one more node, for a worker that searches many within one call. It reports false if the search must stop.
+func (n *Node[S]) Admit(ctx context.Context) bool {
+	t := n.thread.tree
+	if t.admit(ctx) == 0 {
+		t.halt()
+		return false
+	}
+	return true
+}
 
 // Offer proposes a feasible point, which is copied if it becomes the best. It returns false
 // if Options.Accept refused it. An offer does not raise the node's bound.

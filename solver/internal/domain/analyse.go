@@ -33,7 +33,8 @@ const (
 )
 
 // Analyse follows changes that hold, and cannot all do so, back along their reasons until only one of
-// the last level is left (the first unique implication point) and all are on integers. It returns
+// the last level is left (the first unique implication point) and all are on integers or, but for
+// that one, on chained variables. It returns
 // that conflict, the latest change first, which is good until the next call. An empty one proves
 // the settled box empty. It reports false if the conflict rests on a decision about a continuous
 // variable, or has more than longest changes.
@@ -52,7 +53,10 @@ func (d *Domain) Analyse(because []Change, longest int) ([]Change, bool) {
 		waiting--
 		d.perLevel[s.level]--
 		d.involved = append(d.involved, s.Side)
-		mayStay := d.Integer[s.Var()] && (len(d.kept) > 0 || d.perLevel[s.level] == 0)
+		mayStay := d.Integer[s.Var()] && d.perLevel[s.level] == 0
+		if len(d.kept) > 0 {
+			mayStay = d.Integer[s.Var()] || d.isChained(s.Var())
+		}
 		switch {
 		case mayStay && len(d.kept) < longest:
 			d.kept = append(d.kept, at)

@@ -12,7 +12,7 @@ const (
 	mostRoom = 40_000
 )
 
-// conflict is a set of changes on integers that cannot all hold. The first two are watched:
+// conflict is a set of changes that cannot all hold. The first two are watched:
 // unless one of them is excluded, neither holds.
 type conflict struct {
 	changes []Change
@@ -62,7 +62,7 @@ func (d *Domain) Learn(changes []Change) int32 {
 }
 
 // Enforce denies the first change of a conflict whose others all hold.
-func (d *Domain) Enforce(k int32) bool { return d.Imply(fromConflict, k, d.pool[k].changes[0].Not()) }
+func (d *Domain) Enforce(k int32) bool { return d.Imply(fromConflict, k, d.deny(d.pool[k].changes[0])) }
 
 func (d *Domain) watchConflict(k int32) {
 	first, second := d.pool[k].changes[0], d.pool[k].changes[1]

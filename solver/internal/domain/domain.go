@@ -60,6 +60,9 @@ type Constraints struct {
 	// Fine marks the continuous variables whose ranges matter however narrow they are, as those of a
 	// nonlinear term do. It may be nil.
 	Fine []bool
+	// Chained marks the continuous variables whose bounds are longest paths, as times are. Every gain
+	// on them is kept, and conflicts may name them. It may be nil.
+	Chained []bool
 }
 
 // New returns the box of the variables, with every row waiting for Propagate.
@@ -112,6 +115,14 @@ func (d *Domain) Holds(c Change) bool { return d.Least[c.Side] >= c.Least }
 
 // Excludes reports whether no point of the box meets a change.
 func (d *Domain) Excludes(c Change) bool { return d.Least[c.Side.Opposite()] > -c.Least }
+
+// deny is the negation of a change, or its closure if the variable is continuous.
+func (d *Domain) deny(c Change) Change {
+	if d.Integer[c.Var()] {
+		return c.Not()
+	}
+	return Change{Side: c.Side.Opposite(), Least: -c.Least}
+}
 
 // Exact reports whether a value of a variable is free of propagation's rounding error: whole,
 // if it is an integer, and otherwise zero or one of its own bounds.

@@ -62,7 +62,9 @@ func points(c Constraints, ceiling float64) (all [][]float64) {
 		for j, v := range q.Vars {
 			x[j], cost = v.Lower, cost+v.Cost*v.Lower
 		}
-		broken := func(one conic.Case) bool { return (x[one.Indicator.Var] == 1) != one.Indicator.Negated && !meets(one.Rows, x) }
+		broken := func(one conic.Case) bool {
+			return (x[one.Indicator.Var] == 1) != one.Indicator.Negated && !meets(one.Rows, x)
+		}
 		if cost <= ceiling && meets(c.Rows, x) && !slices.ContainsFunc(c.Cases, broken) {
 			all = append(all, x)
 		}

@@ -41,13 +41,14 @@ func (d *Domain) explainRow(dst []Change, k int32, c Change, mark int) []Change 
 		case deniesGuard || t.side != c.Side.Opposite():
 			least = d.LeastAt(t.side, mark)
 			d.offer(t.side, t.weight, least)
-		case d.Integer[c.Var()]:
-			least = c.Not().Least
 		default:
-			least = -c.Least
+			least = d.deny(c).Least
 		}
 		sum += t.weight * least
 		size += math.Abs(t.weight * least)
+	}
+	if c.Side != NoSide && d.isChained(c.Var()) {
+		return d.choose(dst, sum-limit)
 	}
 	return d.choose(dst, sum-limit-q.margins(limit, size).tolerance)
 }
@@ -60,7 +61,7 @@ func (d *Domain) offer(side Side, weight, least float64) {
 }
 
 // choose appends the shares that are needed, given that their sum may fall by surplus. The smallest
-// go first, and what is left of the surplus weakens the bounds of wide integers.
+// go first, and what is left of the surplus weakens the bounds of wide integers and of chained variables.
 func (d *Domain) choose(dst []Change, surplus float64) []Change {
 	if surplus > 0 && len(d.shares) > 1 {
 		slices.SortFunc(d.shares, func(a, b share) int { return cmp.Or(cmp.Compare(a.gain, b.gain), int(a.Side-b.Side)) })
@@ -73,6 +74,9 @@ func (d *Domain) choose(dst []Change, surplus float64) []Change {
 		if steps := math.Ceil(surplus/s.weight) - 1; steps >= 1 && d.Integer[s.Var()] {
 			s.Least -= steps
 			surplus -= steps * s.weight
+		} else if surplus > 0 && d.isChained(s.Var()) {
+			s.Least -= surplus / s.weight
+			surplus = 0
 		}
 		dst = append(dst, s.Change)
 	}

@@ -11,11 +11,11 @@ type matrix struct {
 	inequalities []inequality
 	// loads lists, by side, the inequalities whose least activity rises with it.
 	loads [][]load
-	// guarded lists, by side, the inequalities that it switches on. It is nil if there are no cases.
+	// guarded lists, by variable, the inequalities that it switches on and off. It is nil if there are no cases.
 	guarded [][]int32
 	// unit is the step of each variable, 1 at most, that moves no row and no cost by more than 1.
-	unit []float64
-	fine []bool
+	unit          []float64
+	fine, chained []bool
 }
 
 // inequality is Σ weight·side ≤ limit, with positive weights, while its guard holds.
@@ -43,7 +43,7 @@ type load struct {
 }
 
 func newMatrix(c Constraints) *matrix {
-	m := &matrix{unit: make([]float64, len(c.Vars)), fine: c.Fine}
+	m := &matrix{unit: make([]float64, len(c.Vars)), fine: c.Fine, chained: c.Chained}
 	var costs []conic.Term
 	for j, v := range c.Vars {
 		m.unit[j] = 1
@@ -118,7 +118,7 @@ func (m *matrix) index(vars int, hasCases bool) {
 		m.loads[side], store = store[:0:count], store[count:]
 	}
 	if hasCases {
-		m.guarded = make([][]int32, 2*vars)
+		m.guarded = make([][]int32, vars)
 	}
 	for k := range int32(len(m.inequalities)) {
 		q := &m.inequalities[k]
@@ -126,10 +126,12 @@ func (m *matrix) index(vars int, hasCases bool) {
 			m.loads[t.side] = append(m.loads[t.side], load{t.weight, k})
 		}
 		if q.guard.Side != NoSide {
-			m.guarded[q.guard.Side] = append(m.guarded[q.guard.Side], k)
+			m.guarded[q.guard.Var()] = append(m.guarded[q.guard.Var()], k)
 		}
 	}
 }
+
+func (m *matrix) isChained(j int32) bool { return m.chained != nil && m.chained[j] }
 
 // Loaded visits the rows that come nearer to a limit when a side rises.
 func (m *matrix) Loaded(side Side, visit func(row int32)) {

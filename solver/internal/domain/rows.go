@@ -10,6 +10,8 @@ const (
 	// worthwhile is the share of its range that a continuous variable must lose for a new bound to
 	// be kept, and fineWorthwhile that for a fine one. Rows can otherwise trade ever smaller steps.
 	worthwhile, fineWorthwhile = 0.05, 0.01
+	// chainedGain is the least relative gain that is kept for a chained variable.
+	chainedGain = 1e-10
 	// fixingWidth is the relative width below which a continuous variable is taken as fixed.
 	fixingWidth = 1e-11
 	// largestBound keeps derived bounds where they are of use and integers are exact.
@@ -24,9 +26,9 @@ type activity struct {
 	// slack leaves out the terms that are infinite or vast, which are counted.
 	slack          float64
 	infinite, vast int32
-	// swing is the most that any one term can vary.
-	swing  float64
-	queued bool
+	// swing is the most that any one term can vary, and threshold the slack below which something may follow.
+	swing, threshold float64
+	queued           bool
 }
 
 // shift adds a term's least value to the sum count times.
@@ -51,7 +53,10 @@ func (a *activity) move(from, to float64) {
 }
 
 func (a *activity) tight() bool {
-	return a.infinite < 2 && (a.slack < a.swing || a.infinite+a.vast > 0 && a.slack < math.Inf(1))
+	if a.infinite|a.vast == 0 {
+		return a.slack < a.threshold
+	}
+	return a.infinite < 2 && a.slack-a.threshold < math.Inf(1)
 }
 
 func (d *Domain) limit(k int32) float64 {
@@ -74,10 +79,21 @@ func (d *Domain) measureRow(k int32) {
 		a.shift(t.weight*d.Least[t.side], 1)
 		a.swing = max(a.swing, -t.weight*(d.settled[t.side]+d.settled[t.side.Opposite()]))
 	}
-	if !q.whole {
-		a.swing *= 1 - rowTolerance
-	}
 	d.activities[k] = a
+	d.setThreshold(k)
+}
+
+// setThreshold has an inequality visited as its guard calls for: never once that is excluded, and
+// while it is open only if the inequality is broken.
+func (d *Domain) setThreshold(k int32) {
+	switch guard, a := d.inequalities[k].guard, &d.activities[k]; {
+	case guard.Side == NoSide || d.Holds(guard):
+		a.threshold = a.swing
+	case d.Excludes(guard):
+		a.threshold = math.Inf(-1)
+	default:
+		a.threshold = 0
+	}
 }
 
 func (d *Domain) wakeIfTight(k int32) {
@@ -97,7 +113,8 @@ func (d *Domain) load(side Side, from, to float64) {
 		}
 	}
 	if d.guarded != nil {
-		for _, k := range d.guarded[side] {
+		for _, k := range d.guarded[side.Var()] {
+			d.setThreshold(k)
 			d.wakeIfTight(k)
 		}
 	}
@@ -106,6 +123,11 @@ func (d *Domain) load(side Side, from, to float64) {
 func (d *Domain) unload(side Side, from, to float64) {
 	for _, l := range d.loads[side] {
 		d.activities[l.inequality].move(l.weight*from, l.weight*to)
+	}
+	if d.guarded != nil {
+		for _, k := range d.guarded[side.Var()] {
+			d.setThreshold(k)
+		}
 	}
 }
 
@@ -182,6 +204,10 @@ func (d *Domain) bound(k int32, t term, from, slack float64, m margins) bool {
 		most = math.Floor(from + (slack+m.tolerance)/t.weight)
 	case most+noise < low-m.tolerance/t.weight:
 		most += m.tolerance / t.weight
+	case d.isChained(j):
+		if most = max(most, low); high-most < chainedGain*max(1, math.Abs(most)) {
+			return true
+		}
 	case d.fine != nil && d.fine[j]:
 		most = max(most+noise+roundoff*math.Abs(most), low)
 		if !Worthwhile(low, high, most) {

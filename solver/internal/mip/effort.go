@@ -145,3 +145,6 @@ func writeAccounts(log io.Writer, workers []*Worker) {
 	fmt.Fprintf(table, "operations\t\t\t%.3g\t\t\n", total.Work)
 	_ = table.Flush() // a log that cannot be written has nowhere to say so
 }
+
+// Yield lets the observers and any other search hear from a node that takes long.
+func (w *Worker) Yield() { w.Node.Pulse() }

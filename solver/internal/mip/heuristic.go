@@ -1,12 +1,12 @@
 package mip
 
-// Timing says at which step of a node a heuristic runs.
+// Timing is the set of the steps of a node at which a heuristic runs.
 type Timing uint8
 
 // The timings.
 const (
 	// BeforeRelaxation is at the root, before its linear program is solved.
-	BeforeRelaxation Timing = iota
+	BeforeRelaxation Timing = 1 << iota
 	// AfterRelaxation is after every solve of a node. The heuristic must leave the linear program alone.
 	AfterRelaxation
 	// BeforeBranching is once in a node, at the optimum of its linear program, which it may leave anywhere.
@@ -50,7 +50,7 @@ func (w *Worker) runHeuristics(timing Timing) (moved bool) {
 	var start *warmStart
 	for k := range w.heuristics {
 		h := &w.heuristics[k]
-		if h.Timing != timing || !w.due(h) {
+		if h.Timing&timing == 0 || !w.due(h) {
 			continue
 		}
 		if timing == BeforeBranching {

@@ -33,7 +33,7 @@ func newModel(f form) *Model {
 	m.History.records = make([][2]record, len(f.Vars))
 	decisions := len(f.Vars)
 	if f.Terms == nil {
-		m.step = costStep(f.Vars)
+		m.step = CostStep(f.Vars)
 	} else {
 		decisions, m.Fine = f.Terms.Decisions, (&Problem{Problem: f.Problem.Problem, Terms: f.Terms}).hidden()
 	}
@@ -94,8 +94,8 @@ func (m *Model) FromGiven(x []float64) []float64 {
 	return values
 }
 
-// costStep returns the step of the objective, or 0.
-func costStep(vars []conic.Variable) float64 {
+// CostStep returns the step of the objective, or 0.
+func CostStep(vars []conic.Variable) float64 {
 	var terms []conic.Term
 	for j, v := range vars {
 		if v.Cost != 0 {

@@ -44,18 +44,23 @@ func (p *Problem) addChoices(choices []conic.Choice, parent conic.Affine) {
 		for _, t := range parent.Terms {
 			count[t.Var] -= t.Coef
 		}
-		for _, c := range choice.Cases {
-			y := truth(c.Indicator)
+		for k, c := range choice.Cases {
+			y, guard := truth(c.Indicator), c.Indicator
+			if k == 1 && len(choice.Cases) == 2 && parent.Terms == nil {
+				// One variable then guards both cases, and the presolve removes the other.
+				guard = choice.Cases[0].Indicator
+				guard.Negated = !guard.Negated
+			}
 			count[c.Indicator.Var] += y.Terms[0].Coef
 			side -= y.Const
-			p.AddCase(c.Indicator, c.Rows, c.Cones)
+			p.AddCase(guard, c.Rows, c.Cones)
 			p.addChoices(c.Choices, y)
 		}
-		row := conic.Row{Lower: side, Upper: side}
+		var terms []conic.Term
 		for j, coef := range count {
-			row.Terms = append(row.Terms, conic.Term{Var: j, Coef: coef})
+			terms = append(terms, conic.Term{Var: j, Coef: coef})
 		}
-		p.Rows = append(p.Rows, conic.Row{Terms: sorted(row.Terms), Lower: side, Upper: side})
+		p.Rows = append(p.Rows, conic.Row{Terms: sorted(terms), Lower: side, Upper: side})
 	}
 }
 

@@ -137,6 +137,14 @@ func (w *Worker) Raise(step string, bound float64) {
 	w.Node.Raise(bound)
 }
 
+// Exhaust ends the whole search: no point that is better than the best costs less than bound, which has reached the cutoff.
+func (w *Worker) Exhaust(step string, bound float64) {
+	w.Box.Wire.Below(w.Node.Cutoff()).Empty(step)
+	w.Node.DiscardAnywhere(bound)
+	w.Node.Raise(math.Inf(1))
+	w.exhausted = true
+}
+
 // Open reports whether the node in hand is still worth work.
 func (w *Worker) Open() bool { return !w.Node.CutOff() && w.Ctx.Err() == nil }
 

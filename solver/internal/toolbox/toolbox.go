@@ -6,6 +6,7 @@ import (
 	"github.com/conic-gdp/gdp/solver/internal/handler/choice"
 	"github.com/conic-gdp/gdp/solver/internal/handler/cone"
 	"github.com/conic-gdp/gdp/solver/internal/handler/integer"
+	"github.com/conic-gdp/gdp/solver/internal/handler/precedence"
 	"github.com/conic-gdp/gdp/solver/internal/heuristic"
 	"github.com/conic-gdp/gdp/solver/internal/mip"
 )
@@ -20,6 +21,7 @@ func Standard() mip.Toolbox {
 		},
 		Heuristics: []mip.Heuristic{
 			{Name: "start", New: heuristic.Start, Timing: mip.BeforeRelaxation},
+			{Name: "precedences", New: precedence.New, Timing: mip.BeforeRelaxation | mip.AfterRelaxation, Share: 2},
 			{Name: "rounding", New: heuristic.Rounding, Timing: mip.AfterRelaxation},
 			{Name: "jump", New: heuristic.Jump, Timing: mip.AfterRelaxation, Share: 0.15},
 			{Name: "fix and propagate", New: heuristic.FixAndPropagate, Timing: mip.BeforeBranching, Share: 0.1},
