@@ -6,6 +6,9 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/poll"
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/mip"
+	"github.com/conic-gdp/gdp/solver/internal/primal"
 	"github.com/conic-gdp/gdp/solver/internal/spatial"
 )
 
@@ -17,5 +20,20 @@ func Nonconvex(ctx context.Context, q nonlinear.Request) (answer nonlinear.Answe
 			err = fmt.Errorf("internal fault in the solver: %v", fault)
 		}
 	}()
-	return spatial.Solve(poll.Renew(ctx), q), nil
+	ctx = poll.Renew(ctx)
+	switch q.Goal {
+	case nonlinear.Local, nonlinear.Polish, nonlinear.Rates:
+		return primal.Descend(ctx, q), nil
+	case nonlinear.Point:
+		return primal.Seek(ctx, q, explore), nil
+	default:
+		return spatial.Solve(ctx, q), nil
+	}
+}
+
+// explore is the primal.Master.
+func explore(ctx context.Context, p *conic.Problem, budget float64) ([]float64, float64) {
+	const nodes, perIteration = 200, 10
+	r := mip.Solve(ctx, p, conic.Options{NodeLimit: nodes, Gap: 1e-3})
+	return r.X, float64(r.Iterations+20) * float64(300+perIteration*(len(p.Vars)+len(p.Rows)))
 }

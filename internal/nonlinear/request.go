@@ -66,6 +66,10 @@ type Answer struct {
 	// Rates, if the local solver has reached a stationary point, tell how the cost moves with the
 	// active side of each row.
 	Rates []float64
+	// Stationary says, after Point and Local, that X meets the first-order conditions for its choices.
+	Stationary bool
+	// Nearest, if there is no X, is the point that missed the rows least, or nil.
+	Nearest []float64
 	// Loose is a decision whose range could not be split far enough for a proof, or −1.
 	Loose int32
 }

@@ -15,15 +15,21 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// pointBudget is about the operations for which `using local` searches for a first point.
-const pointBudget = 5e9
+// pointBudget is about the operations for which `using local` searches.
+const pointBudget = 6e10
 
 // runLocal runs the local solver on j.logical.
 func (j *job) runLocal(ctx context.Context, goal nonlinear.Goal, start []float64) (nonlinear.Answer, error) {
 	if j.exact == nil {
 		j.exact = factorable.Exact(j.logical)
 	}
-	return solver.Nonconvex(ctx, nonlinear.Request{Problem: j.exact.Problem, Goal: goal, Starts: [][]float64{start}})
+	q := nonlinear.Request{Problem: j.exact.Problem, Goal: goal, Starts: [][]float64{start}, Budget: pointBudget}
+	q.Options.Log = j.Log
+	q.Options.Accept = func(x []float64) bool {
+		_, violation := j.gate(x)
+		return violation.Amount <= model.Tolerance
+	}
+	return solver.Nonconvex(ctx, q)
 }
 
 // polish returns a local optimum of j.logical near start, with the discrete variables rounded,
@@ -44,30 +50,37 @@ func (j *job) polish(ctx context.Context, start []float64) []float64 {
 }
 
 // solveLocal descends from the start values. If the model has choices, or that finds no point, the
-// search goes on until it has one. Whatever happened to be proved on the way is not reported.
+// heuristics of the search go on alone.
 func (j *job) solveLocal(ctx context.Context) (*run.Result, error) {
 	answer := nonlinear.Answer{}
 	var err error
 	if isContinuous(j.logical) {
-		if answer, err = j.runLocal(ctx, nonlinear.Local, startOf(j.logical)); err != nil {
-			return nil, err
-		}
+		answer, err = j.runLocal(ctx, nonlinear.Local, startOf(j.logical))
 	}
 	result := j.judge(answer.Result)
-	if result.X != nil {
-		result.Size = factorable.Size(j.exact.Problem)
-	} else if result, err = j.pursue(ctx, nonlinear.Point, guidance{starts: [][]float64{startOf(j.logical)}, budget: pointBudget}); err != nil {
+	if err == nil && result.X == nil && ctx.Err() == nil {
+		answer, err = j.runLocal(ctx, nonlinear.Point, startOf(j.logical))
+		result = j.judge(answer.Result)
+	}
+	if err != nil {
 		return nil, err
 	}
-	if result.X == nil && result.Status == conic.NodeLimit && (j.NodeLimit == 0 || result.Nodes < j.NodeLimit) {
+	result.Method, result.Size = wordLocal, factorable.Size(j.exact.Problem)
+	switch {
+	case result.Status == conic.Infeasible:
+		return result, nil
+	case result.X == nil:
 		doubt(result, "the local solver found no feasible point; give the variables start values, or solve without `using local`")
+		result.Warnings = slices.Concat(result.Warnings, j.whereItFails(answer.Nearest))
+	case answer.Stationary:
+		result.Reason = "a local optimum; a local method proves no bound, so solve without `using local` for the global one"
+	default:
+		result.Reason = "the local solver stopped short of a local optimum, and proves no bound"
 	}
-	if result.Method = wordLocal; result.X != nil && result.Status != conic.Unbounded {
-		result.Status, result.Bound, result.Gap = conic.Feasible, j.value(math.Inf(-1)), math.Inf(1)
-		result.Reason = "a local method proves no bound; solve without `using local` for the global optimum"
-		if answer.X != nil && answer.Rates == nil {
-			result.Reason = "the local solver stopped short of a local optimum, and proves no bound"
-		}
+	if result.Bound, result.Gap = j.value(math.Inf(-1)), math.Inf(1); result.X != nil {
+		result.Status = conic.Feasible
+	} else if stopped, err := j.failed(ctx.Err()); err == nil && stopped != nil {
+		result.Status = stopped.Status
 	}
 	return result, nil
 }

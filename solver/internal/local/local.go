@@ -53,6 +53,10 @@ type Options struct {
 	// Nearest asks for the point that misses the rows least even if they are known to contradict
 	// each other.
 	Nearest bool
+	// Relaxed lets the integers move within the box. Only the cases that it fixes then bind.
+	Relaxed bool
+	// Rough is content with some five digits.
+	Rough bool
 }
 
 // Result is where a solve ended.
@@ -75,6 +79,7 @@ type solve struct {
 	n                    int
 	scales, targets      []float64
 	iterations, maxSteps int
+	rough                bool
 	work, budget         float64
 	// best holds the unknowns of the best iterate so far, with its cost and its violation.
 	best               []float64
@@ -84,7 +89,7 @@ type solve struct {
 // Solve descends from start within the box. Both need an entry for each decision, and the
 // integers keep their values.
 func Solve(ctx context.Context, p *nonlinear.Problem, box []nonlinear.Interval, start []float64, o Options) Result {
-	r := reduce(p, box, start, o.EveryRate)
+	r := reduce(p, box, start, &o)
 	result := Result{Rates: make([]float64, len(p.Rows))}
 	if !r.broken || o.Nearest {
 		g := compile(r, o.opening().inset)
@@ -113,7 +118,7 @@ func descend(ctx context.Context, g *program, o *Options, result *Result) {
 		return
 	}
 	s := &solve{
-		program: g, system: system, n: len(g.unknowns), maxSteps: o.Steps, budget: o.Budget, bestMiss: math.Inf(1),
+		program: g, system: system, n: len(g.unknowns), maxSteps: o.Steps, budget: o.Budget, rough: o.Rough, bestMiss: math.Inf(1),
 		scales: make([]float64, len(g.constraints)), targets: make([]float64, len(g.constraints)),
 	}
 	m := s.begin(ctx, o)

@@ -38,7 +38,7 @@ func TestDerivativesAgreeWithDifferences(t *testing.T) {
 	for seed := range uint64(50) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		p := nested(random)
-		g := compile(reduce(p, p.Box(), []float64{0.6 + random.Float64()/2, 0.6 + random.Float64()/2, 0.6 + random.Float64()/2}, false), 1e-3)
+		g := compile(reduce(p, p.Box(), []float64{0.6 + random.Float64()/2, 0.6 + random.Float64()/2, 0.6 + random.Float64()/2}, &Options{}), 1e-3)
 		n := len(g.unknowns)
 		at := func(k int, step float64) (cost float64, gradient []float64) {
 			u := make([]float64, n)

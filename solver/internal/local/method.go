@@ -125,6 +125,9 @@ func (m *method) converged() bool {
 	if !m.nearlyStationary() {
 		m.nearly = 0
 	}
+	if m.rough && m.within(1e3*looseDual, 1e2*loosePrimal, 1e4*m.finalBarrier()) {
+		return true
+	}
 	return m.nearly > patience || m.within(dualTolerance, primalTolerance, 2*m.finalBarrier())
 }
 

@@ -44,23 +44,23 @@ type reduction struct {
 	work   float64
 }
 
-// reduce fixes the integers at their start and lists the rows in force. Unless keep is set, it
-// then takes out the rows that bounds can replace.
-func reduce(p *nonlinear.Problem, box []interval, start []float64, keep bool) *reduction {
+// reduce fixes the integers at their start and lists the rows in force. It then takes out the rows
+// that bounds can replace.
+func reduce(p *nonlinear.Problem, box []interval, start []float64, o *Options) *reduction {
 	r := &reduction{Problem: p, ranges: make([]interval, len(p.Vars)), shapes: make([]shape, len(p.Vars)), values: make([]float64, len(p.Vars))}
 	for j, v := range p.Vars[:p.Decisions] {
 		r.ranges[j], r.values[j] = box[j], start[j]
-		if v.Integer {
+		if v.Integer && !o.Relaxed {
 			r.ranges[j] = interval{Lo: start[j], Hi: start[j]}
 		}
 	}
 	for i := range p.Rows {
-		if row := &p.Rows[i]; row.Exact && p.Chosen(row.When, start) {
+		if row := &p.Rows[i]; row.Exact && r.binds(row.When) {
 			r.rows = append(r.rows, int32(i))
 		}
 	}
 	r.findShapes()
-	for round, changed := 0, !keep; changed && round < reductionRounds; round++ {
+	for round, changed := 0, !o.EveryRate; changed && round < reductionRounds; round++ {
 		changed = false
 		left := r.rows[:0]
 		for _, i := range r.rows {
@@ -78,6 +78,14 @@ func reduce(p *nonlinear.Problem, box []interval, start []float64, keep bool) *r
 		}
 	}
 	return r
+}
+
+func (r *reduction) binds(c nonlinear.Case) bool {
+	if c == nonlinear.Always {
+		return true
+	}
+	y := r.Cases[c]
+	return r.ranges[y.Var].Width() == 0 && (r.ranges[y.Var].Lo > 0.5) != y.Negated
 }
 
 func (r *reduction) findShapes() {

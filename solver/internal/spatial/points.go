@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
-	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/local"
+	"github.com/conic-gdp/gdp/solver/internal/primal"
 	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
 )
 
@@ -16,10 +16,8 @@ const (
 	// A violation of exact is rounding. One of strict is allowed as a rule, and one of tolerable
 	// where nothing better can be had.
 	exact, strict, tolerable = 1e-13, 2e-8, 9e-7
-	// The local solver takes at most briefSteps within a search, and fullSteps on its own.
-	briefSteps, fullSteps = 120, 3000
-	// snapDistance is the relative distance within which a value is tried on its bound.
-	snapDistance = 1e-6
+	// The local solver takes at most briefSteps within a search.
+	briefSteps = 120
 	// A problem with more than largeProblem variables gets a local solve before its first relaxation.
 	largeProblem = 1000
 )
@@ -104,48 +102,7 @@ func (f *finder) polish(ctx context.Context, start []float64) []float64 {
 	p.Complete(x)
 	result := local.Solve(ctx, p, box, x, local.Options{Steps: briefSteps, Start: local.Near})
 	f.polishing.work += result.Work
-	return f.snapped(result.X)
-}
-
-// snapped puts the values that the barrier has kept just off their bounds on them, if that does no harm.
-func (f *finder) snapped(x []float64) []float64 {
-	on := slices.Clone(x)
-	for j, v := range f.problem.Vars[:f.problem.Decisions] {
-		for _, end := range [...]float64{v.Lo, v.Hi, v.Clamp(0)} {
-			if math.Abs(x[j]-end) <= snapDistance*min(max(1, math.Abs(x[j])), v.Width()) {
-				on[j] = end
-			}
-		}
-	}
-	cost, violation := f.complete(x)
-	if snappedCost, snappedViolation := f.complete(on); snappedViolation <= max(violation, strict) && snappedCost <= cost+1e-8*(1+math.Abs(cost)) {
-		return on
-	}
-	return x
-}
-
-// descend answers a request for a local optimum.
-func descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
-	answer := nonlinear.Answer{Loose: -1, Result: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
-	box := q.Box()
-	f := newFinder(q.Problem, box, nil, 0)
-	f.complete(f.filled(q.Starts[0]))
-	// The bounds are not narrowed, or they would take the rates that belong to the rows.
-	o := local.Options{Steps: fullSteps}
-	switch q.Goal {
-	case nonlinear.Polish:
-		o = local.Options{Steps: briefSteps, Start: local.Near}
-	case nonlinear.Rates:
-		o.Start, o.EveryRate = local.Warm, true
-	}
-	result := local.Solve(ctx, q.Problem, box, f.point, o)
-	if cost, violation := f.complete(f.snapped(result.X)); violation <= tolerable {
-		answer.Status, answer.X, answer.Objective = conic.Feasible, f.point[:q.Decisions], cost
-	}
-	if result.Status == local.Stationary {
-		answer.Rates = result.Rates
-	}
-	return answer
+	return primal.Snapped(p, result.X)
 }
 
 // offer proposes a point, and reports whether it has become the best.

@@ -33,9 +33,6 @@ type span = interval.Interval
 
 // Solve answers a request.
 func Solve(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
-	if q.Goal == nonlinear.Local || q.Goal == nonlinear.Polish || q.Goal == nonlinear.Rates {
-		return descend(ctx, q)
-	}
 	answer := nonlinear.Answer{Loose: -1, Result: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
 	q.Problem = relax.Lift(q.Problem)
 	if q.Goal != nonlinear.Narrow && q.Goal != nonlinear.Tighten {

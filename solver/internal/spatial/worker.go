@@ -320,9 +320,8 @@ func (w *worker) save(n *node) *snapshot {
 
 // review keeps the limits of the request, and gives the plugins their turn when that is due.
 func (w *worker) review(ctx context.Context, n *node) {
-	const nodesForChoices = 100
 	total := w.r.Work + w.polishing.work
-	if w.Budget > 0 && total > w.Budget || w.Goal == nonlinear.Point && n.BestPoint() != nil && n.Count() >= nodesForChoices {
+	if w.Budget > 0 && total > w.Budget {
 		w.stop()
 	}
 	w.mutex.Lock()

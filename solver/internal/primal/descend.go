@@ -1,0 +1,160 @@
+package primal
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/local"
+)
+
+// A solve that the user asks for takes at most fullSteps, and one within a search at least briefSteps.
+const briefSteps, fullSteps = 100, 3000
+
+// Descend answers a request for the local optimum near its first start, with the integers as they are there.
+func Descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
+	answer := nonlinear.Answer{Loose: -1, Result: conic.Result{Objective: math.Inf(1), Bound: math.Inf(-1)}}
+	box := q.Box()
+	start := Filled(box, q.Starts[0])
+	Judge(q.Problem, start)
+	o := local.Options{Steps: fullSteps, Nearest: true}
+	switch q.Goal {
+	case nonlinear.Polish:
+		o = local.Options{Steps: briefSteps, Start: local.Near}
+	case nonlinear.Rates:
+		o.Start, o.EveryRate = local.Warm, true
+	default:
+	}
+	// The bounds are not narrowed, or they would take the rates that belong to the rows.
+	result := local.Solve(ctx, q.Problem, box, start, o)
+	x := Snapped(q.Problem, result.X)
+	answer.Iterations = int64(result.Steps)
+	cost, violation := Judge(q.Problem, x)
+	if violation > Tolerable {
+		answer.Nearest = x[:q.Decisions]
+		return answer
+	}
+	answer.Status, answer.X, answer.Objective = conic.Feasible, x[:q.Decisions], cost
+	if answer.Stationary = result.Status == local.Stationary; answer.Stationary {
+		answer.Rates = result.Rates
+	}
+	return answer
+}
+
+// effort learns how many steps a local solve deserves.
+type effort struct {
+	// steps adds up those of the solves that reached a stationary point.
+	steps, converged int
+	exhausted        int
+}
+
+func (e *effort) limit() int {
+	const first = 1000
+	if e.converged == 0 {
+		return min(first, 3*briefSteps*(1+e.exhausted))
+	}
+	return min(max(briefSteps, 3*e.steps/e.converged), first)
+}
+
+func (e *effort) record(r local.Result) {
+	switch {
+	case r.Status == local.Stationary && r.Steps > 0:
+		e.steps, e.converged = e.steps+r.Steps, e.converged+1
+	case r.Status == local.Exhausted:
+		e.exhausted++
+	}
+}
+
+// roomy returns the ranges in which a local solve moves, given narrowed ones. It keeps the values
+// that intervals have fixed. Their other bounds follow from the rows, and are moved out of the way.
+func (s *Seeker) roomy(box []interval) (ranges []interval, held []bool) {
+	const thin, margin = 1e-10, 0.05
+	ranges, held = make([]interval, s.p.Decisions), make([]bool, s.p.Decisions)
+	for j, v := range s.p.Vars[:s.p.Decisions] {
+		r := box[j]
+		size := max(1, math.Abs(r.Clamp(0)))
+		if held[j] = r.Width() <= thin*size; held[j] {
+			ranges[j] = interval{Lo: r.Clamp(0), Hi: r.Clamp(0)}
+			continue
+		}
+		if v.Integer {
+			ranges[j] = r
+			continue
+		}
+		room := margin * max(min(r.Width(), size), 1e-3*size)
+		ranges[j] = v.Meet(interval{Lo: r.Lo - room, Hi: r.Hi + room})
+	}
+	return ranges, held
+}
+
+// solve descends from a start within a box that fixes every choice, and keeps the design, which
+// it returns. That is nil if a function has no value.
+func (s *Seeker) solve(ctx context.Context, box []interval, start []float64, kind local.Start) *design {
+	ranges, held := s.roomy(box)
+	x := make([]float64, s.p.Decisions)
+	for j := range x {
+		x[j] = box[j].Clamp(start[j])
+	}
+	s.tried[s.keyOf(x)] = true
+	result := local.Solve(ctx, s.p, ranges, x, local.Options{Steps: s.effort.limit(), Start: kind, Nearest: s.best() == nil})
+	s.Work += result.Work
+	s.effort.record(result)
+	d := s.judge(Snapped(s.p, result.X))
+	if d == nil {
+		return nil
+	}
+	if d.held = held; result.Status == local.Stationary {
+		d.rates = result.Rates
+	}
+	s.keep(d)
+	s.master.linearise(d)
+	return d
+}
+
+// awake returns the decisions of a design as a start for other choices. What its own choices held
+// fixed, as they do the flows of a unit that is off, starts from home.
+func (s *Seeker) awake(d *design) []float64 {
+	x := slices.Clone(d.x[:s.p.Decisions])
+	for j, held := range d.held {
+		if held && !s.p.Vars[j].Integer {
+			x[j] = s.home[j]
+		}
+	}
+	return x
+}
+
+// Suggest descends from a point of a relaxation, with the choices nearest to it.
+func (s *Seeker) Suggest(ctx context.Context, x []float64) {
+	if s.Empty() {
+		return
+	}
+	s.current = "a relaxation"
+	box := slices.Clone(s.ground)
+	if s.fix(box, s.byDoubt(x), x) {
+		s.solve(ctx, box, x, local.Near)
+	}
+}
+
+// fromStart takes the integers that a start has, and for the others the cases that fit its values best.
+func (s *Seeker) fromStart(ctx context.Context, start []float64) {
+	x := Filled(s.ground[:s.p.Decisions], start)
+	if d := s.judge(x); d != nil && d.feasible() {
+		s.keep(d)
+	}
+	var given []int32
+	for _, j := range s.integers {
+		if int(j) < len(start) && nonlinear.Finite(start[j]) {
+			given = append(given, j)
+		}
+	}
+	values := slices.Clone(x)
+	order := slices.Concat(given, s.fitCases(values), s.integers)
+	for _, j := range given {
+		values[j] = x[j]
+	}
+	if box := s.choose(ctx, order, values); box != nil {
+		s.solve(ctx, box, x, local.Cold)
+	}
+}
