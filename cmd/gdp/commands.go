@@ -89,7 +89,7 @@ func newRoot() *cobra.Command {
 	root.SetVersionTemplate("gdp {{.Version}}\n")
 	f.forSolving(root)
 	root.AddCommand(newRun(), newSolve(), newCheck(), newConvert(), newFmt(), newLSP(), newExamples(), newMark(), newAMPL(), newVersion())
-	root.AddCommand(newPipe())
+	root.AddCommand(newKernel(), newPipe())
 	root.SetHelpCommand(newHelp())
 	addCompletions(root)
 	return root

@@ -1,4 +1,4 @@
-// Command coursepages writes the course as Markdown, with its pictures, into a folder.
+// Command coursepages writes the course as Markdown with its pictures, and as notebooks, into a folder.
 package main
 
 import (
@@ -55,8 +55,8 @@ Each lesson has a small story, a picture and two exercises. It assumes school al
 Read it here, or type ` + "`tutorial`" + ` at the prompt, which runs each line and checks your answers. So does the
 [playground](../playground.md), in a browser. For teachers there is [a page of their own](../teaching.md).
 
-| Lesson | Steps |
-| --- | --- |
+| Lesson | Steps | For [Jupyter](../notebooks.md) |
+| --- | --- | --- |
 `
 )
 
@@ -75,13 +75,16 @@ func compose(ctx context.Context) (*book, error) {
 			page += fmt.Sprintf(" · Next: [%s](%s.md)", lessons[i+1].Title, lessons[i+1].Name)
 		}
 		b.pages[l.Name+".md"] = page + "\n"
+		if b.pages[l.Name+".ipynb"], err = notebookOf(l); err != nil {
+			return nil, err
+		}
 		var steps []string
 		for _, step := range l.Steps {
 			if step.Exercise == nil {
 				steps = append(steps, step.Title)
 			}
 		}
-		contents += fmt.Sprintf("| [%d. %s](%s.md) | %s |\n", l.Number, l.Title, l.Name, strings.Join(steps, " · "))
+		contents += fmt.Sprintf("| [%d. %s](%s.md) | %s | [notebook](%[3]s.ipynb) |\n", l.Number, l.Title, l.Name, strings.Join(steps, " · "))
 	}
 	b.pages["README.md"] = contents
 	return b, nil
@@ -130,6 +133,10 @@ func exercise(page *strings.Builder, step interp.Step) {
 		page.WriteString(markdown(block))
 	}
 	fmt.Fprintf(page, "To have your answer checked, type `tutorial %s` at the prompt.\n\n", e.Number)
+	hintsAndSolution(page, e)
+}
+
+func hintsAndSolution(page *strings.Builder, e *interp.Exercise) {
 	folded := func(summary string, block interp.Block) {
 		fmt.Fprintf(page, "<details><summary>%s</summary>\n\n%s</details>\n\n", summary, markdown(block))
 	}

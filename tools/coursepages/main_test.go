@@ -20,7 +20,7 @@ func TestThePagesAreThoseOfTheLessons(t *testing.T) {
 		if diff := cmp.Diff(want, strings.ReplaceAll(string(got), "\r", "")); err != nil || diff != "" {
 			t.Errorf("%s is out of date; %s: %v\n%s", name, advice, err, diff)
 		}
-		if name != "README.md" && !strings.Contains(want, ".svg)") {
+		if name != "README.md" && filepath.Ext(name) == ".md" && !strings.Contains(want, ".svg)") {
 			t.Errorf("%s has no picture", name)
 		}
 	}

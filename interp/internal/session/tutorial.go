@@ -52,6 +52,8 @@ func (s *Session) tutorial(ctx context.Context, stmt *lang.Tutorial) error {
 	case word == "list":
 		s.listLessons()
 		return nil
+	case strings.HasPrefix(word, "check "):
+		return s.checkExercise(ctx, stmt, strings.Fields(word)[1])
 	case word == "" && st.lesson != nil && !s.reading():
 		s.page().Note("%s", exerciseKeys)
 		return nil
@@ -221,18 +223,35 @@ func (s *Session) giveHint(e *course.Exercise) {
 	p.Paragraph(fmt.Sprintf("**Hint %d of %d.** %s", st.hints, len(e.Hints), e.Hints[st.hints-1]))
 }
 
+// checkExercise is `tutorial check 1.2`. It needs no open lesson, so a notebook can use it.
+func (s *Session) checkExercise(ctx context.Context, at lang.Node, number string) error {
+	step := course.Find(s.student.lessons, number)
+	if step == nil {
+		return lang.Errorf(at, "there is no exercise %s", report.Printable(number))
+	}
+	return s.checkAnswer(ctx, step)
+}
+
 func (s *Session) checkAnswer(ctx context.Context, step *course.Step) error {
-	p := s.page()
+	p, st := s.page(), s.student
+	open := st.lesson != nil && st.lesson.Steps[st.step] == step
 	err := s.Judge(ctx, step.Exercise)
 	if objection, wrong := errors.AsType[*course.Objection](err); wrong {
 		fmt.Fprintln(p, p.Paint(report.Unsure, "Not yet."))
 		p.Paragraph(objection.Reason)
-		p.Note("`undo` takes back a statement, `tutorial again` starts over, and `tutorial hint` helps.")
+		if open {
+			p.Note("`undo` takes back a statement, `tutorial again` starts over, and `tutorial hint` helps.")
+		}
 		return nil
 	}
-	if err == nil {
-		s.student.solved[step] = true
-		fmt.Fprintln(p, p.Paint(report.Good, "Right."), "Enter alone, or `tutorial next`, goes on.")
+	if err != nil {
+		return err
 	}
-	return err
+	st.solved[step] = true
+	verdict := p.Paint(report.Good, "Right.")
+	if open {
+		verdict += " Enter alone, or `tutorial next`, goes on."
+	}
+	fmt.Fprintln(p, verdict)
+	return nil
 }

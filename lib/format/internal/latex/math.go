@@ -95,7 +95,7 @@ func (m maths) matrix(rows, columns int, entry func(i, j int) model.Expr) string
 		}
 		lines[i] = join(row, " & ", m.expr)
 	}
-	return fmt.Sprintf(`\left[\begin{array}{*{%d}{c}} %s \end{array}\right]`, columns, strings.Join(lines, " \\\\\n"))
+	return fmt.Sprintf(`\left[\begin{array}{%s} %s \end{array}\right]`, strings.Repeat("c", columns), strings.Join(lines, " \\\\\n"))
 }
 
 func (m maths) symmetric(triangle []model.Expr) string {
