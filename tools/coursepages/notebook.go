@@ -25,6 +25,7 @@ func notebookOf(l interp.Lesson) (string, error) {
 	}}
 	n.prose(fmt.Sprintf("%s# %d. %s\n\nRun the cells in order, with Shift-Enter. A cell that you change and run again replaces what it declared.",
 		notice, l.Number, l.Title))
+	n.code("reset  # so that a second run of the lesson starts as the first did")
 	for _, step := range l.Steps {
 		if step.Exercise != nil {
 			n.exercise(step)

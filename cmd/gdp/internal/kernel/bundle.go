@@ -63,19 +63,48 @@ func modelBundle(m *model.Model) object {
 	}
 	bundle := object{"text/plain": text}
 	if _, err := format.Write(&document, "model.tex", m); err == nil && document.Len() <= mostTypeset {
-		if lines := displayedLines(document.String()); lines != "" {
-			bundle["text/latex"] = `$$\begin{aligned}` + lines + `\end{aligned}$$`
+		if formulas := displays(document.String()); formulas != "" {
+			bundle["text/latex"] = formulas
 		}
 	}
 	return bundle
 }
 
-// displayedLines returns the rows of all the align* environments of a LaTeX document.
-func displayedLines(document string) string {
-	var displays []string
-	for _, part := range strings.Split(document, `\begin{align*}`)[1:] {
-		rows, _, _ := strings.Cut(part, `\end{align*}`)
-		displays = append(displays, rows)
+// displays returns the rows of a LaTeX document as formulas that MathJax and KaTeX take,
+// or nothing if one row alone is too long.
+func displays(document string) string {
+	const longest = 4 << 10 // MathJax refuses a formula of 5 KB
+	const begin, end = `$$\begin{aligned}`, "\\end{aligned}$$\n"
+	var formulas []string
+	for _, row := range alignedRows(document) {
+		switch last := len(formulas) - 1; {
+		case len(row) > longest:
+			return ""
+		case last >= 0 && len(formulas[last])+len(row) <= longest:
+			formulas[last] += `\\` + row
+		default:
+			formulas = append(formulas, row)
+		}
 	}
-	return strings.Join(displays, `\\`)
+	if formulas == nil {
+		return ""
+	}
+	return begin + strings.Join(formulas, end+begin) + end
+}
+
+// alignedRows returns the rows of a document's align* environments. A matrix within a row has rows too.
+func alignedRows(document string) (rows []string) {
+	for _, part := range strings.Split(document, `\begin{align*}`)[1:] {
+		body, _, _ := strings.Cut(part, `\end{align*}`)
+		depth := 0
+		for piece := range strings.SplitSeq(body, `\\`) {
+			if depth > 0 {
+				rows[len(rows)-1] += `\\` + piece
+			} else {
+				rows = append(rows, piece)
+			}
+			depth += strings.Count(piece, `\begin{`) - strings.Count(piece, `\end{`)
+		}
+	}
+	return rows
 }

@@ -59,3 +59,21 @@ func TestATablesCellsStayText(t *testing.T) {
 		t.Error(page)
 	}
 }
+
+func TestALongModelIsTypesetInWholePieces(t *testing.T) {
+	const text = "var x[1..60]; disjunction d[i in 1..60] { case a { x[i] <= 0 }; case b { x[i] >= 1 } }"
+	m, err := interp.Load(t.Context(), "model", text, interp.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	typeset := modelBundle(m)["text/latex"].(string)
+	formulas := strings.Split(typeset, "$$\n$$")
+	if len(formulas) < 2 || strings.Count(typeset, `\veebar`) != 60 {
+		t.Fatal(typeset)
+	}
+	for _, formula := range formulas {
+		if len(formula) > 5000 || strings.Count(formula, `\begin`) != strings.Count(formula, `\end`) {
+			t.Error(formula)
+		}
+	}
+}
