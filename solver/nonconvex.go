@@ -6,10 +6,9 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/poll"
-	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/mip"
 	"github.com/conic-gdp/gdp/solver/internal/primal"
 	"github.com/conic-gdp/gdp/solver/internal/spatial"
+	"github.com/conic-gdp/gdp/solver/internal/toolbox"
 )
 
 // Nonconvex is the door through which package lib reaches the solvers for nonconvex problems.
@@ -25,15 +24,8 @@ func Nonconvex(ctx context.Context, q nonlinear.Request) (answer nonlinear.Answe
 	case nonlinear.Local, nonlinear.Polish, nonlinear.Rates:
 		return primal.Descend(ctx, q), nil
 	case nonlinear.Point:
-		return primal.Seek(ctx, q, explore), nil
+		return primal.Seek(ctx, q, toolbox.Standard().Explore), nil
 	default:
 		return spatial.Solve(ctx, q), nil
 	}
-}
-
-// explore is the primal.Master.
-func explore(ctx context.Context, p *conic.Problem, budget float64) ([]float64, float64) {
-	const nodes, perIteration = 200, 10
-	r := mip.Solve(ctx, p, conic.Options{NodeLimit: nodes, Gap: 1e-3})
-	return r.X, float64(r.Iterations+20) * float64(300+perIteration*(len(p.Vars)+len(p.Rows)))
 }

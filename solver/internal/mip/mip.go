@@ -55,6 +55,8 @@ type Search struct {
 	width int
 	// within is the neighbourhood, if this is the search of one.
 	within *neighbourhood
+	// allowance, if positive, is the work after which the nodes are given up on.
+	allowance float64
 	// unbounded is set once a node's convex relaxation has proved unbounded.
 	unbounded atomic.Bool
 

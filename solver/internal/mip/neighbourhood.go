@@ -1,6 +1,9 @@
 package mip
 
 import (
+	"context"
+	"math"
+
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
 )
@@ -8,8 +11,8 @@ import (
 // neighbourhood is a part of another search's model, searched for points alone.
 type neighbourhood struct {
 	form form
-	// ceiling is the cost to beat, and allowance the work after which the nodes are given up on.
-	ceiling, allowance float64
+	// ceiling is the cost to beat.
+	ceiling float64
 }
 
 // Limits bound the search of a neighbourhood.
@@ -24,8 +27,9 @@ type Limits struct {
 func (w *Worker) SearchWithin(box *domain.Domain, limits Limits) (complete bool) {
 	inner := &Search{
 		Toolbox: w.Toolbox, Given: w.Given, Exact: w.Exact, width: w.width,
-		Options: conic.Options{NodeLimit: limits.Nodes, Gap: w.Options.Gap},
-		within:  &neighbourhood{form: w.narrowed(box, nil), ceiling: w.Node.Cutoff(), allowance: limits.Work},
+		Options:   conic.Options{NodeLimit: limits.Nodes, Gap: w.Options.Gap},
+		within:    &neighbourhood{form: w.narrowed(box, nil), ceiling: w.Node.Cutoff()},
+		allowance: max(limits.Work, math.SmallestNonzeroFloat64),
 	}
 	r := inner.Run(w.Ctx)
 	for _, nested := range inner.workers {
@@ -47,4 +51,16 @@ func (w *Worker) CompleteAnywhere(x []float64) {
 	if fixIntegers(w.Global, w.Model.Integers, x) {
 		w.SearchWithin(w.Global, Limits{Nodes: 1})
 	}
+}
+
+// Explore looks for a good point of another problem within about the given work. It returns the
+// point, or nil, and the work spent.
+func (t Toolbox) Explore(ctx context.Context, p *conic.Problem, budget float64) (x []float64, work float64) {
+	const gap = 1e-3
+	s := &Search{Toolbox: t, Given: FromConic(p), Options: conic.Options{Gap: gap}, width: len(p.Vars), allowance: budget}
+	x = s.Run(ctx).X
+	for _, w := range s.workers {
+		work += w.Work
+	}
+	return x, work
 }

@@ -95,7 +95,7 @@ func (w *Worker) Expand(ctx context.Context, n *search.Node[state]) {
 	if w.Model == nil && n.Depth > 0 {
 		w.copyRoot()
 	}
-	if w.Nested() && w.Work > w.within.allowance {
+	if w.allowance > 0 && w.Work > w.allowance {
 		return
 	}
 	if n.Depth == 0 {
