@@ -37,6 +37,9 @@ func (g Gap) Error() string {
 // isText reports whether a column is meant as text. One that is at least half numbers is not, so that a slip
 // in it is reported at its cell.
 func (t *Table) isText(j int) bool {
+	if t.exact != nil {
+		return slices.ContainsFunc(t.exact, func(row []Value) bool { return isString(row[j]) })
+	}
 	switch {
 	case t.listed(t.text, j), t.holdsMonths(j):
 		return true
@@ -120,7 +123,7 @@ func (t *Table) texts(j int) (Column, error) {
 		if c.uncalculated {
 			return Column{}, errors.New(t.about(row, j, "%s", noValue(c)))
 		}
-		if c.text == "" {
+		if c.text == "" && t.exact == nil {
 			column.Gaps = append(column.Gaps, Gap{i, t, j})
 		}
 		column.Strings[i] = c.text

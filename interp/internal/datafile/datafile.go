@@ -131,6 +131,9 @@ func (r *reading) parse(data []byte) (Value, error) {
 	case ending != ".csv" && ending != ".tsv" && ending != ".txt" && ending != ".json":
 		return nil, r.errorf("read takes .csv, .tsv, .xlsx and .json files")
 	}
+	if t := r.exactly(data, ending); t != nil {
+		return t, nil
+	}
 	text, err := r.decode(data)
 	switch {
 	case err != nil:

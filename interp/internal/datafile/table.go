@@ -59,6 +59,10 @@ type Table struct {
 	numbered bool
 	rows     []row
 	usual    custom
+	// exact holds the values, row by row, of a table that gdp made or wrote. Nothing is guessed about those.
+	exact [][]Value
+	// Solved is set if the numbers come from a solve, whose last digits mean nothing.
+	Solved bool
 }
 
 // Columns returns the names in the header. Without a header they are "1", "2" and so on.

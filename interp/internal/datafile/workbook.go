@@ -48,6 +48,7 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 		return nil, r.errorf("this is not a sound .xlsx workbook: %w", err)
 	}
 	var chosen []row
+	var chosenSheet sheet
 	var name, doubt string
 	var names, tables []string
 	for _, s := range book.sheets {
@@ -64,7 +65,7 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 		}
 		isTable := len(rows) > 1 && slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
 		if len(chosen) == 0 || isTable && tables == nil || s.Name == r.sheet {
-			name, chosen, doubt = s.Name, rows, warning
+			name, chosen, chosenSheet, doubt = s.Name, rows, s, warning
 		}
 		if isTable {
 			tables = append(tables, s.Name)
@@ -81,6 +82,9 @@ func (r *reading) workbook(data []byte) (*Table, error) {
 	}
 	if doubt != "" {
 		r.notef("%s", doubt)
+	}
+	if t := r.exactSheet(book, chosenSheet); t != nil {
+		return t, nil
 	}
 	return r.table(chosen, likelyPoint)
 }
@@ -139,6 +143,11 @@ func partKey(name string) string {
 
 // scan calls read with a decoder of a part.
 func (b *workbook) scan(part string, read func(*xml.Decoder) error) error {
+	return b.open(part, func(r io.Reader) error { return read(xml.NewDecoder(r)) })
+}
+
+// open calls read with the contents of a part.
+func (b *workbook) open(part string, read func(io.Reader) error) error {
 	file := b.parts[partKey(part)]
 	if file == nil {
 		return fmt.Errorf("part %q: %w", part, fs.ErrNotExist)
@@ -152,7 +161,7 @@ func (b *workbook) scan(part string, read func(*xml.Decoder) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(read(xml.NewDecoder(content)), content.Close())
+	return errors.Join(read(content), content.Close())
 }
 
 func (b *workbook) decode(part string, into any) error {
@@ -168,8 +177,8 @@ func (b *workbook) links(part string) (map[string]string, error) {
 			Target string `xml:"Target,attr"`
 		} `xml:"Relationship"`
 	}
-	folder, name := path.Split(part)
-	err := b.decode(folder+"_rels/"+name+".rels", &list)
+	folder, _ := path.Split(part)
+	err := b.decode(linksPart(part), &list)
 	links := map[string]string{}
 	for _, link := range list.Links {
 		if !path.IsAbs(link.Target) {

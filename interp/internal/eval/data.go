@@ -136,6 +136,9 @@ func (e *Evaluator) column(at lang.Node, table Value, name string) Value {
 		rows := upTo(key.table.Rows())
 		rows.origin = &origin{column: key}
 		cached = cachedColumn{columnValue(rows, c), c.Gaps}
+		if exact, ok := key.table.Exact(name); ok {
+			cached.value = build([]*Set{rows}, rows.n, func(i int) Value { return e.fromData(at, exact[i]) })
+		}
 		e.columns[key] = cached
 	}
 	e.checkGaps(at, cached.gaps)

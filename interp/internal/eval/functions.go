@@ -27,6 +27,7 @@ var builtins = merged(
 	logicFunctions,
 	dataFunctions,
 	solutionFunctions,
+	reportFunctions,
 )
 
 // merged returns one table of all the families, no two of which may share a name.

@@ -157,7 +157,7 @@ func (e *Evaluator) settle(at lang.Node, v Value) Value {
 	case array, mapping:
 		if a := v.array(); a.numbers == nil {
 			settled := build(a.axes, a.Len(), func(i int) Value { return e.settle(at, a.At(i)) })
-			settled.kind = v.kind
+			settled.kind, settled.array().domain = v.kind, a.domain
 			return settled
 		}
 	}
@@ -191,13 +191,17 @@ const defaultNear = 1e-4
 // eachConstraint applies f to each constraint that the argument of a call names.
 func (e *Evaluator) eachConstraint(c *invocation, v Value, f func(*labelled) Value) Value {
 	e.checkFinished(c.Args[0], v)
-	return e.mapEach(v, func(v Value) Value {
+	results := e.mapEach(v, func(v Value) Value {
 		if v.kind != label || v.ref.(*labelled).objective {
 			panic(e.fault(c.Args[0], "`%s` takes the name of a constraint, but %s is %s", c.Func.Name, quote(c.Args[0]), e.describe(v)).
 				WithHint("name one as in `constraint budget: ...`"))
 		}
 		return f(v.ref.(*labelled))
 	})
+	if v.kind == array {
+		results.array().domain = v.array().domain
+	}
+	return results
 }
 
 func (e *Evaluator) dualOf(c *invocation) Value {

@@ -7,8 +7,4 @@ func (e *Evaluator) refuseUnsupported(s lang.Stmt) {
 	if o, ok := s.(*lang.Objective); ok && o.Then != nil {
 		e.fail(o.Then[0], "an objective after `then` is not supported")
 	}
-
-	if w, ok := s.(*lang.Write); ok && w.Value != nil {
-		e.fail(w.Value, "writing a value is not supported")
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/interp/internal/datafile"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -77,24 +78,22 @@ func CSV(w io.Writer, m *model.Model, x []float64) error {
 	_ = out.Write([]string{"variable", "value"})
 	for i, value := range x {
 		if v := &m.Vars[i]; !v.Helper {
-			_ = out.Write([]string{inert(v.Name), exact(value)})
+			_ = out.Write([]string{datafile.Inert(v.Name), exact(value)})
 		}
 	}
 	out.Flush()
 	return out.Error()
 }
 
-// inert keeps a spreadsheet from taking a name, or a piece of it after a semicolon or a
-// tab that it may split at, for a formula.
-func inert(name string) string {
-	var safe strings.Builder
-	starts := true
-	for _, r := range name {
-		if starts && strings.ContainsRune("=+-@", r) {
-			safe.WriteByte('\'')
+// PointTable returns a point as rows of name and value.
+func PointTable(m *model.Model, x []float64) *datafile.Table {
+	var rows [][]datafile.Value
+	for i, value := range x {
+		if v := &m.Vars[i]; !v.Helper {
+			rows = append(rows, []datafile.Value{v.Name, value})
 		}
-		starts = strings.ContainsRune(";\t\r\n", r) || starts && (r == ' ' || r == '"')
-		safe.WriteRune(r)
 	}
-	return safe.String()
+	t := datafile.NewTable("the solution", []string{"variable", "value"}, rows)
+	t.Solved = true
+	return t
 }

@@ -22,7 +22,7 @@ func (s *Series) width() int {
 }
 
 // Arrays writes arrays as tables. Those over the same indices stand side by side, and
-// one with two indices is a matrix if it fits.
+// one with two indices is a grid.
 func (p Page) Arrays(all []*Series) {
 	const indexRoom = 16
 	for pending, first := slices.Clone(all), true; len(pending) > 0; first = false {
@@ -79,7 +79,7 @@ func (p Page) sideBySide(group []*Series) {
 	}
 }
 
-// matrix writes a series with two indices as a grid, if it fills most of one that fits the page.
+// matrix writes a series with two indices as a grid, if it fills most of one.
 func (p Page) matrix(s *Series) bool {
 	const sparsest = 0.6
 	var labels [2][]string
@@ -94,7 +94,7 @@ func (p Page) matrix(s *Series) bool {
 			}
 		}
 	}
-	if len(s.Cells) == 0 || float64(len(s.Cells)) < sparsest*float64(len(labels[0]))*float64(len(labels[1])) || len(labels[1]) > p.Width/3 {
+	if len(s.Cells) == 0 || float64(len(s.Cells)) < sparsest*float64(len(labels[0]))*float64(len(labels[1])) {
 		return false
 	}
 	rows := make([][]string, len(labels[0]))
@@ -105,16 +105,40 @@ func (p Page) matrix(s *Series) bool {
 	for i, index := range s.Indices {
 		rows[places[0][index[0]]][1+places[1][index[1]]] = s.Cells[i]
 	}
-	var grid strings.Builder
-	trial := p
-	trial.Writer, trial.Tables = &grid, nil
-	header := append([]string{s.Name}, labels[1]...)
-	trial.Table(header, rows, 1)
-	for line := range strings.Lines(grid.String()) {
-		if !strings.Contains(line, "\x1b") && columns(line) > p.Width {
-			return false
+	p.grid(append([]string{s.Name}, labels[1]...), rows)
+	return true
+}
+
+// grid writes a table in as many blocks of columns as the page's width calls for. The first column stands in each.
+func (p Page) grid(header []string, rows [][]string) {
+	const mostShortBlocks = 3
+	widths := make([]int, len(header))
+	for j := range header {
+		if j > 0 {
+			alignPoints(rows, j)
+		}
+		widths[j] = len("  ") + columns(header[j])
+		for _, row := range rows {
+			widths[j] = max(widths[j], len("  ")+columns(row[j]))
 		}
 	}
-	p.Table(header, rows, 1)
-	return true
+	for from, blocks := 1, 0; from < len(header); blocks++ {
+		if p.Rows > 0 && blocks == mostShortBlocks {
+			p.Note("  ... %d more columns; %s shows them all", len(header)-from, p.More)
+			return
+		}
+		to, room := from+1, p.Width-widths[0]-widths[from]
+		for ; to < len(header) && widths[to] < room; to++ {
+			room -= widths[to]
+		}
+		block := make([][]string, len(rows))
+		for i, row := range rows {
+			block[i] = slices.Concat(row[:1], row[from:to])
+		}
+		if blocks > 0 && p.Tables == nil {
+			fmt.Fprintln(p)
+		}
+		p.Table(slices.Concat(header[:1], header[from:to]), block, 1)
+		from = to
+	}
 }

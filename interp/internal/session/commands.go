@@ -141,6 +141,10 @@ func (s *Session) rehearse(ctx context.Context, stmt lang.Stmt) error {
 		asked = c.Args
 	case *lang.Command:
 		asked = c.Args
+	case *lang.Write:
+		if c.Value != nil {
+			asked = []lang.Expr{c.Value}
+		}
 	case *lang.Assert:
 		asked = []lang.Expr{c.Cond}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 
 	"github.com/conic-gdp/gdp/internal/textfile"
@@ -77,4 +78,24 @@ func (s *Session) writeModelFile(path string, m *model.Model) (written *format.W
 		return nil, err
 	}
 	return written, nil
+}
+
+func (s *Session) writeBytes(path string, data []byte) error {
+	return s.writeFile(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// readIfThere returns the contents of a file that is about to be changed, or nothing if there is none.
+func (s *Session) readIfThere(path string) ([]byte, error) {
+	stat := os.Stat
+	if s.config.Files != nil {
+		stat = func(path string) (fs.FileInfo, error) { return fs.Stat(s.config.Files, filepath.ToSlash(path)) }
+	}
+	info, err := stat(path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
+		return nil, nil
+	}
+	return s.readBytes(path)
 }

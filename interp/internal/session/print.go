@@ -4,11 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/conic-gdp/gdp/interp/internal/datafile"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -62,8 +59,12 @@ func (s *Session) display(p report.Page, values []shown) {
 		}
 	}
 	for _, v := range values {
-		if t, isTable := v.AsTable(); isTable {
-			arrays = append(arrays, columns(t)...)
+		if t, isTable := v.AsTable(); isTable && t.IsExact() {
+			flush()
+			p.MadeTable(t)
+			continue
+		} else if isTable {
+			arrays = append(arrays, report.Columns(t)...)
 			continue
 		}
 		a, isArray := v.AsArray()
@@ -99,26 +100,6 @@ func (s *Session) series(v shown, a *eval.Array, most int) *report.Series {
 		series.Indices[i], series.Cells[i] = a.Index(i), s.cell(a.At(i), v.measured, most)
 	}
 	return series
-}
-
-// columns returns the columns of a table, each with its rows counted from 1.
-func columns(t *datafile.Table) (all []*report.Series) {
-	rows := make([][]string, t.Rows())
-	for i := range rows {
-		rows[i] = []string{strconv.Itoa(i + 1)}
-	}
-	for _, name := range t.Columns() {
-		column, err := t.Column(name)
-		cells := column.Strings
-		for _, x := range column.Numbers {
-			cells = append(cells, report.Number(x))
-		}
-		if err != nil { // the column says why when it is asked for by name
-			cells = slices.Repeat([]string{"?"}, len(rows))
-		}
-		all = append(all, &report.Series{Name: name, Indices: rows, Cells: cells})
-	}
-	return all
 }
 
 // cell writes a value on one line, with at most so many members of a list if that is not zero.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -32,11 +31,7 @@ func (s *Session) save(ctx context.Context, stmt *lang.Command) error {
 	if err != nil {
 		return err
 	}
-	err = s.writeFile(path, func(w io.Writer) error {
-		_, err := io.WriteString(w, script)
-		return err
-	})
-	if err != nil {
+	if err := s.writeBytes(path, []byte(script)); err != nil {
 		return err
 	}
 	if s.interactive() {

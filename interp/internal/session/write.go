@@ -4,8 +4,10 @@ import (
 	"context"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/interp/internal/datafile"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -36,22 +38,19 @@ func (s *Session) write(ctx context.Context, stmt *lang.Write) error {
 	if err != nil {
 		return err
 	}
-	o, err := s.options(ctx, stmt.Using, stmt.With)
-	if err != nil {
-		return err
-	}
 	f, known := format.Of(path)
 	switch ending := strings.ToLower(filepath.Ext(path)); {
+	case stmt.Value != nil:
+		err = s.writeValue(ctx, stmt, path)
 	case known && f.CanWrite():
-		if err := s.checkWhole(false); err != nil {
-			return err
-		}
-		err = s.writeModel(ctx, path, s.Model(), o)
+		err = s.writeOwnModel(ctx, stmt, path)
 	case ending == ".csv" || ending == ".json":
-		err = s.writeSolution(stmt, path, ending)
+		err = s.writeSolution(ctx, stmt, path, ending)
+	case slices.Contains(datafile.Endings(), ending):
+		err = s.writeSolutionTable(ctx, stmt, path)
 	default:
 		return lang.Errorf(stmt.Path, "the ending of the file's name must say what to write").
-			WithHint("a model: %s; a solution: .csv .json", WritableEndings())
+			WithHint("a model: %s; a solution: %s", WritableEndings(), strings.Join(datafile.Endings(), " "))
 	}
 	if err == nil && s.interactive() {
 		s.page().Note("  wrote %s", path)
@@ -59,8 +58,22 @@ func (s *Session) write(ctx context.Context, stmt *lang.Write) error {
 	return err
 }
 
-func (s *Session) writeSolution(at lang.Node, path, ending string) error {
-	out, err := s.solved(at)
+func (s *Session) writeOwnModel(ctx context.Context, stmt *lang.Write, path string) error {
+	o, err := s.options(ctx, stmt.Using, stmt.With)
+	if err != nil {
+		return err
+	}
+	if err := s.checkWhole(false); err != nil {
+		return err
+	}
+	return s.writeModel(ctx, path, s.Model(), o)
+}
+
+func (s *Session) writeSolution(ctx context.Context, stmt *lang.Write, path, ending string) error {
+	if _, err := s.options(ctx, stmt.Using, stmt.With); err != nil {
+		return err
+	}
+	out, err := s.solved(stmt)
 	if ending == ".json" && s.last != nil {
 		out, err = s.last, nil
 	}
