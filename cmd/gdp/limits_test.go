@@ -38,6 +38,11 @@ func TestLimitsRefuseWithinACapOnMemoryAndTime(t *testing.T) {
 		"signs":             {"var x\nminimize " + strings.Repeat("-", 100_000) + "x", "nested more than 1000 deep"},
 		"calls":             {chain(3000, "exp(a%d)"), "too many levels of nesting"},
 		"recursion":         {"func f(n) = f(n + 1)\nparam p = f(1)", "1000"},
+		"a set of pairs":    {"set P = {(i, j) for i in 1..100000, j in 1..100000}", "too many members in a set"},
+		"nested loops":      {"param n = 1e5\nvar x[1..n]\nfor i in 1..n { for j in 1..n { x[i] + x[j] <= 1 } }", "too many constraints"},
+		"a sum":             {"set I = 1..1e5\nvar x[I]\nminimize sum(x[i] * x[j] for i in I, j in I)", "too many rounds"},
+		"a sum of sums":     {"set I = 1..1e5\nvar x[I]\nminimize sum(sum(x[i] * x[j] for j in I) for i in I)", "too many terms"},
+		"an unknown size":   {"option model_memory = 30\nset P = {(i, j) for i in 1..1e5, j in 1..1e5 if i != j}", "more than 30 MB of memory"},
 		"a cycle of files":  {`include "model.gdp"`, "includes itself"},
 	} {
 		t.Run(name, func(t *testing.T) {

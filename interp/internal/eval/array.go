@@ -184,6 +184,11 @@ func (e *Evaluator) stack(at lang.Node, a *Array) Value {
 
 // list returns the items, with any generator spelt out, as a vector.
 func (e *Evaluator) list(items []lang.Expr) *Array {
+	if len(items) > 0 {
+		if g, generated := items[len(items)-1].(*lang.Generator); generated && len(g.Domain.Bindings) > 1 {
+			e.limit(g, e.foreseeItems(g), MaxElements, "elements in an array")
+		}
+	}
 	a, total := &Array{}, 0.0
 	e.eachItem(items, func(at lang.Expr, v Value) {
 		e.tally(at, &total, v)

@@ -24,6 +24,7 @@ type assignment struct {
 	whole         Value // broken unless the whole was given
 	keys          Set
 	elements      []Value
+	solved        bool // as in entry
 }
 
 // of returns the assignment to the name of a declaration, or nil.
@@ -59,6 +60,7 @@ func (e *Evaluator) applyAssignment(en *entry) {
 	if a == nil {
 		return
 	}
+	en.solved = a.solved
 	if a.whole.kind != broken {
 		en.value = a.whole
 	}
@@ -135,14 +137,17 @@ func (e *Evaluator) holder(name string) (*entry, *scope) {
 func (e *Evaluator) Assign(ctx context.Context, s lang.Stmt) (topName string, err error) {
 	err = e.question(ctx, func() {
 		e.stmt = s
+		uses := e.solvedUses
 		name := DataName(s)
 		if update, ok := s.(*lang.Update); ok {
 			name = e.update(update)
 		} else {
 			e.assignWhole(name, e.redeclared(s))
 		}
-		if _, in := e.holder(name.Name); in == e.top {
-			topName = name.Name
+		en, in := e.holder(name.Name)
+		en.solved = en.solved || e.solvedUses != uses
+		if in == e.top {
+			topName, e.assigned.of(en.name).solved = name.Name, en.solved
 		}
 	})
 	return topName, err

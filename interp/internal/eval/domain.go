@@ -135,6 +135,9 @@ func (e *Evaluator) narrow(b *lang.Binding, source Value) (positions []int, narr
 func (e *Evaluator) eachItem(items []lang.Expr, visit func(lang.Expr, Value)) {
 	for _, item := range items {
 		if g, ok := item.(*lang.Generator); ok {
+			if len(g.Domain.Bindings) > 1 {
+				e.limit(g, e.foreseeItems(g), MaxRounds, "rounds in a generator")
+			}
 			e.each(g.Domain, func() { visit(g.Body, e.eval(g.Body)) })
 		} else {
 			visit(item, e.eval(item))

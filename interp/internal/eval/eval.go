@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/memory"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -62,10 +63,13 @@ type Evaluator struct {
 	spare   []*invocation
 	faults  lang.Errors
 	failed  int // counts statements that failed, with a message or without
+	looks   int // how often the context has been looked at
+	budget  memory.Budget
 	steps   int
 	cursor  cursor
 
 	draws, readings int        // count the random numbers drawn and the results read
+	solvedUses      int        // counts the results read, and the names read that were worked out from one
 	generator       *rand.Rand // draws from random
 	asked           rand.PCG
 	solution        *Solution
@@ -123,7 +127,7 @@ func (e *Evaluator) Seed(seed uint64) {
 // broken, so the caller may go on to find other faults, or Restore an earlier Checkpoint.
 func (e *Evaluator) Run(ctx context.Context, stmt lang.Stmt) error {
 	if e.origin == nil {
-		e.Begin(stmt)
+		e.Begin(stmt, false)
 		defer e.Abandon()
 	}
 	return e.attempt(ctx, func() { e.statement(stmt) })

@@ -16,11 +16,11 @@ var reportFunctions = family{
 
 // reported returns the value of an argument, and whether it came from a solve.
 func (e *Evaluator) reported(x lang.Expr) (v Value, solved bool) {
-	valued, readings := e.valued, e.readings
+	valued, uses := e.valued, e.solvedUses
 	e.valued = e.hasPoint()
 	v = e.eval(x)
 	e.valued = valued
-	return v, e.readings != readings
+	return v, e.solvedUses != uses
 }
 
 // formatOf fills the fields of a template: {} takes the next argument, {1} the second, and a colon starts a report.Field.

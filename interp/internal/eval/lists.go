@@ -30,12 +30,17 @@ var listFunctions = family{
 
 // sumOf adds each term as it is made, so a generator is never listed.
 func (e *Evaluator) sumOf(c *invocation) Value {
-	sum := e.adder()
+	const long = 1000
+	sum, foreseen := e.adder(), false
 	e.eachItem(c.Args, func(at lang.Expr, v Value) {
 		if v.kind == array {
 			e.doubtSum(c, at, v.array())
 		}
 		e.addAll(at, &sum, v)
+		if !foreseen && len(e.pending)-sum.base+len(sum.calls) > long {
+			foreseen = true
+			e.limit(c, e.foreseeTerms(c.Call), MaxTerms, "terms")
+		}
 	})
 	return e.total(c, &sum)
 }

@@ -70,9 +70,10 @@ func (e *Evaluator) nextSerial() int {
 	return e.serial
 }
 
-// Begin starts a top-level statement. End or Abandon must follow.
-func (e *Evaluator) Begin(stmt lang.Stmt) {
-	e.opened = opened{origin: stmt, ordinal: e.nextSerial(), begun: e.Checkpoint()}
+// Begin starts a top-level statement. End or Abandon must follow. Unless it is watched, what it reads
+// is not noted, and its part cannot be reused.
+func (e *Evaluator) Begin(stmt lang.Stmt, watched bool) {
+	e.opened = opened{origin: stmt, ordinal: e.nextSerial(), begun: e.Checkpoint(), reads: reads{readsAll: !watched}}
 }
 
 // Abandon ends a statement whose part is not wanted.
@@ -134,13 +135,16 @@ func (e *Evaluator) dataRead() (data []dependency) {
 // find looks a name up in one of a scope's tables, and notes what the statement thereby depends on.
 func (e *Evaluator) find(s *scope, t *table, name string) *entry {
 	en := t.find(name)
+	if en != nil && en.solved {
+		e.solvedUses++
+	}
 	if s != e.top {
 		return en
 	}
 	if en != nil && en.outdated && e.careful {
 		panic(outdated{})
 	}
-	if e.origin != nil {
+	if e.origin != nil && !e.readsAll {
 		e.noteRead(en, name, t == &s.labels)
 	}
 	return en

@@ -24,6 +24,8 @@ type entry struct {
 	hides int       // the earlier entry of this name, counted from 1
 	// family is set if the value gathers the declarations of a loop.
 	family bool
+	// solved is set if the value was worked out from a solution, so that its last digits mean nothing.
+	solved bool
 
 	// What follows matters for the names of the top level, and is described in part.go and assign.go.
 	decl     lang.Stmt // the declaration itself, which may stand in a block
@@ -258,9 +260,11 @@ func (e *Evaluator) declare(d declaration, compute func() Value) {
 	if e.isOverwritten(d.Name) {
 		return
 	}
+	uses := e.solvedUses
 	v := compute()
+	en.solved = e.solvedUses != uses
 	if e.scope.owner != nil {
-		e.gather(d, v)
+		e.gather(d, v, en.solved)
 	}
 	en.value, en.declared = v, v
 }
@@ -288,7 +292,7 @@ func (e *Evaluator) checkFresh(d declaration) {
 }
 
 // gather files what a round of a loop declared under the loop's indices, for use outside it.
-func (e *Evaluator) gather(d declaration, v Value) {
+func (e *Evaluator) gather(d declaration, v Value, solved bool) {
 	owned := d.in(e.scope.owner)
 	en := owned.find(d.Name.Name)
 	key := slices.Clone(e.scope.key)
@@ -301,6 +305,7 @@ func (e *Evaluator) gather(d declaration, v Value) {
 		owned.add(entry{name: d.Name, value: arrayValue(&Array{axes: []*Set{{}}, growing: true}), by: e.origin, family: true})
 		en = owned.find(d.Name.Name)
 	}
+	en.solved = en.solved || solved
 	all := en.value.array()
 	for i := range elements.Len() {
 		key = elements.key(key[:len(e.scope.key)], i)

@@ -288,6 +288,7 @@ func (e *Evaluator) rangeOf(x *lang.Range) Value {
 }
 
 func (e *Evaluator) setLiteral(x *lang.Set) Value {
+	e.foreseeSet(x)
 	s := &Set{}
 	e.eachItem(x.Items, func(at lang.Expr, v Value) { e.insert(at, s, v) })
 	return setValue(s)

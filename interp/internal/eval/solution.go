@@ -62,6 +62,7 @@ func (e *Evaluator) solved(at lang.Node, needsPoint bool) *Solution {
 		e.fail(at, "%s has no value: the last solve gave no point, with status %s", quote(at), s.Status)
 	}
 	e.readings++
+	e.solvedUses++
 	return e.solution
 }
 

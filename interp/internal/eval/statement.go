@@ -117,9 +117,14 @@ func (e *Evaluator) branch(s *lang.If) {
 }
 
 func (e *Evaluator) loop(s *lang.For) {
-	failed := e.failed
+	failed, before := e.failed, e.constraints
+	constraints, variables := e.foreseeStatements(s, nil)
+	e.limit(s.Domain, variables, MaxVariables, "variables")
 	e.eachRound(s, func() {
 		e.statements(s.Body)
+		if e.constraints > before { // until then it may be a test of constants, which adds nothing
+			e.limit(s.Domain, constraints, MaxConstraints, "constraints")
+		}
 		e.stopAfterFault(failed)
 	})
 }

@@ -52,7 +52,7 @@ func (p Page) Note(format string, args ...any) {
 // Printable keeps the control characters of a file, other than line ends and tabs, from the terminal.
 func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' || unicode.Is(unicode.Bidi_Control, r) {
 			return unicode.ReplacementChar
 		}
 		return r

@@ -67,10 +67,8 @@ func builds(stmt lang.Stmt) bool {
 // admit runs a top-level statement, and logs it if it builds the model. At the prompt, and where a
 // declaration is to replace an older one, a failure changes nothing.
 func (s *Session) admit(ctx context.Context, en *entry) (err error) {
-	if !s.assigns(en.stmt, false) {
-		if err := s.catchUp(ctx); err != nil {
-			return err
-		}
+	if err := s.prepare(ctx, en.stmt); err != nil {
+		return err
 	}
 	before, readings := s.mark(), s.ev.Readings()
 	kept := false
@@ -82,7 +80,7 @@ func (s *Session) admit(ctx context.Context, en *entry) (err error) {
 		}
 	}()
 	s.entry = en
-	s.ev.Begin(en.stmt)
+	s.ev.Begin(en.stmt, !s.following.off)
 	err = s.perform(ctx, en.stmt)
 	if errors.Is(err, errPaused) {
 		ctx = context.WithoutCancel(ctx)
@@ -99,6 +97,22 @@ func (s *Session) admit(ctx context.Context, en *entry) (err error) {
 	s.record(en, before.last)
 	s.noteChange(ctx, before)
 	return err
+}
+
+// prepare brings the model up to date for a statement, unless that only assigns.
+func (s *Session) prepare(ctx context.Context, stmt lang.Stmt) error {
+	if s.following.off {
+		found := (&walk{Session: s}).survey(stmt)
+		if !found.assigns && !found.steers {
+			return nil
+		}
+		s.following.off = false
+		return s.follow(ctx)
+	}
+	if s.assigns(stmt, false) {
+		return nil
+	}
+	return s.catchUp(ctx)
 }
 
 // conclude brings the model up to date after a statement that may have assigned names. A script's
@@ -118,7 +132,9 @@ func (s *Session) record(en *entry, read *outcome) {
 	if !en.final && !builds(en.stmt) {
 		return
 	}
-	en.part = s.ev.End(en.final, false)
+	if !s.following.off || en.final {
+		en.part = s.ev.End(en.final, false)
+	}
 	if en.final && en.part.Empty() && en.settings == nil {
 		return
 	}
@@ -128,6 +144,9 @@ func (s *Session) record(en *entry, read *outcome) {
 	s.noteOrigin(en)
 	s.log = append(s.log, en)
 	s.following.marked = nil
+	if en.solved {
+		s.solvedLog = len(s.log)
+	}
 }
 
 // mark is the state of a session between two top-level statements.

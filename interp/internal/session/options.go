@@ -15,11 +15,12 @@ import (
 
 // These options steer the session and not the solver.
 var (
-	quietOption = run.Topic{Name: "quiet", Summary: "keeps solve and relax from printing their verdict; false unless set", Values: []string{"true", "false"}}
-	seedOption  = run.Topic{Name: "seed", Summary: "restarts the numbers that uniform and normal draw; 0 unless set", Values: []string{"7"}}
+	memoryOption = run.Topic{Name: "model_memory", Summary: "megabytes in use at which making the model is given up; 4000 unless set, and less on a small machine", Values: []string{"16000"}}
+	quietOption  = run.Topic{Name: "quiet", Summary: "keeps solve and relax from printing their verdict; false unless set", Values: []string{"true", "false"}}
+	seedOption   = run.Topic{Name: "seed", Summary: "restarts the numbers that uniform and normal draw; 0 unless set", Values: []string{"7"}}
 )
 
-func optionTopics() []run.Topic { return append(run.Settings(), quietOption, seedOption) }
+func optionTopics() []run.Topic { return append(run.Settings(), memoryOption, quietOption, seedOption) }
 
 func topicNames(topics []run.Topic) []string {
 	names := make([]string, len(topics))
@@ -35,6 +36,10 @@ func (c Setting) apply(o *run.Options) error {
 	case seedOption.Name:
 		if _, err := strconv.ParseUint(c.Value, 10, 64); err != nil {
 			return fmt.Errorf("option seed takes a whole number that is at least 0, not %q", c.Value)
+		}
+	case memoryOption.Name:
+		if megabytes, err := strconv.ParseInt(c.Value, 10, 32); err != nil || megabytes < 1 {
+			return fmt.Errorf("option model_memory takes a whole number of megabytes that is at least 1, not %q", c.Value)
 		}
 	case quietOption.Name:
 		if _, err := strconv.ParseBool(c.Value); err != nil {
@@ -95,6 +100,20 @@ func (s *Session) adopt(settings []Setting) {
 	for _, c := range settings {
 		s.settings = including(s.settings, c)
 	}
+	if len(settings) > 0 {
+		s.limitMemory()
+	}
+}
+
+// limitMemory gives the evaluator the budget that the options in force ask for.
+func (s *Session) limitMemory() {
+	var megabytes int64
+	for _, c := range slices.Concat(s.settings, s.config.Options) {
+		if c.Name == memoryOption.Name {
+			megabytes, _ = strconv.ParseInt(c.Value, 10, 32) // apply has checked it
+		}
+	}
+	s.ev.LimitMemory(megabytes << 20)
 }
 
 // including returns a copy of some settings in which c replaces any of its name.

@@ -13,6 +13,8 @@ import (
 
 // following is how far the model has followed the assignments to its params and sets.
 type following struct {
+	// off is set while a file is read for its model and has had nothing that might assign. No parts are kept, which saves memory.
+	off bool
 	// marked are the assigned names whose dependents the evaluator knows to be outdated.
 	marked []string
 	// cause is the last assignment, and failure the error of a statement that could not follow.
@@ -120,6 +122,7 @@ func (r *replay) all(ctx context.Context, log []*entry) error {
 			r.settings = settings
 		}
 		r.setOutcome(r.last)
+		r.limitMemory()
 	}()
 	r.cursor, r.settings = cursor{replaying: true, loop: outer.loop}, nil
 	r.done, r.waiting = make([]*entry, 0, len(log)), map[string][]stalled{}
@@ -212,7 +215,7 @@ func (r *replay) add(ctx context.Context, en *entry) error {
 	readings := r.ev.Readings()
 	r.entry, en.next, en.readings, en.settings = en, 0, nil, nil
 	r.ev.SetSolution(en.read.values())
-	r.ev.Begin(en.stmt)
+	r.ev.Begin(en.stmt, true)
 	err := r.perform(ctx, en.stmt)
 	en.part = r.ev.End(false, err != nil)
 	en.readCount = r.ev.Readings() - readings

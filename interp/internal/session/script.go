@@ -101,7 +101,7 @@ func (s *Session) showOutcome(out *outcome, more string) {
 
 // ReadModel runs a script up to its first solve, without its commands that print or write.
 func (s *Session) ReadModel(ctx context.Context, source *lang.Source) (*model.Model, error) {
-	s.modelOnly = true
+	s.modelOnly, s.following.off = true, true
 	if err := s.Run(ctx, source); err != nil && !errors.Is(err, errModelEnds) {
 		return nil, err
 	}

@@ -109,6 +109,7 @@ func (s *Session) clear() {
 		ReadBytes: s.readBytes, Read: s.noteRead, Reading: s.noteReading, Watch: s.config.watch,
 	})
 	s.seed(s.config.Options)
+	s.limitMemory()
 }
 
 // Model returns the model as it stands.
@@ -207,7 +208,7 @@ func (s *Session) statements(ctx context.Context, list []lang.Stmt) error {
 			return err
 		}
 		faults = append(faults, found...)
-		if _, ends := errors.AsType[abandoned](err); ends {
+		if _, ends := errors.AsType[abandoned](err); ends || errors.Is(err, eval.ErrMemory) {
 			return abandoned{faults}
 		}
 	}

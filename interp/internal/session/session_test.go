@@ -265,7 +265,7 @@ func TestHelpAndManualCoverEveryWord(t *testing.T) {
 	if diff := cmp.Diff(eval.Functions(), slices.Compact(listed)); diff != "" {
 		t.Errorf("the manual's table of functions: %s", diff)
 	}
-	for _, limit := range []int{eval.MaxElements, eval.MaxVariables, eval.MaxConstraints, eval.MaxTerms, eval.MaxNesting, eval.MaxRecursion, lang.MaxDepth, maxIncludeDepth} {
+	for _, limit := range []int{eval.MaxElements, eval.MaxVariables, eval.MaxConstraints, eval.MaxTerms, eval.MaxRounds, eval.MaxNesting, eval.MaxRecursion, lang.MaxDepth, maxIncludeDepth} {
 		if !strings.Contains(strings.ReplaceAll(language, ",", ""), fmt.Sprintf("| %d |", limit)) {
 			t.Errorf("the manual lacks the limit %d", limit)
 		}

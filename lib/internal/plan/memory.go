@@ -3,9 +3,9 @@ package plan
 import (
 	"context"
 	"errors"
-	"runtime"
-	"runtime/metrics"
 	"time"
+
+	"github.com/conic-gdp/gdp/internal/memory"
 )
 
 // errMemory is the cause with which a job's context ends at the memory limit.
@@ -19,15 +19,9 @@ func withMemoryLimit(parent context.Context, limit int64) (context.Context, func
 	go func() {
 		ticker := time.NewTicker(memoryPeriod)
 		defer ticker.Stop()
-		// Garbage does not count, so a collection comes before the verdict; the margin keeps those rare.
-		for suspicious := limit; ; {
-			if heapBytes() > suspicious {
-				runtime.GC()
-				live := heapBytes()
-				if live > limit {
-					cancel(errMemory)
-				}
-				suspicious = max(limit, live+limit/8)
+		for budget := (memory.Budget{Limit: limit}); ; {
+			if budget.Exceeded(0) {
+				cancel(errMemory)
 			}
 			select {
 			case <-ctx.Done():
@@ -37,10 +31,4 @@ func withMemoryLimit(parent context.Context, limit int64) (context.Context, func
 		}
 	}()
 	return ctx, func() { cancel(nil) }
-}
-
-func heapBytes() int64 {
-	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
-	metrics.Read(sample)
-	return int64(sample[0].Value.Uint64())
 }
