@@ -38,7 +38,12 @@ func (e *Error) Error() string {
 	if e.Hint != "" {
 		text += "\n  hint: " + strings.ReplaceAll(e.Hint, "\n", "\n        ")
 	}
-	return text
+	// A message may quote a name or a cell of some file.
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = printable(line)
+	}
+	return strings.Join(lines, "\n")
 }
 
 // Errors is the independent faults of one source, in order.
