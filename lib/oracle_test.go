@@ -124,9 +124,12 @@ func bigValue(e model.Expr, x []float64) (value *big.Float, size float64) {
 func bigCall(c *model.Call, x []float64) *big.Float {
 	args := make([]*big.Float, len(c.Args))
 	for i, arg := range c.Args {
-		if args[i], _ = bigValue(arg, x); args[i] == nil {
+		value, size := bigValue(arg, x)
+		// What is left where terms cancel to their last digit is only the rounding of the model's numbers.
+		if value == nil || value.Sign() != 0 && math.Abs(float(value)) < 1e-14*size {
 			return nil
 		}
+		args[i] = value
 	}
 	a, last := args[0], args[len(args)-1]
 	abs := func(a *big.Float) *big.Float { return number(0).Abs(a) }

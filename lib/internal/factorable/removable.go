@@ -90,6 +90,8 @@ func (b *builder) differenceOver(rise int32, run model.Expr) (d difference, rati
 	d = difference{f: nonlinear.Def{Op: defs[0].Op, P: defs[0].P, Curve: defs[0].Curve}, u: b.spelt(defs[0].A), scale: sum.Linear[0].Coef}
 	top, bottom, isRatio := b.ratioOf(defs[0].A)
 	switch {
+	case d.u.IsConstant():
+		return d, 0, false
 	case len(defs) == 2:
 		d.v = b.spelt(defs[1].A)
 		ok = defs[1].Op == d.f.Op && defs[1].P == d.f.P && defs[1].Curve == d.f.Curve && sum.Const == 0 && agree(sum.Linear[1].Coef, -d.scale)
