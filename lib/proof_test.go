@@ -79,6 +79,11 @@ func TestPoles(t *testing.T) {
 		awkward{text: "var x in [0, 9]; minimize log(x) - x^2", optimum: math.Inf(-1)},
 		awkward{text: "var x in [0, 3]; maximize 1 / sqrt(x) + x^2", optimum: math.Inf(1)},
 		awkward{text: "var x, y in [0, 2]; maximize x*y - log(x) + softplus(x)", optimum: math.Inf(1)},
+		awkward{text: "var x in [0, 5]; minimize 1 / (3*x - 7) + x", optimum: math.Inf(-1)},
+		awkward{text: "var x in [0, 5]; var y in [1, 2]; maximize y^2 - log(x - y)", optimum: math.Inf(1)},
+		awkward{text: "var x in [0, 2]; maximize tan(x) + x", optimum: math.Inf(1)},
+		awkward{text: "var x in [0, 1.5]; maximize tan(x) - x^2", optimum: math.Tan(1.5) - 2.25},
+		awkward{text: "var x in [0, 2e-8]; maximize (1e8 * x * log(1e8 * x))^2", optimum: 4 * math.Ln2 * math.Ln2},
 		awkward{text: "var x in [1e-30, 4]; maximize 3*x^2 - log(x)", optimum: 30 * math.Ln10, using: "factorable"},
 	)
 	awkward{text: "var x in [1, 5]; maximize x^2 - log(x - 1)", optimum: math.Inf(1), using: "rpt"}.check(t, false)

@@ -80,16 +80,29 @@ func (b *builder) merged(m *monomial) []factor {
 				continue
 			}
 		}
-		if d := b.definition(f.v); d != nil && d.Op == nonlinear.Log && f.power > 0 && atom.IsWhole(f.power) {
-			if at := slices.Index(out, factor{d.A, f.power}); at >= 0 {
-				m.coef *= math.Pow(-1, f.power)
-				out[at].v = b.define(nonlinear.Def{Op: nonlinear.Entropy, A: d.A})
-				continue
-			}
+		if b.mergeEntropy(m, out, f) {
+			continue
 		}
 		out = append(out, f)
 	}
 	return slices.DeleteFunc(out, func(f factor) bool { return f.power == 0 })
+}
+
+// mergeEntropy joins a whole power of log(k·x) to the same power of x, if that is among the factors.
+func (b *builder) mergeEntropy(m *monomial, factors []factor, f factor) bool {
+	d := b.definition(f.v)
+	if d == nil || d.Op != nonlinear.Log || f.power <= 0 || !atom.IsWhole(f.power) {
+		return false
+	}
+	argument := d.A
+	for i, other := range factors {
+		if k := multipleOf(b.spelt(argument), b.spelt(other.v)); k > 0 && other.power == f.power {
+			m.coef *= math.Pow(-k, -f.power)
+			factors[i].v = b.define(nonlinear.Def{Op: nonlinear.Entropy, A: argument})
+			return true
+		}
+	}
+	return false
 }
 
 // product lowers a nest of products, powers and exponentials to a chain of products of two.

@@ -130,7 +130,7 @@ func agree(a, b float64) bool { return math.Abs(a-b) <= agreement*math.Abs(a) }
 
 // multipleOf returns the k for which the affine expression a is k·b, or 0.
 func multipleOf(a, b model.Expr) float64 {
-	if len(a.Linear) != len(b.Linear) {
+	if len(a.Linear) != len(b.Linear) || len(a.Linear) == 0 {
 		return 0
 	}
 	k := a.Linear[0].Coef / b.Linear[0].Coef

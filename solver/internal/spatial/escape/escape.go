@@ -51,7 +51,8 @@ func Find(p *nonlinear.Problem, x, hint []float64) (ray []float64, proved bool) 
 			return scaledToOne(ray), true
 		}
 	}
-	return nil, escapes(p, x, powerCurve(p, x))
+	curves := append(poleCurves(p, x), powerCurve(p, x))
+	return nil, slices.ContainsFunc(curves, func(curve []series) bool { return escapes(p, x, curve) })
 }
 
 func scaledToOne(v []float64) []float64 {

@@ -157,7 +157,8 @@ func approach(d *nonlinear.Def, values []series) float64 {
 // converges reports whether a function with no series of its own has arguments that settle inside its
 // domain. It leaves their limits in scratch.
 func converges(d *nonlinear.Def, values []series, scratch []float64) bool {
-	if d.Op == nonlinear.Pow || d.Op == nonlinear.Log || d.Op == nonlinear.Entropy || d.Op == nonlinear.Abs {
+	if d.Op == nonlinear.Pow || d.Op == nonlinear.Log || d.Op == nonlinear.Entropy || d.Op == nonlinear.Abs ||
+		d.Op == nonlinear.Huber && values[d.A].order() < 0 {
 		return false
 	}
 	settled := true
@@ -180,6 +181,9 @@ func define(d *nonlinear.Def, values []series, scratch []float64) series {
 		value, ok := values[v].constant()
 		scratch[v], fixed = value, fixed && ok
 	})
+	if value, atPole := tangentAtPole(d, values[d.A]); atPole {
+		return value
+	}
 	switch a := values[d.A]; {
 	case fixed:
 		return exactly(term{d.Value(scratch), 0})
@@ -203,6 +207,8 @@ func define(d *nonlinear.Def, values []series, scratch []float64) series {
 		return collect(slices.Clone(a.terms), max(a.rest, 0))
 	case d.Op == nonlinear.Softplus && a.order() > 0:
 		return a.exp()
+	case d.Op == nonlinear.Huber && a.order() < 0:
+		return a.times(a)
 	case d.Op == nonlinear.Huber && a.order() > 0:
 		return collect(a.times(exactly(term{2 * d.P * a.sign(), 0})).terms, max(a.rest, 0))
 	case d.Op == nonlinear.Max:
