@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/interp"
-	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/format"
 	"github.com/conic-gdp/gdp/repl"
 )
@@ -104,7 +104,7 @@ func scriptOrNothing(c *cobra.Command, args []string) error {
 		return nil
 	}
 	if _, err := os.Stat(args[0]); err != nil && args[0] != "-" && !strings.ContainsAny(args[0], `./\`) {
-		if near := lang.Nearest(args[0], commandNames(c)); near != "" {
+		if near := spell.Nearest(args[0], commandNames(c)); near != "" {
 			return fmt.Errorf("unknown command %q; did you mean %q?", args[0], near)
 		}
 		return fmt.Errorf("%q is neither a command nor a file", args[0])

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -67,7 +68,7 @@ func (s *Session) show(ctx context.Context, stmt *lang.Show) (err error) {
 		fault := lang.Errorf(first, "there is no `show %s`", first.Name).WithHint("`show` takes %s", strings.Join(viewWords(), ", "))
 		if s.ev.Known(first.Name) {
 			fault.Hint = "write `print " + first.Name + "` or `explain " + first.Name + "`"
-		} else if near := lang.Nearest(first.Name, viewWords()); near != "" {
+		} else if near := spell.Nearest(first.Name, viewWords()); near != "" {
 			fault.Hint = "did you mean `show " + near + "`?"
 		}
 		return fault

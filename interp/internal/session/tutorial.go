@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/interp/internal/course"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -192,7 +193,7 @@ const lessonSource = "<lesson>"
 
 // demonstrate runs code as if it were typed.
 func (s *Session) demonstrate(ctx context.Context, code string) error {
-	p, entry := s.page(), &lang.Entry{}
+	p, entry := s.page(), &scan.Entry{}
 	for line := range strings.Lines(code) {
 		prompt, line := "gdp> ", strings.TrimSuffix(line, "\n")
 		if entry.Unfinished() {
@@ -203,7 +204,7 @@ func (s *Session) demonstrate(ctx context.Context, code string) error {
 			if err := s.Run(ctx, &lang.Source{Name: lessonSource, Text: entry.Text()}); err != nil {
 				return err
 			}
-			entry = &lang.Entry{}
+			entry = &scan.Entry{}
 		}
 	}
 	return nil

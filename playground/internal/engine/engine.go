@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf16"
 
+	"github.com/conic-gdp/gdp/internal/scan"
 	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lang"
 )
@@ -94,7 +95,7 @@ func (e *Engine) serve(ctx context.Context, r Request) error {
 }
 
 func (e *Engine) enter(ctx context.Context, text string) error {
-	var entry lang.Entry
+	var entry scan.Entry
 	for line := range strings.SplitSeq(text, "\n") {
 		entry.Add(line)
 	}
