@@ -69,6 +69,8 @@ type Answer struct {
 	Code    int
 	// Duals and Primals follow the order of the .nl file. Each is whole or empty.
 	Duals, Primals []float64
+	// ReducedCosts, the suffix rc, is like Primals. It is only written.
+	ReducedCosts []float64
 	// Bound is the suffix bestbound of the objective, or NaN.
 	Bound float64
 }
@@ -102,11 +104,22 @@ func (a Answer) Text(h Header) string {
 		}
 	}
 	fmt.Fprintln(&out, "objno 0", a.Code)
+	const ofVariables, ofObjectives = 0, 2
 	if h.Objectives > 0 && math.Abs(a.Bound) < math.Inf(1) {
-		const realOfObjective = 4 | 2
-		fmt.Fprintf(&out, "suffix %d 1 %d 0 0\n%s\n0 %v\n", realOfObjective, len(boundSuffix)+1, boundSuffix, a.Bound+0)
+		writeSuffix(&out, ofObjectives, boundSuffix, []float64{a.Bound})
 	}
+	writeSuffix(&out, ofVariables, "rc", a.ReducedCosts)
 	return out.String()
+}
+
+func writeSuffix(out io.Writer, kind int, name string, values []float64) {
+	const realValued = 4
+	if len(values) > 0 {
+		fmt.Fprintf(out, "suffix %d %d %d 0 0\n%s\n", kind|realValued, len(values), len(name)+1, name)
+	}
+	for i, value := range values {
+		fmt.Fprintln(out, i, value+0)
+	}
 }
 
 const boundSuffix = "bestbound"

@@ -61,11 +61,35 @@ func kinks() *model.Model {
 	return m
 }
 
+// keywords names its variables and rows by the words of MPS and LP files. Each whole variable is 1 at best,
+// and in an ordered set two of them are.
+func keywords(set bool) (m *model.Model, optimum float64) {
+	m = &model.Model{}
+	var cost model.Sum
+	var all []model.Expr
+	for word := range strings.FieldsSeq(`name NAME objsense OBJSENSE objname max MIN maximize rows columns MARKER RHS rhs RANGE ranges BOUND bounds
+		bound ENDATA sos S1 S2 sets quadobj qmatrix qsection qcmatrix csection indicators gencons pwlobj N L G E UP FR BV st s.t. subject to such
+		that gen general generals bin binary binaries int integer integers semi semis end free inf infinity nan e1 E lazy user obj`) {
+		x := m.NewInteger(word, -3, 5)
+		m.Require(word, model.And{x.Scale(2).NoLessThan(-1), x.Scale(2).NoMoreThan(3)})
+		cost.Add(-1, x)
+		all = append(all, x)
+	}
+	m.Minimize(cost.Expr())
+	if set {
+		m.Require("SOS", model.Pattern{Kind: model.SOS2, Entries: all})
+		return m, -2
+	}
+	return m, -float64(len(all))
+}
+
 func TestOtherSolversFindTheOptimum(t *testing.T) {
 	patterns := map[string]string{
 		"cbc": `Objective value: +(\S+)`, "glpsol": `Objective value = +(\S+)`,
-		"scip": `Primal Bound +: (\S+)`, "csdp": `Dual objective value: (\S+)`,
+		"scip": `Primal Bound +: (\S+)`, "csdp": `Dual objective value: (\S+)`, "highs": `Primal bound +(\S+)`,
 	}
+	named, namedOptimum := keywords(false)
+	ordered, orderedOptimum := keywords(true)
 	for _, c := range []struct {
 		model   *model.Model
 		command string
@@ -78,6 +102,13 @@ func TestOtherSolversFindTheOptimum(t *testing.T) {
 		{knapsack(), "scip -f m.mps", -knapsackOptimum},
 		{knapsack(), "scip -f m.lp", knapsackOptimum},
 		{knapsack(), "scip -f m.nl", knapsackOptimum},
+		{named, "highs m.mps", namedOptimum},
+		{named, "highs m.lp", namedOptimum},
+		{named, "scip -f m.mps", namedOptimum},
+		{named, "scip -f m.lp", namedOptimum},
+		{ordered, "scip -f m.mps", orderedOptimum},
+		{ordered, "scip -f m.lp", orderedOptimum},
+		{ordered, "scip -f m.nl", orderedOptimum},
 		{gated(t), "scip -f m.mps", 2},
 		{gated(t), "scip -f m.lp", 2},
 		{discs(), "scip -f m.mps", 6},

@@ -54,7 +54,9 @@ type Call struct {
 	Func   Func
 	Args   []Expr
 	Params []float64
-	Pos    Pos
+	// Condition is that of If, and otherwise nil.
+	Condition Prop
+	Pos       Pos
 }
 
 // Expr returns the call as an expression. A call on constants is evaluated at once,
@@ -62,6 +64,10 @@ type Call struct {
 // a first power is no call at all.
 func (c Call) Expr() Expr {
 	switch {
+	case c.Func == If:
+		if !hasVariables(c.Condition) {
+			return c.branchAt(nil)
+		}
 	case !slices.ContainsFunc(c.Args, func(e Expr) bool { return !e.IsConstant() }):
 		return Constant(c.value(nil, false))
 	case c.Func == Mul && c.Args[0].IsConstant():

@@ -93,6 +93,8 @@ func (at point) shortfall(prop Prop) float64 {
 		return p.shortfall(at)
 	case Member:
 		return p.shortfall(at.x)
+	case Pattern:
+		return p.shortfall(at.x)
 	case Literal:
 		return unless(p.True(at.x))
 	case Not:

@@ -36,7 +36,7 @@ func (e Expr) measure(x []float64, nudged bool) (value, size float64) {
 func (c *Call) value(x []float64, nudged bool) float64 {
 	function := atom.Lookup(string(c.Func))
 	if function == nil {
-		return math.NaN()
+		return c.choiceValue(x)
 	}
 	args := make([]float64, len(c.Args))
 	for i, arg := range c.Args {

@@ -43,6 +43,9 @@ func exactValue(e Expr, x []float64) *big.Int {
 
 // exactCall evaluates one of the functions that keep whole numbers whole.
 func exactCall(c *Call, x []float64) *big.Int {
+	if c.Func == Floor || c.Func == Ceil || c.Func == If {
+		return exactNumber(c.choiceValue(x))
+	}
 	value := exactValue(c.Args[0], x)
 	switch c.Func {
 	case Abs:

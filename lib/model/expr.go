@@ -75,6 +75,9 @@ func (e Expr) EachVar(visit func(Var)) {
 		for _, arg := range t.Call.Args {
 			arg.EachVar(visit)
 		}
+		if t.Call.Condition != nil {
+			eachVarIn(t.Call.Condition, visit)
+		}
 	}
 }
 

@@ -36,7 +36,9 @@ func (c *Call) isWhole(whole func(Var) bool) bool {
 		if p := c.Params[0]; p < 0 || fractional(p) {
 			return false
 		}
-	case Mul, Abs, Max, Min:
+	case Floor, Ceil:
+		return true
+	case Mul, Abs, Max, Min, If:
 	default:
 		return false
 	}

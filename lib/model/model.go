@@ -75,8 +75,10 @@ func (v *Variable) Discrete() bool { return v.Kind != Continuous }
 
 // Objective is what a model seeks. The zero value asks for any feasible point.
 type Objective struct {
-	Name     string
-	Expr     Expr
+	Name string
+	Expr Expr
+	// Then lists further objectives of the same sense. Each is sought among the points that are best for those before it.
+	Then     []Expr
 	Pos      Pos
 	Maximize bool
 }

@@ -1,7 +1,7 @@
 package model
 
 // Prop is a statement that is true or false at a point: one of Compare, Member,
-// Literal, Not, And, Or and Count.
+// Pattern, Literal, Not, And, Or and Count.
 //
 // A Compare or Member on continuous variables must not stand under Not, nor in a Count
 // other than "at least": the set of points would not be closed. A Compare whose sides

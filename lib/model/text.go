@@ -143,6 +143,11 @@ func (p Printer) call(c *Call) string {
 		return p.product(c.Args[0], c.Args[1])
 	case Pow:
 		return p.power(c.Args[0], c.Params[0])
+	case If:
+		return "(if " + p.Prop(c.Condition) + " then " + p.Expr(c.Args[0]) + " else " + p.Expr(c.Args[1]) + ")"
+	case Piecewise:
+		xs, ys := c.Points()
+		args = p.Expr(c.Args[0]) + ", [" + p.numbers(xs) + "], [" + p.numbers(ys) + "]"
 	case Huber:
 		args = p.list(c.Args) + ", " + p.Number(c.Params[0])
 	case Norm, SumLargest:
@@ -222,6 +227,8 @@ func (p Printer) Prop(prop Prop) string {
 			return "[" + p.list(q.Entries) + "] in " + p.Cone(q.Cone)
 		}
 		return "(" + p.list(q.Entries) + ") in " + p.Cone(q.Cone)
+	case Pattern:
+		return p.pattern(q)
 	case Literal:
 		if q.Negated {
 			return "not " + p.Name(q.Var)

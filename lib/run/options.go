@@ -27,6 +27,8 @@ type Options struct {
 	// WarmStart takes the variables' start values as a first solution: the search begins with their
 	// choices, and if they are complete and feasible, no worse point is returned.
 	WarmStart bool
+	// Solutions, if more than 1, asks for that many of the best choices of the whole variables and cases.
+	Solutions int
 	// SOCPowers writes powers with second-order cones instead of power cones.
 	SOCPowers bool
 	// Parts is the number of groups into which "psplit" splits the variables. Zero means 2.
@@ -95,6 +97,8 @@ var settings = []setting{
 			o.MemoryLimit = megabytes << 20
 			return err
 		}},
+	{Topic{"solutions", "how many of the best distinct choices to find; `use solution i` selects one", []string{"3"}},
+		func(o *Options, value string) (err error) { o.Solutions, err = count[int](value, 1<<20); return err }},
 	{Topic{"threads", "the most cores to use; 0 for all. With 1, every run is the same", []string{"1"}},
 		func(o *Options, value string) (err error) { o.Threads, err = count[int](value, 1024); return err }},
 	{Topic{"verbose", "print the solver's log", []string{"true", "false"}},

@@ -22,6 +22,9 @@ type Result struct {
 	// Ray, when an unbounded model has one, is a direction from X that improves for ever.
 	Ray []float64
 
+	// RunnersUp are the next best choices, in order, if Options.Solutions asked for them.
+	RunnersUp []*Result
+
 	// Class describes the model, and Method is what solved it.
 	Class, Method string
 	// Size is that of the problem that the solver got.

@@ -37,6 +37,13 @@ for got, want in [(m.chairs, 20), (m.tables, 10), (m.dual[m.labour], 15), (m.dua
                   (m.bestbound[m.profit], 1100)]:
     near(got, want)
 
+m = shop('reduced costs', 1)
+m.tables.setub(5)
+m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+solve(m, Verdict.optimal)
+near(m.rc[m.tables], 10)
+near(m.rc[m.chairs], 0)
+
 solve(shop('infeasible', 90), Verdict.infeasible)
 solve(shop('out of time', 1), Verdict.maxIterations, time_limit=1e-9)
 

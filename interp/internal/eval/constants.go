@@ -9,8 +9,6 @@ import (
 
 // constantFunctions take constants only.
 var constantFunctions = family{
-	"floor":   onConstants(math.Floor),
-	"ceil":    onConstants(math.Ceil),
 	"round":   onConstants(func(x float64) float64 { return math.Floor(x + 0.5) }),
 	"sign":    onConstants(sign),
 	"uniform": random(func(r *rand.Rand, low, high float64) float64 { return low + float64((high-low)*r.Float64()) }),

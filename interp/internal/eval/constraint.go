@@ -27,22 +27,19 @@ func (e *Evaluator) objective(s *lang.Objective) {
 			WithHint("give the cost a variable, bound it in each case, and minimize that"))
 	}
 	if earlier := e.objectiveBy; earlier != nil {
-		fault := lang.Errorf(s, "the model already has an objective, at %s", e.model.Objective.Pos).WithHint("a model has one objective: add the two up, with weights")
+		fault := lang.Errorf(s, "the model already has an objective, at %s", e.model.Objective.Pos).WithHint("a model has one objective: add the two up, with weights, or rank them: `minimize a then b`")
 		if earlier != e.origin {
 			fault.Cause = &Redeclared{Name: TheObjective, By: earlier, Again: e.origin}
 		}
 		panic(fault)
 	}
 	set := func() Value {
-		v := e.eval(s.Value)
-		if v.kind == array || v.kind == tuple {
-			panic(e.fault(s.Value, "an objective is one number, but %s is %s", quote(s.Value), e.describe(v)).
-				WithHint("to add the elements up, write sum(%s)", brief(s.Value)))
+		v := e.goal(s.Value)
+		goal := model.Objective{Expr: v.expr(), Maximize: s.Maximize, Pos: e.pos(s)}
+		for _, next := range s.Then {
+			goal.Then = append(goal.Then, e.goal(next).expr())
 		}
-		if v = e.scalar(s.Value, v); math.IsInf(v.expr().Const, 0) {
-			e.fail(s.Value, "the objective is infinite")
-		}
-		e.model.Objective, e.objectiveBy = model.Objective{Expr: v.expr(), Maximize: s.Maximize, Pos: e.pos(s)}, e.origin
+		e.model.Objective, e.objectiveBy = goal, e.origin
 		e.objectives++
 		if s.Name != nil {
 			e.model.Objective.Name = s.Name.Name
@@ -54,6 +51,20 @@ func (e *Evaluator) objective(s *lang.Objective) {
 		return
 	}
 	e.declare(declaration{Declared: lang.Declared{Name: s.Name}, in: labels}, set)
+}
+
+// goal returns the value of an objective.
+func (e *Evaluator) goal(x lang.Expr) Value {
+	v := e.eval(x)
+	if v.kind == array || v.kind == tuple {
+		panic(e.fault(x, "an objective is one number, but %s is %s", quote(x), e.describe(v)).
+			WithHint("to add the elements up, write sum(%s)", brief(x)))
+	}
+	v = e.scalar(x, v)
+	if math.IsInf(v.expr().Const, 0) {
+		e.fail(x, "the objective is infinite")
+	}
+	return v
 }
 
 func (e *Evaluator) constraint(s *lang.Constraint) {
@@ -169,7 +180,7 @@ func (e *Evaluator) disjunction(s *lang.Disjunction) {
 			cases := &scope{path: d.Name, names: table{entries: make([]entry, 0, len(s.Cases))}}
 			d.Cases = make([]*model.Case, 0, len(s.Cases))
 			for i, c := range s.Cases {
-				e.cases(d, cases, c, i)
+				e.cases(d, openCase{disjunction: declared.Name.Name, within: key, earlier: cases}, c, i)
 			}
 			e.stopAfterFault(failed)
 			if len(d.Cases) > 0 {
@@ -210,8 +221,8 @@ func (e *Evaluator) using(m *lang.Method) string {
 }
 
 // cases adds the cases that one `case` stands for; it is the position-th of its disjunction.
-func (e *Evaluator) cases(d *model.Disjunction, owner *scope, s *lang.Case, position int) {
-	name := s.Name
+func (e *Evaluator) cases(d *model.Disjunction, open openCase, s *lang.Case, position int) {
+	name, owner := s.Name, open.earlier
 	if name == nil {
 		name = &lang.Name{Span: s.Span, Name: fmt.Sprint("case", position+1)}
 	}
@@ -225,9 +236,11 @@ func (e *Evaluator) cases(d *model.Disjunction, owner *scope, s *lang.Case, posi
 		c := &model.Case{Name: inner.path[len(d.Name)+1:], Indicator: model.Literal{Var: model.Var(indicator.id)}, Pos: e.pos(s)}
 		d.Cases = append(d.Cases, c)
 		if e.failed == failed {
-			e.scope = inner
+			open.name, open.key, open.indicator = name.Name, key, indicator
+			open.indicator.ref = inner
+			e.scope, inner.open = inner, &open
 			e.within(&c.Block, s.Body)
-			e.scope = outer
+			e.scope, inner.open = outer, nil
 		}
 		indicator.ref = inner
 		return indicator

@@ -49,10 +49,7 @@ func (e *Evaluator) node(x lang.Expr) Value {
 	case *lang.Call:
 		return e.call(x)
 	case *lang.Conditional:
-		if e.condition(x.Cond) {
-			return e.eval(x.Then)
-		}
-		return e.eval(x.Else)
+		return e.conditional(x)
 	case *lang.Range:
 		return e.rangeOf(x)
 	case *lang.SetOp:
@@ -165,11 +162,9 @@ func (e *Evaluator) toWhole(at lang.Node, v Value, least int) int {
 }
 
 // condition returns the truth of an expression that must be constant.
-func (e *Evaluator) condition(x lang.Expr) bool {
-	slack := e.slack
-	e.slack = 0
-	v := e.eval(x)
-	e.slack = slack
+func (e *Evaluator) condition(x lang.Expr) bool { return e.constantTruth(x, e.exact(x)) }
+
+func (e *Evaluator) constantTruth(x lang.Expr, v Value) bool {
 	switch v.kind {
 	case boolean, number:
 		return v.num != 0

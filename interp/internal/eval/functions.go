@@ -25,6 +25,7 @@ var builtins = merged(
 	combiningFunctions,
 	complexFunctions,
 	logicFunctions,
+	formFunctions,
 	dataFunctions,
 	solutionFunctions,
 	reportFunctions,

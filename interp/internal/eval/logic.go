@@ -110,9 +110,12 @@ func (e *Evaluator) decidable(at lang.Node, v Value, role string) Value {
 	if v = e.truth(at, v); v.kind == boolean {
 		return v
 	}
+	what := "a cone constraint"
 	switch guilty := e.continuous(v.prop()).(type) {
 	case nil:
 		return v
+	case model.Pattern:
+		what = "`" + guilty.Kind.String() + "`"
 	case model.Compare:
 		opposite := model.Prop(model.Compare{Left: guilty.Left, Right: guilty.Right, Rel: model.AtLeast - guilty.Rel})
 		if guilty.Rel == model.Equal {
@@ -123,7 +126,7 @@ func (e *Evaluator) decidable(at lang.Node, v Value, role string) Value {
 			WithHint("state the opposite yourself, `%s`, or let a Boolean choose the side:\nbool b; when b { %s } else { %s }",
 				clip(p.Prop(opposite)), clip(p.Prop(guilty)), clip(p.Prop(opposite))))
 	}
-	panic(e.fault(at, "a cone constraint cannot %s: the points where %s fails do not form a closed set", role, quote(at)).
+	panic(e.fault(at, "%s cannot %s: the points where %s fails do not form a closed set", what, role, quote(at)).
 		WithHint("let a Boolean switch it on, `b => %s`, and use b here", brief(at)))
 }
 
@@ -139,6 +142,10 @@ func (e *Evaluator) continuous(p model.Prop) model.Prop {
 		}
 	case model.Member:
 		return p
+	case model.Pattern:
+		if q.Kind != model.AllDifferent {
+			return p
+		}
 	}
 	for _, operand := range model.Operands(p) {
 		if guilty := e.continuous(operand); guilty != nil {

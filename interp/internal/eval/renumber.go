@@ -67,7 +67,7 @@ func (r *renumbering) part(p *Part, stmt lang.Stmt) error {
 }
 
 func (r *renumbering) objective(goal model.Objective) model.Objective {
-	goal.Expr = r.expr(goal.Expr)
+	goal.Expr, goal.Then = r.expr(goal.Expr), mapped(goal.Then, r.expr)
 	return goal
 }
 
@@ -94,6 +94,9 @@ func (r *renumbering) expr(x model.Expr) model.Expr {
 		if r.calls[t.Call] == nil {
 			call := *t.Call
 			call.Args = mapped(call.Args, r.expr)
+			if call.Condition != nil {
+				call.Condition = r.prop(call.Condition)
+			}
 			r.calls[t.Call] = &call
 		}
 		return model.CallTerm{Coef: t.Coef, Call: r.calls[t.Call]}
@@ -112,6 +115,9 @@ func (r *renumbering) prop(p model.Prop) model.Prop {
 			r.hermitian[&entries[0]] = true
 		}
 		q.Entries = entries
+		return q
+	case model.Pattern:
+		q.Entries = mapped(q.Entries, r.expr)
 		return q
 	case model.Literal:
 		q.Var = r.variable(q.Var)

@@ -105,6 +105,8 @@ type scope struct {
 	names, labels table
 	// path is the full name of a disjunction or case.
 	path string
+	// open is set for a case while its statements are evaluated.
+	open *openCase
 	// owner is set for a round of a loop: the scope that its declarations belong to, under key.
 	owner *scope
 	key   []Value
@@ -186,6 +188,9 @@ func (e *Evaluator) name(x *lang.Name) Value {
 	}
 	if k, isCone := coneKinds[x.Name]; isCone {
 		return e.namedCone(x, k)
+	}
+	if own, found := e.ownName(x.Name); found {
+		return own
 	}
 	panic(e.unknown(x))
 }

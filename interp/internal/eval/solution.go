@@ -27,14 +27,18 @@ type Solution struct {
 	Objective, Bound float64
 	Gap, Nodes       float64
 	Seconds          float64
+	// Count is the number of solutions that the solve found.
+	Count int
 	// Dual returns the multipliers of a named constraint.
 	Dual func(ctx context.Context, name string) ([]float64, error)
+	// ReducedCost returns that of a named variable.
+	ReducedCost func(ctx context.Context, name string) (float64, error)
 	// Missing marks a solve that was not run because of an earlier fault.
 	Missing bool
 }
 
 // resultNames are the figures of a solve that have names of their own.
-var resultNames = []string{"status", "objective", "bound", "gap", "nodes", "seconds"}
+var resultNames = []string{"status", "objective", "bound", "gap", "nodes", "seconds", "solutions"}
 
 // SetSolution makes a solution, which may be nil, the one that expressions read. Its
 // variables are matched with the model's by name.
@@ -77,6 +81,8 @@ func (e *Evaluator) result(x *lang.Name) Value {
 		return numberValue(s.Gap)
 	case "seconds":
 		return numberValue(s.Seconds)
+	case "solutions":
+		return numberValue(float64(s.Count))
 	case "nodes":
 		return numberValue(s.Nodes)
 	}
@@ -210,6 +216,10 @@ func (e *Evaluator) dualOf(c *invocation) Value {
 	if v.kind == cone {
 		return dualCone(v.ref.([]factor))
 	}
+	if first := flatten(nil, v); len(first) > 0 && first[0].kind == term {
+		e.checkFinished(c.Args[0], v)
+		return e.mapEach(v, func(v Value) Value { return e.reducedCost(c, v) })
+	}
 	return e.eachConstraint(c, v, func(l *labelled) Value {
 		s := e.solved(c, true)
 		if l.value.kind == boolean {
@@ -231,6 +241,15 @@ func (e *Evaluator) dualOf(c *invocation) Value {
 		}
 		return numberValue(multipliers[0])
 	})
+}
+
+func (e *Evaluator) reducedCost(c *invocation, v Value) Value {
+	cost, err := e.solved(c, true).ReducedCost(e.ctx, e.model.Vars[e.variableOf(c.Args[0], v)].Name)
+	if err != nil {
+		e.checkContext()
+		e.fail(c, "%v", err)
+	}
+	return numberValue(cost)
 }
 
 // symmetricMatrix returns the matrix that has a lower triangle.

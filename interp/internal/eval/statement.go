@@ -12,7 +12,6 @@ func (e *Evaluator) statement(s lang.Stmt) {
 	if err := e.guard(func() {
 		e.stmt = s
 		e.work(1)
-		e.refuseUnsupported(s)
 		e.dispatch(s)
 	}); err != nil {
 		e.record(err)

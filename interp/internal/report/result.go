@@ -48,6 +48,9 @@ func (p Page) Summary(m *model.Model, r *run.Result, relaxed bool) {
 		line += ": no point found"
 	}
 	fmt.Fprintln(p, line)
+	if Point(r) != nil && !relaxed {
+		p.ranks(m, r)
+	}
 	if r.Reason != "" {
 		fmt.Fprintln(p, "  "+Printable(r.Reason))
 	}
@@ -59,6 +62,24 @@ func (p Page) Summary(m *model.Model, r *run.Result, relaxed bool) {
 		how = append(how, Count(r.Nodes, "node"))
 	}
 	p.Note("  %s", strings.Join(append(how, Duration(r.Elapsed)), ", "))
+}
+
+// ranks writes the values of the objectives after the first, and those of the next best choices.
+func (p Page) ranks(m *model.Model, r *run.Result) {
+	const listed = 10
+	for _, next := range m.Objective.Then {
+		fmt.Fprintln(p, "  then "+Objective(r.Value(next)))
+	}
+	var values []string
+	for _, other := range r.RunnersUp[:min(len(r.RunnersUp), listed)] {
+		values = append(values, Objective(other.Objective))
+	}
+	if len(r.RunnersUp) > listed {
+		values = append(values, "...")
+	}
+	if len(values) > 0 {
+		fmt.Fprintf(p, "  %s; the next best: %s\n", Count(len(r.RunnersUp)+1, "solution"), strings.Join(values, ", "))
+	}
 }
 
 func boundSide(m *model.Model) string {

@@ -55,6 +55,7 @@ func commands() []command {
 	return []command{
 		on(solves, (*Session).solve),
 		on(solves, (*Session).compare),
+		on(checks, (*Session).use),
 		on(tells, (*Session).explain),
 		on(tells, (*Session).show),
 		on(prints, (*Session).print),

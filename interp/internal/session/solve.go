@@ -27,12 +27,15 @@ type outcome struct {
 	// nodes is the search's tree, up to mostNodes of them.
 	nodes []run.Node
 
-	command    string // what was typed to get it
-	revision   int
-	checkpoint eval.Checkpoint
-	solution   *eval.Solution
-	duals      []run.Dual
-	rates      map[string][]float64 // by the name of the constraint
+	command      string // what was typed to get it
+	revision     int
+	checkpoint   eval.Checkpoint
+	solution     *eval.Solution
+	duals        []run.Dual
+	rates        map[string][]float64 // by the name of the constraint
+	reducedCosts map[string]float64   // by the name of the variable
+	// best is the outcome of the solve, if this is another of its solutions.
+	best *outcome
 }
 
 const (
@@ -48,7 +51,8 @@ func (o *outcome) values() *eval.Solution {
 	if r := o.result; o.solution == nil {
 		o.solution = &eval.Solution{
 			Model: o.model, X: report.Point(r), Status: r.Status.String(),
-			Objective: r.Objective, Bound: r.Bound, Gap: r.Gap, Nodes: float64(r.Nodes), Seconds: r.Elapsed.Seconds(), Dual: o.dual,
+			Objective: r.Objective, Bound: r.Bound, Gap: r.Gap, Nodes: float64(r.Nodes), Seconds: r.Elapsed.Seconds(),
+			Count: len(o.solutions()), Dual: o.dual, ReducedCost: o.reducedCost,
 		}
 	}
 	return o.solution
@@ -128,16 +132,21 @@ func (s *Session) solve(ctx context.Context, stmt *lang.Solve) error {
 		return err
 	}
 	s.keep(out, stmt.Text())
-	s.entry.solved = true
-	if !s.entry.final && builds(s.entry.stmt) {
-		s.entry.solves = append(s.entry.solves, out)
-	}
+	s.logOutcome(out)
 	s.warnAll(out.result.Warnings)
 	if !isQuiet(settings) {
 		s.page().Summary(m, out.result, stmt.Relax)
 		s.afterSolve(out)
 	}
 	return nil
+}
+
+// logOutcome keeps an outcome for the replays of the statement in hand.
+func (s *Session) logOutcome(out *outcome) {
+	s.entry.solved = true
+	if !s.entry.final && builds(s.entry.stmt) {
+		s.entry.solves = append(s.entry.solves, out)
+	}
 }
 
 // startingFromLast returns a model whose variables start at their values in the last solution, unless the user
@@ -199,9 +208,12 @@ func (s *Session) afterSolve(out *outcome) {
 
 // replaySolve gives a replayed block the results that it had the first time.
 func (s *Session) replaySolve(stmt lang.Stmt) {
-	if _, ok := stmt.(*lang.Solve); ok && s.entry.next < len(s.entry.solves) {
-		s.ev.SetSolution(s.entry.solves[s.entry.next].values())
-		s.entry.next++
+	switch stmt.(type) {
+	case *lang.Solve, *lang.Use:
+		if s.entry.next < len(s.entry.solves) {
+			s.ev.SetSolution(s.entry.solves[s.entry.next].values())
+			s.entry.next++
+		}
 	}
 }
 
@@ -222,16 +234,30 @@ func (o *outcome) allDuals(ctx context.Context) ([]run.Dual, error) {
 		return nil, errors.New("duals are known after `solve`, not after `relax`")
 	}
 	if o.rates == nil {
-		duals, err := lib.Duals(ctx, o.model, o.result.X, o.options)
+		duals, costs, err := lib.Sensitivity(ctx, o.model, o.result.X, o.options)
 		if err != nil {
 			return nil, err
 		}
-		o.duals, o.rates = duals, map[string][]float64{}
+		o.duals, o.rates, o.reducedCosts = duals, map[string][]float64{}, map[string]float64{}
+		for j, cost := range costs {
+			o.reducedCosts[o.model.Vars[j].Name] = cost
+		}
 		for _, d := range duals {
 			o.rates[d.Constraint.Name] = append(o.rates[d.Constraint.Name], d.Rates...)
 		}
 	}
 	return o.duals, nil
+}
+
+func (o *outcome) reducedCost(ctx context.Context, name string) (float64, error) {
+	if _, err := o.allDuals(ctx); err != nil {
+		return 0, err
+	}
+	cost, known := o.reducedCosts[name]
+	if !known {
+		return 0, fmt.Errorf("%s was not part of the last solve", name)
+	}
+	return cost, nil
 }
 
 // dual returns the multipliers of a named constraint: zeros if it was not in force.

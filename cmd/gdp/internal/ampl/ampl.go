@@ -71,29 +71,29 @@ func solve(ctx context.Context, path string, header solfile.Header, o run.Option
 	if result.X != nil {
 		answer.Primals = result.X[:header.Variables]
 	}
-	if result.Status == conic.Optimal && header.Constraints > 0 {
-		answer.Duals = duals(ctx, m, result.X, header.Constraints, o)
+	if result.Status == conic.Optimal {
+		answer.Duals, answer.ReducedCosts = duals(ctx, m, result.X, header, o)
 	}
 	return answer, nil
 }
 
-// duals returns one for each of the first rows, or none if they cannot be found.
-func duals(ctx context.Context, m *model.Model, x []float64, rows int, o run.Options) []float64 {
+// duals returns one for each of the file's rows and variables, or none if they cannot be found.
+func duals(ctx context.Context, m *model.Model, x []float64, header solfile.Header, o run.Options) (ofRows, ofBounds []float64) {
 	o.Verbose, o.Using = false, ""
-	parts, err := lib.Duals(ctx, m, x, o)
+	parts, costs, err := lib.Sensitivity(ctx, m, x, o)
 	if err != nil {
-		return nil
+		return nil, nil
 	}
 	// A range has a part for each side, and the sides move together.
 	rates := make(map[*model.Constraint]float64, len(parts))
 	for _, part := range parts {
 		rates[part.Constraint] += part.Rates[0]
 	}
-	values := make([]float64, rows)
+	values := make([]float64, header.Constraints)
 	for i := range values {
 		values[i] = rates[&m.Constraints[i]]
 	}
-	return values
+	return values, costs[:header.Variables]
 }
 
 // code returns AMPL's solve_result_num, with the finer codes of its MP library.

@@ -2,6 +2,7 @@ package build
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
@@ -37,38 +38,48 @@ func Semicontinuous(m *model.Model, v model.Var) {
 	variable.Lower, variable.Upper = min(variable.Lower, 0), max(variable.Upper, 0)
 }
 
-// SOS is a special ordered set: with its members sorted by weight, all are zero but
-// for Width neighbours.
+// OrderedSet returns the special ordered set of a width, 1 or 2, whose entries go in the order of their weights.
+func OrderedSet(width int, entries []model.Expr, weights []float64) model.Prop {
+	order := make([]int, len(entries))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(weights[a], weights[b]) })
+	p := model.Pattern{Kind: [...]model.PatternKind{1: model.SOS1, 2: model.SOS2}[width]}
+	for _, i := range order {
+		p.Entries = append(p.Entries, entries[i])
+	}
+	return p
+}
+
+// SOS is a special ordered set that is being read.
 type SOS struct {
-	// Members are the variables, with their weights as coefficients.
-	Members []model.Term
+	Name    string
+	Members []model.Expr
+	Weights []float64
 	Width   int
 	Pos     model.Pos
 }
 
-// AddSets states each set with a Boolean for every run of neighbours, of which one is chosen.
+// Add adds a member.
+func (s *SOS) Add(v model.Var, weight float64) {
+	s.Members, s.Weights = append(s.Members, v.Expr()), append(s.Weights, weight)
+}
+
+// AddSets makes each set a constraint.
 func AddSets(m *model.Model, sets []SOS) {
-	for k, set := range sets {
-		runs := len(set.Members) - set.Width + 1
-		if runs <= 1 {
-			continue
-		}
-		slices.SortStableFunc(set.Members, func(a, b model.Term) int { return cmp.Compare(a.Coef, b.Coef) })
-		chosen := make([]model.Prop, runs)
-		for i := range chosen {
-			run := model.Bool(Indexed(Indexed("sos", k+1)+".run", i+1))
-			run.Helper, run.Pos = true, set.Pos
-			chosen[i] = model.Literal{Var: m.AddVar(run)}
-		}
-		one := model.Count{Of: chosen, K: 1, Rel: model.Equal}
-		m.Constraints = append(m.Constraints, model.Constraint{Prop: one, Pos: set.Pos})
-		for i, member := range set.Members {
-			either := model.Or{Between(0, member.Var.Expr(), 0)}
-			either = append(either, chosen[max(0, i-set.Width+1):min(i+1, runs)]...)
-			m.Constraints = append(m.Constraints, model.Constraint{Prop: either, Pos: set.Pos})
+	for _, set := range sets {
+		if len(set.Members) > 0 {
+			m.Constraints = append(m.Constraints, model.Constraint{Name: set.Name, Prop: OrderedSet(set.Width, set.Members, set.Weights), Pos: set.Pos})
 		}
 	}
-	if len(sets) > 0 {
-		Distinguish(m.Vars)
+}
+
+// Complementary returns that f is complementary to a variable within its bounds.
+func Complementary(m *model.Model, f model.Expr, j model.Var) model.Prop {
+	v := &m.Vars[j]
+	if math.IsInf(v.Lower, 0) && math.IsInf(v.Upper, 0) {
+		return f.Is(0)
 	}
+	return model.Pattern{Kind: model.Complements, Entries: []model.Expr{j.Expr(), f}, Lower: v.Lower, Upper: v.Upper}
 }

@@ -40,7 +40,7 @@ type writer struct {
 
 // Write writes a conic model in the oldest version of CBF that holds it.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, false)
+	f := emit.Flatten(out, m, emit.Holds{})
 	f.RequireAffine()
 	f.NameColumns(nil, nil)
 	w := &writer{Output: out, flat: f, version: 1, weights: map[string][]string{}, place: map[[2]string]int{}}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/conic-gdp/gdp/lib/format/internal/build"
+	"github.com/conic-gdp/gdp/lib/internal/forms"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -49,17 +50,22 @@ type Flat struct {
 	Goal      Origin // of the objective
 	Rows      []Row
 	Cones     []Cone
+	Patterns  []Pattern
 
 	out      *Output
 	original int // how many of Vars are the model's
 }
 
 // Flatten sorts a model into rows and cones, and refuses one with disjunctions or with
-// logic that is no row. With indicators, linear rows under a single literal are kept.
-func Flatten(out *Output, m *model.Model, indicators bool) *Flat {
+// logic that is no row, unless the format holds it.
+func Flatten(out *Output, source *model.Model, holds Holds) *Flat {
+	m := forms.Expand(source, holds.keep()).Model
+	if len(m.Objective.Then) > 0 {
+		out.Warnings = append(out.Warnings, "the "+out.Format+" file has only the first of the objectives")
+	}
 	f := &Flat{
 		Vars: slices.Clone(m.Vars), Objective: m.Objective.Expr, Maximize: m.Objective.Maximize,
-		Goal: Origin{m.Objective.Name, m.Objective.Pos, objective}, out: out, original: len(m.Vars),
+		Goal: Origin{m.Objective.Name, m.Objective.Pos, objective}, out: out, original: len(source.Vars),
 	}
 	f.checkFinite(f.Goal, f.Objective)
 	if len(f.Vars) == 0 { // no format takes a model without variables
@@ -69,11 +75,14 @@ func Flatten(out *Output, m *model.Model, indicators bool) *Flat {
 		f.refuseLogic(Origin{Pos: d.Pos}, "the disjunction "+d.Name)
 	}
 	for i, c := range m.Constraints {
+		if i >= len(source.Constraints) {
+			i = Elsewhere
+		}
 		f.add(Origin{c.Name, c.Pos, i}, c.Prop)
 	}
 	for _, c := range m.Conditionals {
 		when, ok := c.Condition.(model.Literal)
-		if !ok || !indicators {
+		if !ok || !holds.Indicators {
 			f.refuseLogic(Origin{Pos: c.Pos}, "a `when` or an indicator")
 		}
 		f.indicate(when, &c.Then, c.Pos)
@@ -99,11 +108,11 @@ func (f *Flat) tidyBounds(j model.Var) {
 }
 
 func (f *Flat) indicate(when model.Literal, b *model.Block, pos model.Pos) {
-	rows, cones := len(f.Rows), len(f.Cones)
+	rows, others := len(f.Rows), len(f.Cones)+len(f.Patterns)
 	for _, c := range b.Constraints {
 		f.add(Origin{c.Name, c.Pos, Elsewhere}, c.Prop)
 	}
-	linear := len(b.Disjunctions)+len(b.Conditionals) == 0 && len(f.Cones) == cones
+	linear := len(b.Disjunctions)+len(b.Conditionals) == 0 && len(f.Cones)+len(f.Patterns) == others
 	for i := rows; i < len(f.Rows); i++ {
 		f.Rows[i].When, linear = &when, linear && f.Rows[i].Expr.IsAffine()
 	}
@@ -132,6 +141,8 @@ func (f *Flat) add(at Origin, prop model.Prop) {
 		}
 	case model.Member:
 		f.member(at, p)
+	case model.Pattern:
+		f.pattern(at, p)
 	case model.Literal:
 		f.compare(at, p.Expr(), model.Equal, 1)
 	case model.Or:

@@ -215,8 +215,8 @@ func (f *Flat) exponential(x, y, z model.Expr) model.Expr {
 	return y.Times(model.Exp.Of(build.Quotient(z, y))).Minus(x)
 }
 
-// ToElementary leaves only the functions Mul, Pow, Exp, Log, Abs, Max and Min, and the smooth ones
-// that the format has.
+// ToElementary leaves only the functions Mul, Pow, Exp, Log, Abs, Max and Min, and the steps and
+// the smooth ones that the format has.
 func (f *Flat) ToElementary(has func(*smooth.Function) bool) {
 	f.eachExpr(func(at Origin, e model.Expr) model.Expr { return f.elementary(at, e, has) })
 }
@@ -254,9 +254,10 @@ func (f *Flat) formula(at Origin, c model.Call) model.Expr {
 		}
 	}
 	exp := func(e model.Expr) model.Expr { return model.Exp.Of(e) }
-	switch c.Func {
-	case model.Mul, model.Pow, model.Exp, model.Log, model.Abs, model.Max, model.Min:
+	if isElementary(c.Func) {
 		return c.Expr()
+	}
+	switch c.Func {
 	case model.Entropy:
 		return x.Times(model.Log.Of(x)).Scale(-1)
 	case model.Softplus:

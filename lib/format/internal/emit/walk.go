@@ -36,10 +36,25 @@ func EachExpr(p model.Prop, visit func(model.Expr)) {
 			for _, e := range q.Entries {
 				visit(e)
 			}
+		case model.Pattern:
+			for _, e := range q.Entries {
+				visit(e)
+			}
 		case model.Literal:
 			visit(q.Var.Expr())
 		}
 	})
+}
+
+// EachCall calls visit for every call within e, those in conditions too.
+func EachCall(e model.Expr, visit func(*model.Call)) {
+	for _, t := range e.Calls {
+		visit(t.Call)
+		for _, arg := range t.Call.Args {
+			EachCall(arg, visit)
+		}
+		EachExpr(t.Call.Condition, func(side model.Expr) { EachCall(side, visit) })
+	}
 }
 
 // EachStatement calls visit for the proposition of every constraint and the condition of

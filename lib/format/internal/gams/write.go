@@ -54,7 +54,7 @@ type writer struct {
 
 // Write writes the model and a statement that solves it.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, false)
+	f := emit.Flatten(out, m, emit.Holds{})
 	f.ConesToAlgebra()
 	f.ToElementary(func(f *smooth.Function) bool { return f.GAMS[0] != "" })
 	f.SplitRanges(nil)

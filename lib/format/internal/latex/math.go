@@ -129,6 +129,15 @@ func (m maths) call(c *model.Call) string {
 		return m.power(x, c.Params[0])
 	case model.Abs:
 		return `\left|` + m.expr(x) + `\right|`
+	case model.Floor:
+		return `\left\lfloor ` + m.expr(x) + `\right\rfloor`
+	case model.Ceil:
+		return `\left\lceil ` + m.expr(x) + `\right\rceil`
+	case model.If:
+		return `\begin{cases} ` + m.expr(x) + ` & \text{if } ` + m.prop(c.Condition) + ` \\ ` + m.expr(last) + ` & \text{otherwise} \end{cases}`
+	case model.Piecewise:
+		xs, ys := c.Points()
+		return `\operatorname{piecewise}` + bracket(m.expr(x)+`;\ `+join(xs, `,\ `, number)+`;\ `+join(ys, `,\ `, number))
 	case model.Norm:
 		return normOf(bracket(m.list(c.Args)), number(c.Params[0]))
 	case model.QuadOverLin:
@@ -180,6 +189,8 @@ func (m maths) pieces(prop model.Prop) []string {
 		return related(m.terms(p.Left), p.Rel, p.Right)
 	case model.Member:
 		return m.member(p)
+	case model.Pattern:
+		return m.pattern(p)
 	case model.Literal:
 		if p.Negated {
 			return []string{`\lnot ` + m[p.Var]}
@@ -210,6 +221,13 @@ func enclosed[T any](before string, items []T, text func(T) string, after string
 	}
 	pieces[len(pieces)-1] += `\bigr)` + after
 	return pieces
+}
+
+func (m maths) pattern(p model.Pattern) []string {
+	if p.Kind != model.Complements {
+		return enclosed(`\operatorname{`+p.Kind.String()+"}", p.Entries, m.expr, "")
+	}
+	return append(m.pieces(build.Between(p.Lower, p.Entries[0], p.Upper)), `\perp `+m.expr(p.Entries[1]))
 }
 
 func (m maths) member(p model.Member) []string {

@@ -34,6 +34,11 @@ func Write(out *emit.Output, m *model.Model) {
 	}
 	out.Keep(m, w.maths)
 	w.add(m.Objective.Name, w.terms(m.Objective.Expr), piecesPerLine)
+	for _, next := range m.Objective.Then {
+		at := len(w.lines)
+		w.add("", w.terms(next), piecesPerLine)
+		w.lines[at].lead = `\text{then}\quad`
+	}
 	first := len(w.lines)
 	w.block(&m.Block)
 	w.domains(m.Vars)

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
+	"github.com/conic-gdp/gdp/lib/model"
 )
 
 type kind uint8
@@ -24,27 +25,14 @@ type token struct {
 	kind kind
 }
 
-// sections maps each way to write a section's keyword to its name.
-var sections = map[string]string{
-	"minimize": "min", "minimise": "min", "minimum": "min", "min": "min",
-	"maximize": "max", "maximise": "max", "maximum": "max", "max": "max",
-	"subject to": "st", "such that": "st", "st": "st", "s.t.": "st", "st.": "st",
-	"lazy constraints": "st", "user cuts": "st",
-	"bounds": "bounds", "bound": "bounds",
-	"generals": "general", "general": "general", "gen": "general", "integers": "general", "integer": "general",
-	"binaries": "binary", "binary": "binary", "bin": "binary",
-	"semi-continuous": "semi", "semis": "semi", "semi": "semi",
-	"sos": "sos", "end": "end",
-	"general constraints": "General Constraints", "general constraint": "General Constraints",
-	"gencons": "General Constraints", "pwl": "PWL", "pwlobj": "PWLObj", "scenario": "Scenario",
-}
-
 // lexer cuts the text into tokens, one ahead of the reader.
 type lexer struct {
 	*scan.Source
 	rest      string // of the current line
 	token     token
 	inComment bool // between \* and *\
+	heading   heading
+	varOf     map[string]model.Var
 }
 
 // advance returns the current token and reads the next.
@@ -56,10 +44,11 @@ func (l *lexer) advance() token {
 
 func (l *lexer) scan() token {
 	for fresh := false; ; fresh = true {
+		length := len(l.rest)
 		l.skipBlanks()
 		if l.rest != "" {
 			if fresh {
-				if section := l.keyword(); section != "" {
+				if section := l.keyword(length - len(l.rest)); section != "" {
 					return token{section, l.Line, keyword}
 				}
 			}
@@ -73,8 +62,8 @@ func (l *lexer) scan() token {
 	}
 }
 
-// skipBlanks passes blanks and comments. A comment runs from \ to the end of its line;
-// one that starts with \* runs to *\ if the file has one.
+// skipBlanks passes blanks and comments. A comment runs from \ to the end of its line, even past a *\.
+// One that starts with \* runs on to a *\ in a later line, which could otherwise only be a fault.
 func (l *lexer) skipBlanks() {
 	for l.rest != "" {
 		switch {
@@ -94,43 +83,14 @@ func (l *lexer) skipBlanks() {
 	}
 }
 
-// commentCloses reports whether the next backslash is that of a *\.
+// commentCloses reports whether the next backslash is that of a *\ in a later line.
 func (l *lexer) commentCloses() bool {
-	for _, text := range [...]string{l.rest[2:], l.Text[l.Offset:]} {
-		if at := strings.IndexByte(text, '\\'); at >= 0 {
-			return at > 0 && text[at-1] == '*'
-		}
+	below := l.Text[l.Offset:]
+	if strings.Contains(l.rest[2:], `\`) {
+		return false
 	}
-	return false
-}
-
-// keyword takes a section's keyword from the start of a line. A word that is used as a
-// name there, before a colon or a comparison or after a sign, is no keyword.
-func (l *lexer) keyword() string {
-	if !strings.ContainsRune("mslubgiep", rune(l.rest[0]|0x20)) || l.token.kind == symbol && l.token.text != "]" {
-		return ""
-	}
-	first, afterFirst := cutWord(l.rest)
-	second, afterSecond := cutWord(afterFirst)
-	section, rest := sections[strings.ToLower(first+" "+second)], afterSecond
-	if section == "" {
-		section, rest = sections[strings.ToLower(first)], afterFirst
-		if second != "" && strings.Contains(":<>=", second[:1]) || strings.EqualFold(second, "free") {
-			return ""
-		}
-	}
-	if section != "" {
-		l.rest = rest
-	}
-	return section
-}
-
-func cutWord(text string) (word, rest string) {
-	text = strings.TrimLeft(text, " \t")
-	if end := strings.IndexAny(text, " \t\\"); end >= 0 {
-		return text[:end], text[end:]
-	}
-	return text, ""
+	at := strings.IndexByte(below, '\\')
+	return at > 0 && below[at-1] == '*'
 }
 
 func (l *lexer) take(length int) string {

@@ -15,16 +15,17 @@ import (
 type reader struct {
 	lexer
 	model          model.Model
-	varOf          map[string]model.Var
 	terms          []model.Term
 	binaries, semi []model.Var
 	sets           []build.SOS
+	setName        string // of the set that comes next
+	curves         []curveOf
 }
 
 // Read reads an LP file.
 func Read(source *scan.Source) *model.Model {
 	source.Decode()
-	r := &reader{lexer: lexer{Source: source}, varOf: map[string]model.Var{}}
+	r := &reader{lexer: lexer{Source: source, varOf: map[string]model.Var{}}}
 	r.advance()
 	if !r.is(keyword, "min") && !r.is(keyword, "max") {
 		r.expected("Minimize or Maximize, as a file in CPLEX LP format starts")
@@ -36,11 +37,26 @@ func Read(source *scan.Source) *model.Model {
 		}
 		item := r.section()
 		for r.advance(); r.token.kind != keyword; {
+			if r.token.kind == endOfFile {
+				r.expected("End")
+			}
 			item()
 		}
 	}
+	r.checkTail()
 	r.finish()
 	return &r.model
+}
+
+// checkTail refuses what follows End. Some programs read on, and others stop there.
+func (r *reader) checkTail() {
+	line := r.token.line
+	for r.is(keyword, "end") {
+		r.advance()
+	}
+	if r.token.kind != endOfFile {
+		r.Failf("the file goes on after the End of line %d: move this before it, or make it a comment with \\", line)
+	}
 }
 
 // section returns what reads one item of the section whose keyword is the current token.
@@ -61,6 +77,12 @@ func (r *reader) section() func() {
 		return func() { r.semi = append(r.semi, r.variable()) }
 	case "sos":
 		return r.setItem
+	case "pwl":
+		return r.cplexCurve
+	case "pwlobj":
+		return r.costCurve
+	case "gencons":
+		return r.function
 	case "min", "max":
 		r.Failf("a second objective is not supported")
 	}
@@ -100,12 +122,18 @@ func (r *reader) variable() model.Var {
 	if r.token.kind != name {
 		r.expected("a variable")
 	}
-	v, ok := r.varOf[r.token.text]
-	if !ok {
-		v = build.AddVar(&r.model, model.Variable{Name: r.token.text, Upper: math.Inf(1), Pos: r.Pos()})
-		r.varOf[r.token.text] = v
-	}
+	v := r.named(r.token.text)
 	r.advance()
+	return v
+}
+
+// named returns the variable that has a name, which it declares if it is new.
+func (r *reader) named(name string) model.Var {
+	v, ok := r.varOf[name]
+	if !ok {
+		v = build.AddVar(&r.model, model.Variable{Name: name, Upper: math.Inf(1), Pos: r.Pos()})
+		r.varOf[name] = v
+	}
 	return v
 }
 
@@ -298,6 +326,7 @@ func (r *reader) bound() {
 		left, _ = r.limit()
 		leftRelation = mirror(r.relation())
 	}
+	line := r.token.line
 	j := r.variable()
 	v := &r.model.Vars[j]
 	sides := interval{v.Lower, v.Upper}
@@ -305,7 +334,7 @@ func (r *reader) bound() {
 		sides.compare(leftRelation, left)
 	}
 	switch {
-	case r.token.kind == name && strings.EqualFold(r.token.text, "free"):
+	case r.token.kind == name && strings.EqualFold(r.token.text, "free") && (leftRelation == "" || r.token.line == line):
 		r.advance()
 		sides = interval{math.Inf(-1), math.Inf(1)}
 	case r.token.kind == relation:
@@ -326,19 +355,20 @@ func (r *reader) setItem() {
 	word := r.advance()
 	switch {
 	case r.token.kind == label:
+		r.setName = word.text
 	case r.skip(":"):
 		if !strings.EqualFold(word.text, "S1") && !strings.EqualFold(word.text, "S2") {
 			r.Failf("the type of a set is S1 or S2, not %s", scan.Quote(word.text))
 		}
-		r.sets = append(r.sets, build.SOS{Width: int(word.text[1] - '0'), Pos: model.Pos{File: r.File, Line: word.line}})
+		r.sets = append(r.sets, build.SOS{Name: r.setName, Width: int(word.text[1] - '0'), Pos: model.Pos{File: r.File, Line: word.line}})
+		r.setName = ""
 	default:
 		v, known := r.varOf[word.text]
 		if !known || len(r.sets) == 0 {
 			r.Failf("%s is not a variable of the model, or stands before S1:: or S2::", scan.Quote(word.text))
 		}
 		weight, _ := r.limit()
-		set := &r.sets[len(r.sets)-1]
-		set.Members = append(set.Members, model.Term{Coef: weight, Var: v})
+		r.sets[len(r.sets)-1].Add(v, weight)
 	}
 }
 
@@ -351,6 +381,10 @@ func (r *reader) finish() {
 	build.CheckIndicators(m)
 	for _, j := range r.semi {
 		build.Semicontinuous(m, j)
+	}
+	for _, c := range r.curves {
+		c.Prop = c.Graph(m, c.y, c.x)
+		m.Constraints = append(m.Constraints, c.Constraint)
 	}
 	build.AddSets(m, r.sets)
 }

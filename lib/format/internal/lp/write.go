@@ -3,6 +3,7 @@ package lp
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
@@ -28,7 +29,7 @@ func legal(text string) string {
 	lower := strings.ToLower(name)
 	looksLikeNumber := strings.HasPrefix(lower, "inf") || strings.HasPrefix(lower, "nan")
 	if sections[lower] != "" || looksLikeNumber || lower[0] != '_' && (lower[0] < 'a' || lower[0] > 'z') ||
-		slices.Contains([]string{"free", "subject", "such", "lazy", "user", "int"}, lower) {
+		slices.Contains([]string{"free", "subject", "such", "lazy", "user", "int", "ints", "sec", "s1", "s2"}, lower) {
 		name = "_" + name
 	}
 	return emit.Shorten(name, longestName)
@@ -42,7 +43,7 @@ type writer struct {
 
 // Write writes a linear or quadratic model, in the part of the format that CBC and GLPK read too.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, true)
+	f := emit.Flatten(out, m, emit.Holds{Indicators: true, Patterns: []model.PatternKind{model.SOS1, model.SOS2}})
 	f.ToQuadratic()
 	f.ConstantToVariable()
 	f.SplitRanges(nil)
@@ -50,7 +51,8 @@ func Write(out *emit.Output, m *model.Model) {
 		f.AddRow(emit.Origin{}, 0, model.Expr{}, math.Inf(1))
 	}
 	w := &writer{Output: out, flat: f, names: f.NameColumns(&emit.Names{Legal: legal}, nil)}
-	rows := f.NameRows(&emit.Names{Legal: legal})
+	rowNames := &emit.Names{Legal: legal}
+	rows := f.NameRows(rowNames)
 	w.objective(rows[len(f.Rows)])
 	w.Put("Subject To\n")
 	for i := range f.Rows {
@@ -65,7 +67,20 @@ func Write(out *emit.Output, m *model.Model) {
 	w.bounds()
 	w.integers("Generals", func(v *model.Variable) bool { return v.Discrete() && !isBinary(v) })
 	w.integers("Binaries", isBinary)
+	w.orderedSets(f.NamePatterns(rowNames))
 	w.Put("End\n")
+}
+
+func (w *writer) orderedSets(names []string) {
+	head := "SOS\n"
+	for k, set := range w.flat.Patterns {
+		w.Printf("%s %s: S%d::", head, names[k], set.Width())
+		for i, j := range set.Vars {
+			w.Wrap(" ", w.names[j], ":", strconv.Itoa(i+1))
+		}
+		w.Put("\n")
+		head = ""
+	}
 }
 
 func isBinary(v *model.Variable) bool { return v.Discrete() && v.Lower == 0 && v.Upper == 1 }

@@ -161,6 +161,9 @@ func (r *reader) apply(operator string, args []model.Expr) model.Expr {
 			return e
 		}
 	}
+	if e, ok := logical(operator, args); ok {
+		return e
+	}
 	switch {
 	case len(args) == 0:
 	case operator == "+" || operator == "-":
@@ -193,7 +196,7 @@ func (r *reader) apply(operator string, args []model.Expr) model.Expr {
 func unary(operator string, x model.Expr) (model.Expr, bool) {
 	one := model.Constant(1)
 	switch operator {
-	case "abs", "log", "exp":
+	case "abs", "log", "exp", "floor", "ceil":
 		return model.Func(operator).Of(x), true
 	case "sqrt":
 		return x.Power(0.5), true

@@ -15,19 +15,14 @@ func (r *reader) matrixSet(z []model.Expr, s *set) model.Prop {
 		triangle, symmetric := r.square(z, s)
 		return append(symmetric, build.Member(triangle, model.Cone{Kind: model.PSDCone}))
 	case "Scaled":
-		if s.Set == nil || s.Set.Type != coneNames[model.PSDCone] {
+		if s.Set == nil {
 			return nil
 		}
-		s = s.Set
-		fallthrough
+		return r.scaled(z, s.Set)
 	case "ScaledPositiveSemidefiniteConeTriangle":
-		r.expectRows(z, build.Triangle(r.order(s)))
-		for i := range s.Side {
-			for j := range i {
-				z[build.Lower(i, j)] = z[build.Lower(i, j)].Scale(1 / math.Sqrt2)
-			}
-		}
-		return build.Member(z, model.Cone{Kind: model.PSDCone})
+		return r.scaled(z, &set{Type: coneNames[model.PSDCone], Side: s.Side})
+	case hermitianCone:
+		return r.hermitian(z, r.order(s))
 	case "LogDetConeTriangle":
 		r.expectRows(z, 2+build.Triangle(r.order(s)))
 		return r.logDet(z[0], z[1], z[2:], s.Side)
@@ -35,6 +30,13 @@ func (r *reader) matrixSet(z []model.Expr, s *set) model.Prop {
 		r.expectRows(z, 2+r.order(s)*s.Side)
 		triangle, symmetric := r.square(z[2:], s)
 		return append(symmetric, r.logDet(z[0], z[1], triangle, s.Side))
+	case "RootDetConeTriangle":
+		r.expectRows(z, 1+build.Triangle(r.order(s)))
+		return r.rootDet(z[0], z[1:], s.Side)
+	case "RootDetConeSquare":
+		r.expectRows(z, 1+r.order(s)*s.Side)
+		triangle, symmetric := r.square(z[1:], s)
+		return append(symmetric, r.rootDet(z[0], triangle, s.Side))
 	case "NormSpectralCone":
 		return r.matrixNorm(model.SpectralNorm, z, s)
 	case "NormNuclearCone":
@@ -63,10 +65,70 @@ func (r *reader) square(z []model.Expr, s *set) (triangle []model.Expr, symmetri
 // logDet states t ≤ u·log det(X/u).
 func (r *reader) logDet(t, u model.Expr, triangle []model.Expr, order int) model.Prop {
 	if !u.IsConstant() || u.Const <= 0 {
-		r.Failf("the second row of a log-determinant cone must be a positive constant")
+		pivots, bounded := r.pivots(triangle, order)
+		var sum model.Sum
+		for _, pivot := range pivots {
+			sum.Add(-1, model.RelEntropy.Of(u, pivot))
+		}
+		return model.And{bounded, sum.Expr().AtLeast(t)}
 	}
 	n := float64(order)
 	return r.finite(model.LogDet.With(n).Of(triangle...).Shift(-n * math.Log(u.Const)).Scale(u.Const)).AtLeast(t)
+}
+
+// rootDet states t ≤ det(X)^(1/n).
+func (r *reader) rootDet(t model.Expr, triangle []model.Expr, order int) model.Prop {
+	pivots, bounded := r.pivots(triangle, order)
+	return model.And{bounded, r.geometricMean(pivots).AtLeast(t)}
+}
+
+// pivots adds a lower triangular Z with [X Z; Z' diag(Z)] semidefinite, and returns its diagonal. The product of that
+// is at most det X, and can equal it (Ben-Tal and Nemirovski, Lectures on Modern Convex Optimization).
+func (r *reader) pivots(triangle []model.Expr, order int) (diagonal []model.Expr, bounded model.Prop) {
+	entries := make([]model.Expr, build.Triangle(2*order))
+	copy(entries, triangle)
+	for j := range order {
+		for i := j; i < order; i++ {
+			entries[build.Lower(order+j, i)] = r.helper("factor", model.Continuous)
+		}
+		diagonal = append(diagonal, entries[build.Lower(order+j, j)])
+		entries[build.Lower(order+j, order+j)] = diagonal[j]
+	}
+	return diagonal, model.PSDCone.Contains(entries...)
+}
+
+const hermitianCone = "HermitianPositiveSemidefiniteConeTriangle"
+
+// hermitian takes the triangle of the real part A and then the strict triangle of the imaginary part B.
+// A + iB is semidefinite exactly if [A −B; B A] is.
+func (r *reader) hermitian(z []model.Expr, order int) model.Prop {
+	r.expectRows(z, order*order)
+	entries, imaginary := make([]model.Expr, build.Triangle(2*order)), z[build.Triangle(order):]
+	for i := range order {
+		for j := range i + 1 {
+			entries[build.Lower(i, j)], entries[build.Lower(order+i, order+j)] = z[build.Lower(i, j)], z[build.Lower(i, j)]
+			if j < i {
+				b := imaginary[build.Lower(i-1, j)]
+				entries[build.Lower(order+j, i)], entries[build.Lower(order+i, j)] = b, b.Scale(-1)
+			}
+		}
+	}
+	return model.PSDCone.Contains(entries...)
+}
+
+// scaled reads a set whose triangle has √2 times the entries off its diagonal. Other sets are their own scaled form.
+func (r *reader) scaled(z []model.Expr, s *set) model.Prop {
+	first, isTriangle := map[string]int{coneNames[model.PSDCone]: 0, hermitianCone: 0, "RootDetConeTriangle": 1, "LogDetConeTriangle": 2}[s.Type]
+	row, diagonal := 0, first
+	for k := first; k < len(z) && isTriangle; k++ {
+		if k == diagonal && row < s.Side {
+			row++
+			diagonal += row + 1
+		} else {
+			z[k] = z[k].Scale(1 / math.Sqrt2)
+		}
+	}
+	return r.prop(z, s)
 }
 
 // matrixNorm takes the entries, which come column by column, as the rows of the transpose, whose norm is the same.

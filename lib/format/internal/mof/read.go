@@ -23,7 +23,6 @@ type reader struct {
 	lines       []int32
 
 	semi []semicontinuous
-	sets []build.SOS
 	// nodes is the node_list of the function being read; work and depth measure its expansion.
 	nodes       []*node
 	work, depth int
@@ -37,17 +36,26 @@ func Read(source *scan.Source) *model.Model {
 	r.document()
 	r.Line = r.model.Objective.Pos.Line
 	r.setObjective()
+	// Some sets depend on the kinds and bounds of their variables, so those come first.
+	var others []int
 	for i, c := range r.constraints {
-		if r.Line = r.lines[i]; c.Function == nil || c.Set == nil {
+		r.Line = r.lines[i]
+		if c.Function == nil || c.Set == nil {
 			r.Failf("a constraint needs a function and a set")
 		}
-		r.constrain(c)
+		if c.Function.Type != "Variable" || !r.confine(r.variable(c.Function.Name), c.Set) {
+			others = append(others, i)
+		}
+	}
+	for _, i := range others {
+		r.Line = r.lines[i]
+		r.constrain(r.constraints[i])
 	}
 	for _, s := range r.semi {
 		r.confineSemi(s)
 	}
 	build.CheckIndicators(&r.model)
-	build.AddSets(&r.model, r.sets)
+	build.Distinguish(r.model.Vars)
 	return &r.model
 }
 

@@ -2,7 +2,11 @@
 // (B. Legat, O. Dowson, J. D. Garcia and M. Lubin), in its versions 1.x.
 package mof
 
-import "github.com/conic-gdp/gdp/lib/model"
+import (
+	"encoding/json"
+
+	"github.com/conic-gdp/gdp/lib/model"
+)
 
 var coneNames = map[model.ConeKind]string{
 	model.SOCone: "SecondOrderCone", model.RSOCone: "RotatedSecondOrderCone",
@@ -64,17 +68,47 @@ type node struct {
 }
 
 type set struct {
-	Type       string    `json:"type"`
-	Lower      *float64  `json:"lower,omitzero"`
-	Upper      *float64  `json:"upper,omitzero"`
-	Value      *float64  `json:"value,omitzero"`
-	Dimension  int       `json:"dimension,omitzero"`
-	Side       int       `json:"side_dimension,omitzero"`
-	Rows       int       `json:"row_dim,omitzero"`
-	Columns    int       `json:"column_dim,omitzero"`
-	Exponent   *float64  `json:"exponent,omitzero"`
-	P          *float64  `json:"p,omitzero"`
-	Weights    []float64 `json:"weights,omitzero"`
-	Set        *set      `json:"set,omitzero"`
-	ActivateOn string    `json:"activate_on,omitzero"`
+	Type       string      `json:"type"`
+	Lower      limits      `json:"lower,omitzero"`
+	Upper      limits      `json:"upper,omitzero"`
+	Table      [][]float64 `json:"table,omitzero"`
+	Value      *float64    `json:"value,omitzero"`
+	Dimension  int         `json:"dimension,omitzero"`
+	Side       int         `json:"side_dimension,omitzero"`
+	Rows       int         `json:"row_dim,omitzero"`
+	Columns    int         `json:"column_dim,omitzero"`
+	Exponent   *float64    `json:"exponent,omitzero"`
+	P          *float64    `json:"p,omitzero"`
+	Weights    []float64   `json:"weights,omitzero"`
+	Set        *set        `json:"set,omitzero"`
+	ActivateOn string      `json:"activate_on,omitzero"`
+}
+
+// limits is one number, or for a HyperRectangle a list of them, in which null stands for no limit.
+type limits []*float64
+
+func (l *limits) UnmarshalJSON(text []byte) error {
+	if text[0] != '[' {
+		*l = make(limits, 1)
+		return json.Unmarshal(text, &(*l)[0])
+	}
+	return json.Unmarshal(text, (*[]*float64)(l))
+}
+
+func (l limits) MarshalJSON() ([]byte, error) { return json.Marshal(l.only()) }
+
+// only returns the one number, or nil.
+func (l limits) only() *float64 {
+	if len(l) != 1 {
+		return nil
+	}
+	return l[0]
+}
+
+// at returns an entry of the list, or absent for a null.
+func (l limits) at(i int, absent float64) float64 {
+	if l[i] == nil {
+		return absent
+	}
+	return *l[i]
 }

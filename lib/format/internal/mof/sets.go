@@ -17,28 +17,17 @@ type semicontinuous struct {
 
 func (r *reader) constrain(c constraint) {
 	z := r.entries(c.Function)
-	if c.Function.Type == "Variable" && r.confine(r.variable(c.Function.Name), c.Set) {
-		return
-	}
 	statement := model.Constraint{Name: c.Name, Pos: r.Pos()}
-	switch c.Set.Type {
-	case "Indicator":
-		if len(z) < 2 || c.Set.Set == nil || c.Set.ActivateOn != "one" && c.Set.ActivateOn != "zero" {
-			r.Failf("an Indicator needs two rows, a set, and activate_on one or zero")
-		}
-		statement.Prop = r.prop(z[1:], c.Set.Set)
-		build.Indicate(&r.model, model.Literal{Var: r.plain(z[0]), Negated: c.Set.ActivateOn == "zero"}, statement)
-	case "SOS1", "SOS2":
-		r.expectRows(z, len(c.Set.Weights))
-		set := build.SOS{Width: int(c.Set.Type[3] - '0'), Pos: r.Pos()}
-		for i, e := range z {
-			set.Members = append(set.Members, model.Term{Coef: c.Set.Weights[i], Var: r.plain(e)})
-		}
-		r.sets = append(r.sets, set)
-	default:
+	if c.Set.Type != "Indicator" {
 		statement.Prop = r.prop(z, c.Set)
 		r.model.Constraints = append(r.model.Constraints, statement)
+		return
 	}
+	if len(z) < 2 || c.Set.Set == nil || c.Set.ActivateOn != "one" && c.Set.ActivateOn != "zero" {
+		r.Failf("an Indicator needs two rows, a set, and activate_on one or zero")
+	}
+	statement.Prop = r.prop(z[1:], c.Set.Set)
+	build.Indicate(&r.model, model.Literal{Var: r.plain(z[0]), Negated: c.Set.ActivateOn == "zero"}, statement)
 }
 
 // plain returns the variable that e is.
@@ -59,13 +48,13 @@ func (r *reader) expectRows(z []model.Expr, count int) {
 func (r *reader) interval(s *set) (lower, upper float64, ok bool) {
 	switch s.Type {
 	case "LessThan":
-		return math.Inf(-1), r.required(s.Upper, "upper"), true
+		return math.Inf(-1), r.required(s.Upper.only(), "upper"), true
 	case "GreaterThan":
-		return r.required(s.Lower, "lower"), math.Inf(1), true
+		return r.required(s.Lower.only(), "lower"), math.Inf(1), true
 	case "EqualTo", "Parameter":
 		return r.required(s.Value, "value"), *s.Value, true
 	case "Interval":
-		return r.required(s.Lower, "lower"), r.required(s.Upper, "upper"), true
+		return r.required(s.Lower.only(), "lower"), r.required(s.Upper.only(), "upper"), true
 	}
 	return math.Inf(-1), math.Inf(1), false
 }
@@ -80,7 +69,7 @@ func (r *reader) confine(j model.Var, s *set) bool {
 	case "Integer":
 		v.Kind = model.Integer
 	case "Semicontinuous", "Semiinteger":
-		r.semi = append(r.semi, semicontinuous{j, r.required(s.Lower, "lower"), r.required(s.Upper, "upper")})
+		r.semi = append(r.semi, semicontinuous{j, r.required(s.Lower.only(), "lower"), r.required(s.Upper.only(), "upper")})
 		if s.Type == "Semiinteger" {
 			v.Kind = model.Integer
 		}
@@ -118,6 +107,14 @@ func (r *reader) prop(z []model.Expr, s *set) model.Prop {
 	switch s.Type {
 	case "Reals":
 		return model.And{}
+	case "HyperRectangle":
+		r.expectRows(z, len(s.Lower))
+		r.expectRows(z, len(s.Upper))
+		box := make(model.And, len(z))
+		for i, e := range z {
+			box[i] = build.Between(s.Lower.at(i, math.Inf(-1)), e, s.Upper.at(i, math.Inf(1)))
+		}
+		return box
 	case "Zeros":
 		return model.Member{Entries: z, Cone: model.Cone{Kind: model.ZeroCone}}
 	case "Nonpositives":
@@ -129,6 +126,9 @@ func (r *reader) prop(z []model.Expr, s *set) model.Prop {
 		return model.Member{Entries: z, Cone: model.Cone{Kind: model.NonnegCone}}
 	}
 	if p := r.matrixSet(z, s); p != nil {
+		return p
+	}
+	if p := r.discreteSet(z, s); p != nil {
 		return p
 	}
 	return r.epigraph(z, s)
@@ -174,8 +174,15 @@ func (r *reader) epigraph(z []model.Expr, s *set) model.Prop {
 	case s.Type == "NormCone":
 		return norm(r.required(s.P, "p"))
 	case s.Type == "GeometricMeanCone":
-		weights := slices.Repeat([]float64{1 / float64(len(rest))}, len(rest))
-		return r.finite(model.Call{Func: model.GeoMean, Args: rest, Params: weights}.Expr()).AtLeast(t)
+		return r.geometricMean(rest).AtLeast(t)
+	case s.Type == "DualGeometricMeanCone":
+		return model.And{t.NoMoreThan(0), r.geometricMean(rest).Scale(float64(len(rest))).AtLeast(t.Scale(-1))}
+	case s.Type == "DualRelativeEntropyCone" && len(rest)%2 == 0:
+		var all model.And
+		for i, v := range rest[:len(rest)/2] {
+			all = append(all, r.finite(model.RelEntropy.Of(t, v)).Minus(t).AtMost(rest[len(rest)/2+i]))
+		}
+		return all
 	case s.Type == "RelativeEntropyCone" && len(rest)%2 == 0:
 		var sum model.Sum
 		for i, v := range rest[:len(rest)/2] {
@@ -185,4 +192,9 @@ func (r *reader) epigraph(z []model.Expr, s *set) model.Prop {
 	}
 	r.Failf("the set %s is not supported on a function of %d rows", scan.Quote(s.Type), len(z))
 	return nil
+}
+
+func (r *reader) geometricMean(entries []model.Expr) model.Expr {
+	weights := slices.Repeat([]float64{1 / float64(len(entries))}, len(entries))
+	return r.finite(model.GeoMean.With(weights...).Of(entries...))
 }

@@ -21,7 +21,10 @@ type writer struct {
 
 // Write writes a model in version 1.7 of the format, one variable or constraint on each line.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, true)
+	f := emit.Flatten(out, m, emit.Holds{
+		Indicators: true, Steps: true,
+		Patterns: []model.PatternKind{model.SOS1, model.SOS2, model.AllDifferent, model.Complements},
+	})
 	f.ToElementary(func(*smooth.Function) bool { return true })
 	splitPowerCones(f)
 	newNames := func() *emit.Names {
@@ -41,6 +44,7 @@ func Write(out *emit.Output, m *model.Model) {
 		names := newNames()
 		w.rows(names)
 		w.cones(names)
+		w.patterns(names)
 		w.domains()
 	})
 	w.Put("\n}\n")
@@ -111,11 +115,11 @@ func between(lower, upper float64) *set {
 	case lower == upper:
 		return &set{Type: "EqualTo", Value: &lower}
 	case math.IsInf(lower, 0):
-		return &set{Type: "LessThan", Upper: &upper}
+		return &set{Type: "LessThan", Upper: limits{&upper}}
 	case math.IsInf(upper, 0):
-		return &set{Type: "GreaterThan", Lower: &lower}
+		return &set{Type: "GreaterThan", Lower: limits{&lower}}
 	}
-	return &set{Type: "Interval", Lower: &lower, Upper: &upper}
+	return &set{Type: "Interval", Lower: limits{&lower}, Upper: limits{&upper}}
 }
 
 func nameOf(names *emit.Names, at emit.Origin) string {
@@ -250,6 +254,8 @@ func (w *writer) call(c *model.Call) *node {
 	switch c.Func {
 	case model.Mul:
 		n.Type = "*"
+	case model.If:
+		n.Type, n.Args = "ifelse", slices.Insert(n.Args, 0, w.condition(c.Condition))
 	case model.Pow:
 		n.Type, n.Args = "^", append(n.Args, number(c.Params[0]))
 	default:

@@ -82,6 +82,7 @@ func (r *reader) read() {
 		words = scan.Fields(words[:0], line)
 		switch {
 		case len(words) == 0 || line[0] == '*':
+		case words[0][0] == '$' && line[0] <= ' ' && strings.IndexByte(line, '$') >= commentColumn && !r.isName(words[0]):
 		case line[0] <= ' ' && r.fixed:
 			record(r.fixedFields(words[:0], line))
 		case !r.fixed && r.isRecord(words, line[0] <= ' '):
@@ -113,15 +114,23 @@ func (r *reader) isRecord(words []string, indented bool) bool {
 	return r.inData && words[1][0] != '*' && words[1][0] != '$'
 }
 
+// In fixed MPS, a $ in the third or the fifth field starts a comment, and cards were numbered from column 73 on.
+const commentColumn, cardWidth = 14, 72
+
 // fixedFields cuts a line at the format's columns and drops the fields that are blank.
 func (r *reader) fixedFields(words []string, line string) []string {
+	line = line[:min(len(line), cardWidth)]
 	done := 0
 	for _, field := range [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}, {len(line), len(line)}} {
 		from, to := min(field[0], len(line)), min(field[1], len(line))
+		word := strings.TrimSpace(line[from:to])
+		if from >= commentColumn && strings.HasPrefix(strings.TrimSpace(line[done:]), "$") && !r.isName(word) {
+			break
+		}
 		if strings.TrimSpace(line[done:from]) != "" {
 			r.Failf("the line does not keep to the columns of fixed MPS")
 		}
-		if word := strings.TrimSpace(line[from:to]); word != "" {
+		if word != "" {
 			words = append(words, word)
 		}
 		done = to
@@ -163,7 +172,7 @@ func (r *reader) section(words []string, line string) func([]string) {
 		return r.quadratic(name, argument)
 	case "INDICATORS":
 		return r.indicator
-	case "SOS":
+	case "SOS", "SETS":
 		return r.setMember
 	}
 	r.Failf("the section %s is not supported", scan.Quote(words[0]))

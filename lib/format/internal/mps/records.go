@@ -2,6 +2,7 @@ package mps
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/conic-gdp/gdp/lib/format/internal/build"
@@ -13,6 +14,11 @@ func (r *reader) expect(ok bool, what string, words []string) {
 	if !ok {
 		r.Failf("expected %s, found %s", what, scan.Quote(strings.Join(words, " ")))
 	}
+}
+
+func (r *reader) isRow(name string) bool {
+	_, ok := r.rowOf[name]
+	return ok
 }
 
 func (r *reader) findRow(name string) int {
@@ -51,13 +57,17 @@ func (r *reader) nameObjective(words []string) {
 func (r *reader) dropComment(words []string) []string {
 	for i := 2; i < len(words); i++ {
 		if first := words[i][0]; first == '$' || first == '*' {
-			_, isRow := r.rowOf[words[i]]
-			if _, isColumn := r.columnOf[words[i]]; !isRow && !isColumn {
+			if !r.isName(words[i]) {
 				return words[:i]
 			}
 		}
 	}
 	return words
+}
+
+func (r *reader) isName(word string) bool {
+	_, isColumn := r.columnOf[word]
+	return isColumn || r.isRow(word)
 }
 
 func (r *reader) row(words []string) {
@@ -80,18 +90,24 @@ func (r *reader) column(words []string) {
 		r.integers = words[2] == "'INTORG'"
 		return
 	}
-	r.expect(len(words) == 3 || len(words) == 5, "a column's name and one or two rows with values", words)
 	j := model.Var(len(r.columns) - 1)
+	if len(words)%2 == 0 && j >= 0 && r.isRow(words[0]) {
+		words = slices.Insert(words, 0, r.model.Vars[j].Name) // a blank name repeats the one above
+	}
+	r.expect(len(words) == 3 || len(words) == 5, "a column's name and one or two rows with values", words)
 	if j < 0 || r.model.Vars[j].Name != words[0] {
 		j = r.declare(words[0])
 	}
 	for k := 1; k < len(words); k += 2 {
-		i := r.findRow(words[k])
+		i, value := r.findRow(words[k]), r.Number(words[k+1])
+		if value == 0 { // SCIP adds these to the entries of a quadratic row
+			continue
+		}
 		if r.rows[i].lastColumn == j+1 {
 			r.Failf("column %s has two entries in row %s", scan.Quote(words[0]), scan.Quote(words[k]))
 		}
 		r.rows[i].lastColumn = j + 1
-		r.matrix.Add(i, j, r.Number(words[k+1]))
+		r.matrix.Add(i, j, value)
 	}
 }
 
@@ -266,7 +282,7 @@ func (r *reader) indicator(words []string) {
 func (r *reader) setMember(words []string) {
 	if _, isColumn := r.columnOf[words[0]]; words[0] == "S1" || words[0] == "S2" {
 		if _, weighted := scan.ParseNumber(words[len(words)-1]); !isColumn || !weighted || len(words) != 2 {
-			r.sets = append(r.sets, build.SOS{Width: int(words[0][1] - '0'), Pos: r.Pos()})
+			r.sets = append(r.sets, build.SOS{Name: setName(words[1:]), Width: int(words[0][1] - '0'), Pos: r.Pos()})
 			return
 		}
 	}
@@ -275,6 +291,16 @@ func (r *reader) setMember(words []string) {
 	}
 	r.expect(len(r.sets) > 0 && (len(words) == 2 || len(words) == 3), "S1, S2, or a column and its weight", words)
 	words = words[len(words)-2:]
-	set := &r.sets[len(r.sets)-1]
-	set.Members = append(set.Members, model.Term{Var: r.findColumn(words[0]), Coef: r.Number(words[1])})
+	r.sets[len(r.sets)-1].Add(r.findColumn(words[0]), r.Number(words[1]))
+}
+
+// setName returns the name in the head of a set, which may stand between the word SOS and a priority.
+func setName(words []string) string {
+	if len(words) > 1 && words[0] == "SOS" {
+		words = words[1:]
+	}
+	if len(words) == 0 || words[0] == "SOS" {
+		return ""
+	}
+	return words[0]
 }

@@ -12,6 +12,11 @@ import (
 // longestName is what CBC reads.
 const longestName = 100
 
+// keywords are the words that some reader takes for a section, a marker, a set or one of our vectors, in any case
+// of letters and even when indented.
+const keywords = ` NAME OBJSENSE OBJSENS OBJNAME MAX MIN MAXIMIZE MINIMIZE ROWS LAZYCONS USERCUTS DELAYEDROWS MODELCUTS COLUMNS MARKER ` +
+	`RHS RANGE RANGES BOUND BOUNDS SOS SETS S1 S2 QUADOBJ QMATRIX QSECTION QCMATRIX CSECTION INDICATORS GENCONS PWLOBJ PWLNAM PWLCON ENDATA `
+
 func legal(text string) string {
 	name := strings.Map(func(c rune) rune {
 		if c <= ' ' || c > '~' || c == '$' || c == '\'' {
@@ -19,7 +24,7 @@ func legal(text string) string {
 		}
 		return c
 	}, text)
-	if name[0] == '*' || name == "-" || name == "+" {
+	if name[0] == '*' || name == "-" || name == "+" || strings.Contains(keywords, " "+strings.ToUpper(name)+" ") {
 		name = "_" + name
 	}
 	return emit.Shorten(name, longestName)
@@ -34,13 +39,14 @@ type writer struct {
 // Write writes a linear or quadratic model as free MPS. It always minimises, since GLPK
 // refuses OBJSENSE and CBC ignores it.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, true)
+	f := emit.Flatten(out, m, emit.Holds{Indicators: true, Patterns: []model.PatternKind{model.SOS1, model.SOS2}})
 	f.ToQuadratic()
 	f.Minimize()
 	f.ConstantToVariable()
 	f.SplitRanges(func(r *emit.Row) bool { return r.When != nil || !r.Expr.IsAffine() || !keepsAsWidth(r) })
 	w := &writer{Output: out, flat: f}
-	w.columns, w.rows = f.NameColumns(&emit.Names{Legal: legal}, nil), f.NameRows(&emit.Names{Legal: legal})
+	rowNames := &emit.Names{Legal: legal}
+	w.columns, w.rows = f.NameColumns(&emit.Names{Legal: legal}, nil), f.NameRows(rowNames)
 	w.Put("NAME          model FREE\nROWS\n N  ", w.rows[len(f.Rows)], "\n")
 	for i := range f.Rows {
 		rel, _ := f.Rows[i].Side()
@@ -49,6 +55,7 @@ func Write(out *emit.Output, m *model.Model) {
 	w.matrix()
 	w.sides()
 	w.section("BOUNDS", w.bounds)
+	w.section("SOS", func() { w.orderedSets(f.NamePatterns(rowNames)) })
 	w.quadratics()
 	w.section("INDICATORS", w.indicators)
 	w.Put("ENDATA\n")
@@ -139,6 +146,15 @@ func (w *writer) bounds() {
 			w.line("UP", "BOUND", name, v.Upper)
 		} else if v.Discrete() {
 			w.Put(" PL BOUND     ", name, "\n")
+		}
+	}
+}
+
+func (w *writer) orderedSets(names []string) {
+	for k, set := range w.flat.Patterns {
+		w.Printf(" S%d %s\n", set.Width(), names[k])
+		for i, j := range set.Vars {
+			w.Printf("    %-8s  %d\n", w.columns[j], i+1)
 		}
 	}
 }

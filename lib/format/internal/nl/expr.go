@@ -32,12 +32,7 @@ const (
 )
 
 // refused names the other operators.
-var refused = map[int]string{
-	4: "mod", 13: "floor", 14: "ceil", 35: "if", 47: "atanh",
-	48: "atan2", 50: "asinh", 52: "acosh", 55: "div", 56: "precision",
-	57: "round", 58: "trunc", 59: "count", 60: "numberof", 62: "atleast", 63: "atmost",
-	64: "piecewise-linear term", 66: "exactly", 74: "alldiff",
-}
+var refused = map[int]string{47: "atanh", 48: "atan2", 50: "asinh", 52: "acosh", 56: "precision", 61: "numberof of strings", 65: "if of strings"}
 
 // definition is a defined variable, and its size when those that it uses are written out.
 type definition struct {
@@ -166,6 +161,9 @@ func (r *reader) function(op int) model.Expr {
 		return model.Log.Of(r.expr()).Scale(1 / math.Ln10)
 	case opExp:
 		return model.Exp.Of(r.expr())
+	}
+	if e, ok := r.step(op); ok {
+		return e
 	}
 	for _, f := range smooth.All() {
 		if f.NL == op {

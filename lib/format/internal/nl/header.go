@@ -45,11 +45,6 @@ func readHeader(s *scan.Source) (h header, in input) {
 	if first, _ := s.NextLine(); !isBinary && !strings.HasPrefix(first, "g") {
 		s.Failf("an .nl file starts with g or b, not %s", scan.Quote(first))
 	}
-	refuse := func(count int, things string) {
-		if count > 0 {
-			s.Failf("%s are not supported", things)
-		}
-	}
 	sizes := counts(s, 3)
 	h.variables, h.constraints, h.objectives = sizes[0], sizes[1], sizes[2]
 	if h.variables+h.constraints > s.Left() {
@@ -58,12 +53,13 @@ func readHeader(s *scan.Source) (h header, in input) {
 	h.logical = sizes[5]
 	nonlinear := counts(s, 2)
 	h.nonlinearRows = nonlinear[0]
-	refuse(nonlinear[2]+nonlinear[3], "complementarity constraints")
 	counts(s, 2) // network constraints are read as any others
 	inRows := counts(s, 2)
 	h.groupEnds = [4]int{inRows[2], inRows[0], max(inRows[0], inRows[1]), h.variables}
 	machine := counts(s, 2)
-	refuse(machine[1], "imported functions")
+	if machine[1] > 0 {
+		s.Failf("imported functions are not supported")
+	}
 	in = &textInput{Source: s}
 	if isBinary {
 		in = &binaryInput{Source: s, order: byteOrder(s, machine[2])}

@@ -1,9 +1,6 @@
 package nl
 
 import (
-	"math"
-	"slices"
-
 	"github.com/conic-gdp/gdp/lib/format/internal/scan"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -23,7 +20,13 @@ const (
 	opExists    = 71
 	opImplies   = 72
 	opSameTruth = 73
+
+	opAllDifferent = 74
+	opSomeSame     = 75
 )
+
+// counting gives, for atleast, atmost, exactly and their opposites, the comparison of k with the count.
+var counting = map[int]int{62: opAtMost, 63: opAtLeast, 66: opEqual, 67: opAbove, 68: opBelow, 69: opUnequal}
 
 // claim is a proposition, and whether it is on whole numbers alone and so may be negated.
 type claim struct {
@@ -90,13 +93,32 @@ func (r *reader) connect(op int) claim {
 		return claim{model.Count{Of: []model.Prop{a.Prop, r.not(b)}, K: 1, Rel: model.Equal}, true}
 	case opBelow, opAtMost, opEqual, opAtLeast, opAbove, opUnequal:
 		return r.comparison(op)
+	case opAllDifferent:
+		return r.allDifferent()
+	case opSomeSame:
+		return claim{r.not(r.allDifferent()), true}
+	}
+	if comparison, ok := counting[op]; ok {
+		return r.comparison(comparison)
 	}
 	r.refuse(op)
 	return claim{}
 }
 
+func (r *reader) allDifferent() claim {
+	p := model.Pattern{Kind: model.AllDifferent}
+	for range r.operands() {
+		e := r.expr()
+		if !model.Whole(r.model.Vars, e) {
+			r.Failf("alldiff needs operands that are always whole numbers")
+		}
+		p.Entries = append(p.Entries, e)
+	}
+	return claim{p, true}
+}
+
 func (r *reader) requireDiscrete(discrete bool) {
-	if !discrete {
+	if !discrete && r.conditional == 0 {
 		r.Failf("a comparison of continuous values cannot be strict or negated: the feasible set would not be closed")
 	}
 }
@@ -125,11 +147,9 @@ func (r *reader) implication() claim {
 func (r *reader) comparison(op int) claim {
 	left, right := r.expr(), r.expr()
 	gap := left.Minus(right)
-	whole := gap.IsAffine() && gap.Const == math.Trunc(gap.Const) && !slices.ContainsFunc(gap.Linear, func(t model.Term) bool {
-		return t.Coef != math.Trunc(t.Coef) || !r.model.Vars[t.Var].Discrete()
-	})
+	whole := model.Whole(r.model.Vars, gap)
 	equal := claim{left.Equals(right), whole}
-	if whole && len(gap.Linear) == 1 && r.isBinary(gap.Linear[0].Var) && (gap.Const == 0 || gap.Const == -gap.Linear[0].Coef) {
+	if whole && gap.IsAffine() && len(gap.Linear) == 1 && r.isBinary(gap.Linear[0].Var) && (gap.Const == 0 || gap.Const == -gap.Linear[0].Coef) {
 		equal.Prop = model.Literal{Var: gap.Linear[0].Var, Negated: gap.Const == 0}
 	}
 	switch op {
@@ -145,5 +165,8 @@ func (r *reader) comparison(op int) claim {
 		left, right = right, left
 	}
 	r.requireDiscrete(whole)
+	if !whole {
+		return claim{model.Not{Of: left.AtLeast(right)}, false}
+	}
 	return claim{left.Plus(model.Constant(1)).AtMost(right), true}
 }

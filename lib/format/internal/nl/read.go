@@ -15,9 +15,11 @@ import (
 type row struct {
 	body         model.Sum
 	lower, upper float64
-	line         int32
-	hasTree      bool
-	maximize     bool
+	// complements is the variable that the row is complementary to, counted from 1.
+	complements int
+	line        int32
+	hasTree     bool
+	maximize    bool
 }
 
 type reader struct {
@@ -33,6 +35,7 @@ type reader struct {
 	setOf, weightOf map[int]float64
 	seen            [256]int // how many segments, or for J and G entries, of each letter
 	depth, work     int
+	conditional     int // how many conditions of `if` are being read
 }
 
 // Read reads an .nl file. The model has the file's variables and constraints in the
@@ -83,12 +86,13 @@ func (r *reader) segment(letter byte) int {
 		return r.linear(&goal.body, r.count())
 	case 'r':
 		for i := range r.rows {
-			r.rows[i].lower, r.rows[i].upper = r.bounds()
+			r.sides(&r.rows[i])
 		}
 	case 'b':
 		for j := range r.model.Vars {
 			v := &r.model.Vars[j]
-			v.Lower, v.Upper = r.bounds()
+			r.in.record()
+			v.Lower, v.Upper = r.bounds(r.in.letter())
 			if v.Pos = r.Pos(); r.isBinary(model.Var(j)) {
 				v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
 			}
@@ -140,12 +144,23 @@ const (
 	lowerOnly
 	free
 	fixed
+	complementary // only in r
 )
 
-func (r *reader) bounds() (lower, upper float64) {
+func (r *reader) sides(w *row) {
 	r.in.record()
+	kind := r.in.letter()
+	if kind != complementary {
+		w.lower, w.upper = r.bounds(kind)
+		return
+	}
+	r.in.integer() // which bounds the variable has
+	w.complements = r.Within(r.in.integer(), 1, r.variables, "variable")
+}
+
+func (r *reader) bounds(kind byte) (lower, upper float64) {
 	lower, upper = math.Inf(-1), math.Inf(1)
-	switch kind := r.in.letter(); kind {
+	switch kind {
 	case ranged:
 		lower, upper = r.in.real(), r.in.real()
 	case upperOnly:
@@ -162,9 +177,11 @@ func (r *reader) bounds() (lower, upper float64) {
 	return lower, upper
 }
 
+// realValued is the bit of a suffix's kind that says that its values are not whole.
+const realValued = 4
+
 // suffix reads a table of values. All but those of special ordered sets are only hints.
 func (r *reader) suffix() {
-	const realValued = 4
 	kind, count, name := r.in.integer(), r.count(), r.in.name()
 	values := map[int]float64{}
 	r.each(count, func() {
@@ -197,7 +214,8 @@ func (r *reader) sets() []build.SOS {
 			place[number], sets = len(sets), append(sets, build.SOS{Width: 1, Pos: r.model.Vars[j].Pos})
 		}
 		set := &sets[place[number]]
-		if set.Members = append(set.Members, model.Term{Coef: r.weightOf[j], Var: model.Var(j)}); number < 0 {
+		set.Add(model.Var(j), r.weightOf[j])
+		if number < 0 {
 			set.Width = 2
 		}
 	}
@@ -272,7 +290,11 @@ func (r *reader) finish() {
 	m.Constraints = make([]model.Constraint, r.constraints)
 	for i := range r.rows {
 		row := &r.rows[i]
-		prop := build.Between(row.lower, row.body.Expr(), row.upper)
+		body := row.body.Expr()
+		prop := build.Between(row.lower, body, row.upper)
+		if row.complements > 0 {
+			prop = build.Complementary(m, body, model.Var(row.complements-1))
+		}
 		m.Constraints[i] = model.Constraint{Name: name(names, i, "c"), Prop: prop, Pos: model.Pos{File: r.File, Line: row.line}}
 	}
 	for k := range r.logical {

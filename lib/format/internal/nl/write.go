@@ -26,11 +26,16 @@ type writer struct {
 	order    []model.Var // the variable in each place
 	place    []int       // of each variable
 	patterns [][]model.Term
+	// complemented gives the variable of each row that is complementary to one. Of those variables, twoSided
+	// have both bounds, and shifted only a lower one that is not zero.
+	complemented      map[int]model.Var
+	twoSided, shifted int
 }
 
 // Write writes a model as a text .nl file, with its names for the .col and .row files.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, false)
+	f := emit.Flatten(out, m, emit.Holds{Steps: true, Patterns: []model.PatternKind{model.SOS1, model.SOS2, model.AllDifferent, model.Complements}})
+	f.Unshare()
 	f.ConesToAlgebra()
 	f.ToElementary(func(f *smooth.Function) bool { return f.NL != 0 })
 	avoidExtremes(f)
@@ -38,6 +43,7 @@ func Write(out *emit.Output, m *model.Model) {
 		return min(len(b.Expr.Calls), 1) - min(len(a.Expr.Calls), 1)
 	})
 	w := &writer{Output: out, flat: f}
+	w.addComplements()
 	w.sortVariables()
 	for i := range f.Rows {
 		w.patterns = append(w.patterns, w.pattern(f.Rows[i].Expr))
@@ -48,6 +54,7 @@ func Write(out *emit.Output, m *model.Model) {
 	gradient := w.pattern(f.Objective)
 	w.gradient = len(gradient)
 	w.writeHeader(w.writeNames())
+	w.orderedSets()
 	w.trees()
 	w.tables()
 	for i, pattern := range w.patterns {
@@ -107,7 +114,12 @@ func (w *writer) writeNames() (longest [2]int) {
 	for k, c := range w.Columns {
 		columns[k] = c.Name
 	}
-	for k, names := range [][]string{w.flat.NameRows(&emit.Names{Legal: legal}), columns} {
+	rowNames := &emit.Names{Legal: legal}
+	rows := w.flat.NameRows(rowNames)
+	for _, p := range w.patternsOf(model.AllDifferent) {
+		rows = slices.Insert(rows, len(rows)-1, rowNames.Take(cmp.Or(p.Name, "different")))
+	}
+	for k, names := range [][]string{rows, columns} {
 		w.Beside = append(w.Beside, emit.Companion{Ending: [...]string{".row", ".col"}[k], Text: strings.Join(names, "\n") + "\n"})
 		for _, name := range names {
 			longest[k] = max(longest[k], len(name))
@@ -131,8 +143,10 @@ func (w *writer) writeHeader(longest [2]int) {
 		ends[inObjective] = ends[inBoth]
 	}
 	w.Put("g3 1 1 0\n")
-	w.Printf(" %d %d 1 %d %d\t# variables, constraints, objectives, ranges, equations\n", len(f.Vars), len(f.Rows), ranges, equations)
-	w.Printf(" %d %d\t# nonlinear constraints, objectives\n", w.nonlinearRows, min(len(f.Objective.Calls), 1))
+	w.Printf(" %d %d 1 %d %d %d\t# variables, constraints, objectives, ranges, equations, logical constraints\n",
+		len(f.Vars), len(f.Rows), ranges, equations, len(w.patternsOf(model.AllDifferent)))
+	w.Printf(" %d %d %d 0 %d %d\t# nonlinear constraints, objectives; complementarities: linear, nonlinear, two-sided, shifted\n",
+		w.nonlinearRows, min(len(f.Objective.Calls), 1), len(w.complemented), w.twoSided, w.shifted)
 	w.Put(" 0 0\t# network constraints\n")
 	w.Printf(" %d %d %d\t# nonlinear variables in constraints, objectives, both\n", ends[inRows], ends[inObjective], ends[inBoth])
 	w.Put(" 0 0 0 1\t# network variables, functions, arithmetic, flags\n")
@@ -149,6 +163,7 @@ func (w *writer) trees() {
 		w.Printf("C%d\n", i)
 		w.expr(model.Expr{Calls: f.Rows[i].Expr.Calls})
 	}
+	w.logicalConstraints()
 	if f.Maximize {
 		w.Put("O0 1\n")
 	} else {
@@ -174,7 +189,11 @@ func (w *writer) tables() {
 		w.Put("r\n")
 	}
 	for i := range f.Rows {
-		w.bounds(f.Rows[i].Lower, f.Rows[i].Upper)
+		if j, ok := w.complemented[i]; ok {
+			w.complement(j)
+		} else {
+			w.bounds(f.Rows[i].Lower, f.Rows[i].Upper)
+		}
 	}
 	w.Put("b\n")
 	for _, j := range w.order {
@@ -261,7 +280,7 @@ func (w *writer) scale(coef float64) {
 
 var operators = map[model.Func]int{
 	model.Mul: opTimes, model.Pow: opPower, model.Exp: opExp, model.Log: opLog, model.Abs: opAbs,
-	model.Max: opMax, model.Min: opMin,
+	model.Max: opMax, model.Min: opMin, model.Floor: opFloor, model.Ceil: opCeil, model.If: opIf,
 }
 
 func (w *writer) call(c *model.Call) {
@@ -273,6 +292,7 @@ func (w *writer) call(c *model.Call) {
 	if c.Func == model.Max || c.Func == model.Min {
 		w.Printf("%d\n", len(c.Args))
 	}
+	w.condition(c.Condition)
 	for _, arg := range c.Args {
 		w.expr(arg)
 	}

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/conic-gdp/gdp/lib/format/internal/emit"
+	"github.com/conic-gdp/gdp/lib/internal/forms"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -28,7 +29,12 @@ type writer struct {
 }
 
 // Write writes the declarations, the objective and the statements of m.
-func Write(out *emit.Output, m *model.Model) {
+func Write(out *emit.Output, source *model.Model) {
+	// The language lacks only an `if` whose condition is on continuous values.
+	m := forms.Expand(source, forms.Keep{
+		Call:    func(c *model.Call) bool { return forms.Negatable(source.Vars, c.Condition) },
+		Pattern: func(model.Pattern) bool { return true },
+	}).Model
 	w := &writer{out: out, model: m, names: newNames(), refs: make([]string, len(m.Vars)), layout: layOut(m)}
 	w.printer.Name = func(v model.Var) string { return w.refs[v] }
 	w.reserveFunctions()
@@ -36,7 +42,7 @@ func Write(out *emit.Output, m *model.Model) {
 	w.nameDisjunctions(&m.Block, scope{})
 	w.declare(arrays)
 	w.gap()
-	objectiveWaits := w.mentionsIndicator(m.Objective.Expr.AtMost(model.Expr{}))
+	objectiveWaits := w.mentionsIndicator(w.goals())
 	if !objectiveWaits {
 		w.objective()
 	}
@@ -51,7 +57,7 @@ func Write(out *emit.Output, m *model.Model) {
 	for n := len(out.Text); n > 1 && string(out.Text[n-2:]) == "\n\n"; n-- {
 		out.Text = out.Text[:n-1]
 	}
-	out.Keep(m, w.refs)
+	out.Keep(source, w.refs)
 }
 
 func newNames() emit.Names {
@@ -64,34 +70,41 @@ func newNames() emit.Names {
 
 // reserveFunctions keeps the model's names from hiding a function or a cone that it uses.
 func (w *writer) reserveFunctions() {
-	var reserve func(model.Expr)
-	reserve = func(e model.Expr) {
-		for _, t := range e.Calls {
-			if c := t.Call; c.Func == model.Pow && c.Params[0] == 0.5 {
-				w.names.Reserve("sqrt")
-			} else if c.Func != model.Pow && c.Func != model.Mul {
-				w.names.Reserve(string(c.Func))
-			}
-			for _, arg := range t.Call.Args {
-				reserve(arg)
-			}
+	reserve := func(c *model.Call) {
+		if c.Func == model.Pow && c.Params[0] == 0.5 {
+			w.names.Reserve("sqrt")
+		} else if c.Func != model.Pow && c.Func != model.Mul {
+			w.names.Reserve(string(c.Func))
 		}
 	}
-	reserve(w.model.Objective.Expr)
-	w.names.Reserve("exactly", "atmost", "atleast")
-	emit.EachStatement(w.model, func(p model.Prop) {
-		emit.EachExpr(p, reserve)
+	reserveIn := func(p model.Prop) {
+		emit.EachExpr(p, func(e model.Expr) { emit.EachCall(e, reserve) })
 		emit.EachProp(p, func(p model.Prop) {
-			if member, ok := p.(model.Member); ok {
-				w.names.Reserve(strings.FieldsFunc(member.Cone.Kind.String(), unicode.IsPunct)...)
+			switch q := p.(type) {
+			case model.Member:
+				w.names.Reserve(strings.FieldsFunc(q.Cone.Kind.String(), unicode.IsPunct)...)
+			case model.Pattern:
+				w.names.Reserve(q.Kind.String())
 			}
 		})
-	})
+	}
+	w.names.Reserve("exactly", "atmost", "atleast")
+	reserveIn(w.goals())
+	emit.EachStatement(w.model, reserveIn)
+}
+
+// goals returns a proposition that holds all the objectives, so that they can be searched like constraints.
+func (w *writer) goals() model.Prop {
+	all := model.And{w.model.Objective.Expr.Is(0)}
+	for _, e := range w.model.Objective.Then {
+		all = append(all, e.Is(0))
+	}
+	return all
 }
 
 func (w *writer) objective() {
 	o := &w.model.Objective
-	if o.Name == "" && !o.Maximize && o.Expr.IsConstant() && o.Expr.Const == 0 {
+	if o.Name == "" && !o.Maximize && o.Expr.IsConstant() && o.Expr.Const == 0 && len(o.Then) == 0 {
 		return
 	}
 	head := "minimize "
@@ -101,7 +114,11 @@ func (w *writer) objective() {
 	if o.Name != "" {
 		head += w.names.Take(o.Name) + ": "
 	}
-	w.line(head + w.printer.Expr(o.Expr))
+	head += w.printer.Expr(o.Expr)
+	for _, next := range o.Then {
+		head += " then " + w.printer.Expr(next)
+	}
+	w.line(head)
 	w.gap()
 }
 

@@ -96,7 +96,7 @@ func (r *reader) entries() []model.Expr {
 			integers = r.comment(r.words[0], integers)
 			continue
 		}
-		if len(r.words) != 5 {
+		if len(r.words) != 5 || strings.ContainsAny(line, ",(){}*") {
 			r.words = r.entryWords(line)
 		}
 		matrix := r.Within(r.Int(r.words[0]), 0, len(r.model.Vars), "matrix")

@@ -24,7 +24,7 @@ func (l *layout) put(i, j int, e model.Expr) {
 
 // Write writes a continuous model with linear, second-order and semidefinite constraints.
 func Write(out *emit.Output, m *model.Model) {
-	f := emit.Flatten(out, m, false)
+	f := emit.Flatten(out, m, emit.Holds{})
 	f.RequireAffine()
 	f.Minimize()
 	if constant := f.Objective.Const; constant != 0 {
