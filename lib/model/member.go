@@ -2,8 +2,9 @@ package model
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 )
 
 // shortfall is the least δ such that moving each entry by δ times the size of its largest
@@ -89,26 +90,47 @@ func reachesExp(top, low, high, exponent float64) bool {
 	return exponent <= s*math.Log(top/s)
 }
 
-// indefiniteness returns minus the least eigenvalue, relative to the largest term of any entry.
+// indefiniteness returns minus the least eigenvalue, relative to the largest term of any entry: the
+// least shift of the diagonal with which the matrix has a Cholesky factor. It is found by bisection on
+// its logarithm: to 1% if it is near the tolerance or above it, and roughly if it is far below.
 func indefiniteness(triangle, size []float64) float64 {
-	order, largest := triangleOrder(len(triangle)), 1.0
+	order := triangleOrder(len(triangle))
 	if order == 0 {
 		return 0
 	}
-	matrix := mat.NewSymDense(order, nil)
-	for i, at := 0, 0; i < order; i++ {
-		for j := 0; j <= i; j, at = j+1, at+1 {
-			matrix.SetSym(i, j, triangle[at])
-			largest = max(largest, size[at])
-		}
-	}
-	// A factorisation settles the usual case at a tenth of the cost of the eigenvalues.
-	if new(mat.Cholesky).Factorize(matrix) {
+	largest, factor := max(1, slices.Max(size)), make([]float64, len(triangle))
+	low, high := 1e-15, 2*float64(order)
+	if isDefinite(factor, triangle, low*largest) {
 		return 0
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(matrix, false) {
-		return math.Inf(1)
+	for high > 1.01*low && (high > Tolerance/10 || high > 100*low) {
+		if middle := math.Sqrt(low * high); isDefinite(factor, triangle, middle*largest) {
+			high = middle
+		} else {
+			low = middle
+		}
 	}
-	return max(0, -eigen.Values(nil)[0]/largest)
+	return high
+}
+
+// isDefinite runs Cholesky's method on a shifted lower triangle. It skips the zeros with which each
+// row starts, so that a banded matrix costs no more than reading it.
+func isDefinite(factor, triangle []float64, shift float64) bool {
+	first := make([]int, triangleOrder(len(triangle)))
+	for i := range first {
+		given, row := triangle[i*(i+1)/2:][:i+1], factor[i*(i+1)/2:][:i+1]
+		for first[i] < i && given[first[i]] == 0 {
+			first[i]++
+		}
+		for j := first[i]; j < i; j++ {
+			from, other := max(first[i], first[j]), factor[j*(j+1)/2:]
+			row[j] = (given[j] - floats.Dot(row[from:j], other[from:j])) / other[j]
+		}
+		pivot := given[i] + shift - floats.Dot(row[first[i]:i], row[first[i]:i])
+		if !(pivot > 0) {
+			return false
+		}
+		row[i] = math.Sqrt(pivot)
+	}
+	return true
 }

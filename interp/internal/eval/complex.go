@@ -143,7 +143,10 @@ func (e *Evaluator) conjugate(at lang.Node, z Value) Value {
 }
 
 func (e *Evaluator) modulus(at lang.Node, z Value) Value {
-	if z.isComplex() {
+	switch z.kind {
+	case number:
+		return numberValue(math.Abs(z.num))
+	case complexPair:
 		return e.apply(at, model.Norm, []Value{z.real(), z.imag()}, 2)
 	}
 	return e.apply(at, model.Abs, []Value{z})

@@ -169,7 +169,7 @@ func (e *Evaluator) inCone(l link, v Value, factors []factor) Value {
 		entries = realParts(entries)
 	}
 	for i, entry := range entries {
-		if entries[i] = e.numeric(l.left(), entry); math.IsInf(entries[i].real().expr().Const, 0) {
+		if entries[i] = e.numeric(l.left(), entry); entries[i].kind != term && math.IsInf(entries[i].real().expr().Const, 0) {
 			e.fail(l.left(), "the entries of a cone must be finite")
 		}
 	}

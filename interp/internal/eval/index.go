@@ -174,6 +174,12 @@ func (s *Set) strings() []string {
 }
 
 func (e *Evaluator) slice(x *lang.Index, a *Array, key []Value) Value {
+	if len(key) == 2 && len(a.axes) == 2 && key[1].kind == broken && key[0].isKey() && a.numbers != nil && !a.unfinished && !a.growing {
+		// A row of constants shares their memory.
+		if i, width := a.axes[0].find(key[:1]), a.axes[1].n; i >= 0 {
+			return arrayValue(&Array{axes: a.axes[1:], numbers: a.numbers[i*width : (i+1)*width : (i+1)*width]})
+		}
+	}
 	positions := []int{0}
 	var axes []*Set
 	for k, axis := range a.axes {

@@ -3,6 +3,8 @@ package eval
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/model"
 )
@@ -55,6 +57,9 @@ func (a *adder) add(k float64, v Value) {
 // total returns the sum and takes its terms off the stack.
 func (e *Evaluator) total(at lang.Node, a *adder) Value {
 	terms := e.pending[a.base:]
+	if len(terms) == 0 && a.calls == nil && a.imaginary == nil {
+		return e.number(at, a.constant)
+	}
 	e.pending = e.pending[:a.base]
 	sum := e.formula(at, model.Expr{Const: a.constant, Linear: linear(terms), Calls: slices.Clip(a.calls)}, a.bulk)
 	if a.imaginary == nil {
@@ -90,6 +95,9 @@ func (e *Evaluator) plus(at lang.Node, a Value, k float64, b Value) Value {
 	if a.kind == number && b.kind == number {
 		return e.number(at, a.num+k*b.num)
 	}
+	if b.isZero() && a.kind == formula {
+		return a
+	}
 	sum := e.adder()
 	sum.add(1, e.numeric(at, a))
 	sum.add(k, e.numeric(at, b))
@@ -113,10 +121,14 @@ func (e *Evaluator) sum(x *lang.Sum) Value {
 			scalars.add(sign, e.numeric(operand, v))
 		case arrays.kind == broken:
 			arrays = v
-			if sign < 0 || v.array().values != nil {
+			if sign < 0 || slices.ContainsFunc(v.array().values, Value.isNoScalar) {
 				arrays = e.mapEach(v, func(v Value) Value { return e.scale(operand, sign, e.numeric(operand, v)) })
 				arrays.array().provenance = v.array().provenance
 			}
+		case arrays.array().isFinite() && v.array().isFinite():
+			left, right := e.aligned(x, arrays.array(), v.array())
+			e.work(left.Len())
+			arrays = arrayValue(&Array{axes: left.axes, numbers: floats.AddScaledTo(make([]float64, left.Len()), left.numbers, sign, right.numbers)})
 		default:
 			arrays = e.zipEach(x, arrays, v, func(a, b Value) Value { return e.plus(operand, a, sign, b) })
 		}
@@ -134,6 +146,9 @@ func (e *Evaluator) sum(x *lang.Sum) Value {
 	}
 	return e.mapEach(arrays, func(v Value) Value { return e.plus(x, v, 1, rest) })
 }
+
+// isNoScalar reports whether v is anything but a number, a term or a formula.
+func (v Value) isNoScalar() bool { return v.kind != number && v.kind != term && v.kind != formula }
 
 // maxString is the most bytes that `+` may join.
 const maxString = 1 << 20

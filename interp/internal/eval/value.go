@@ -2,6 +2,7 @@ package eval
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/conic-gdp/gdp/lib/model"
@@ -113,6 +114,7 @@ func (b *bulk) include(v Value) {
 func flatten(dst []Value, v Value) []Value {
 	switch v.kind {
 	case array, mapping:
+		dst = slices.Grow(dst, v.array().Len())
 		for a, i := v.array(), 0; i < a.Len(); i++ {
 			dst = flatten(dst, a.At(i))
 		}

@@ -39,7 +39,10 @@ func Duals(ctx context.Context, m *model.Model, x []float64, o run.Options) ([]r
 	if err != nil {
 		return nil, err
 	}
-	if answer.Status != conic.Optimal || answer.Duals == nil {
+	if answer.Status == conic.Optimal && answer.Duals == nil {
+		return nil, errors.New("there are no duals: no point lies strictly inside the model's cones, so the optimum has no finite rate of change")
+	}
+	if answer.Status != conic.Optimal {
 		return nil, fmt.Errorf("there are no duals: with its choices fixed the model ends as %s", answer.Status)
 	}
 	rates := lower.Multipliers(form.Constraints, answer.Duals)

@@ -89,6 +89,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 		result.Reason = noInterior
 	}
 	result.Method, result.Size = r.method(j.found.Model), size(form)
+	j.blameThinMatrices(ctx, result)
 	return result, nil
 }
 

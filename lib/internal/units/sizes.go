@@ -2,6 +2,7 @@ package units
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -69,6 +70,9 @@ func estimateSizes(m *model.Model) []float64 {
 
 // equate wishes that whole be the product of two factors.
 func (b *balance) equate(whole, factor, other logSize) {
+	if len(b.equations) == cap(b.equations) {
+		b.equations = slices.Grow(b.equations, len(b.equations)) // append alone would copy a long list five times over
+	}
 	b.equations = append(b.equations, equation{whole.times(-1), factor, other})
 }
 
@@ -122,7 +126,7 @@ func (b *balance) call(c *model.Call) logSize {
 		size = b.sum(c.Args[0]).times(c.Params[0])
 	case c.Func == model.Mul:
 		size = b.unknown()
-		b.equate(size, b.sum(c.Args[0]), b.sum(c.Args[1]))
+		b.equate(size, b.sum(sampled(c.Args[0])), b.sum(sampled(c.Args[1])))
 	case keepsUnits(c.Func):
 		size = b.sum(c.Args...)
 	default:
@@ -131,6 +135,19 @@ func (b *balance) call(c *model.Call) logSize {
 	}
 	b.calls[c] = size
 	return size
+}
+
+// sampled keeps a few, evenly spread, of the terms of a long factor, of which a dense quadratic form has one for each variable.
+func sampled(e model.Expr) model.Expr {
+	const mostTerms = 32
+	if n := len(e.Linear); n > 2*mostTerms {
+		terms := make([]model.Term, mostTerms)
+		for k := range terms {
+			terms[k] = e.Linear[k*n/mostTerms]
+		}
+		e.Linear = terms
+	}
+	return e
 }
 
 // solve runs conjugate gradients on the normal equations, preconditioned by their diagonal.

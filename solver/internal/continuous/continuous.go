@@ -20,19 +20,17 @@ import (
 func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
 	var spent int64
 	if near := withoutFarBounds(p); near != nil {
-		r := solveAsGiven(ctx, near, o)
+		r := solveOnFaces(ctx, near, o)
 		if holdsWithFarBounds(p, r) {
 			return r
 		}
 		spent = r.Iterations
 	}
-	r := solveAsGiven(ctx, p, o)
+	r := solveOnFaces(ctx, p, o)
 	if r.Status == conic.NumericalError && len(p.Cones) > 0 {
 		if proved, ok := unboundedOnACurve(ctx, p); ok {
 			spent, r = spent+r.Iterations, proved
-			if o.Log != nil {
-				fmt.Fprintln(o.Log, "The cost falls without limit along a curve.")
-			}
+			logf(o, "The cost falls without limit along a curve.")
 		}
 	}
 	r.Iterations += spent
@@ -129,9 +127,11 @@ func infeasible(certificate *conic.Duals) conic.Result {
 	return conic.Result{Status: conic.Infeasible, Objective: math.Inf(1), Bound: math.Inf(1), Duals: certificate}
 }
 
-func (s *solver) logf(format string, args ...any) {
-	if s.options.Log != nil {
-		fmt.Fprintf(s.options.Log, format+"\n", args...)
+func (s *solver) logf(format string, args ...any) { logf(s.options, format, args...) }
+
+func logf(o conic.Options, format string, args ...any) {
+	if o.Log != nil {
+		fmt.Fprintf(o.Log, format+"\n", args...)
 	}
 }
 

@@ -18,7 +18,7 @@ type method func(context.Context, *conic.Problem, conic.Options) conic.Result
 // methods returns the methods that can solve p, the likeliest to be fastest first.
 func methods(p *conic.Problem) []method {
 	switch {
-	case slices.ContainsFunc(p.Cones, func(c conic.Cone) bool { return c.Kind == conic.PSD }):
+	case hasMatrices(p):
 		return semidefiniteMethods(p)
 	case !linear(p):
 		return []method{ipm.Solve}
@@ -66,6 +66,10 @@ func mostlyOtherConstraints(p *conic.Problem) bool {
 	return excess > 0
 }
 
+func hasMatrices(p *conic.Problem) bool {
+	return slices.ContainsFunc(p.Cones, func(c conic.Cone) bool { return c.Kind == conic.PSD })
+}
+
 func linear(p *conic.Problem) bool { return len(p.Cones) == 0 && len(p.Quadratic) == 0 }
 
 // suitsSimplex reports whether the simplex method has a fair chance of beating the interior
@@ -101,8 +105,15 @@ func needsNoPresolve(p *conic.Problem) bool {
 }
 
 // wantsIndependentRows reports whether dependent equations are worth looking for. The simplex
-// method does not mind them, and a small problem costs less to solve than to search.
+// method does not mind them, and a small problem costs less to solve than to search. So does one
+// with long equations, since the search costs the square of each one's length.
 func wantsIndependentRows(p *conic.Problem) bool {
-	const fewRows = 50
-	return len(p.Rows) > fewRows && (!linear(p) || !suitsSimplex(p))
+	const fewRows, mostSquares = 50, 1e6
+	squares := 0
+	for _, r := range p.Rows {
+		if r.Lower == r.Upper {
+			squares += len(r.Terms) * len(r.Terms)
+		}
+	}
+	return len(p.Rows) > fewRows && squares <= mostSquares && (!linear(p) || !suitsSimplex(p))
 }

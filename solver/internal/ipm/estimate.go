@@ -1,6 +1,9 @@
 package ipm
 
 import (
+	"context"
+	"math"
+
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/cone"
 )
@@ -34,5 +37,15 @@ func SemidefiniteFlops(p *conic.Problem) (flops float64) {
 			flops += variables * (4*n*n*n + entries*(sweeps+min(entries, variables)))
 		}
 	}
+	return flops
+}
+
+// FactorFlops returns the operations of one factorisation of p's Newton system, which it orders to find out.
+func FactorFlops(ctx context.Context, p *conic.Problem) float64 {
+	k, err := newKKT(ctx, newForm(p), strategies()[0])
+	if err != nil {
+		return math.Inf(1)
+	}
+	_, flops := k.factor.Size()
 	return flops
 }
