@@ -18,8 +18,8 @@ import (
 type Options struct {
 	// SOCPowers states every power cone with rotated second-order cones.
 	SOCPowers bool
-	// KeepQuadratic leaves the quadratic part of the objective in it, as squares and
-	// products of variables. It is meant for a continuous model on its way to the solver,
+	// KeepQuadratic leaves the quadratic part of the objective in it, as products of a
+	// variable and a linear form. It is meant for a continuous model on its way to the solver,
 	// so it also lets the objective be transformed for the sake of its scale alone.
 	KeepQuadratic bool
 	// Partial accepts a model that is not convex. A constraint that is not convex stays in

@@ -69,10 +69,14 @@ func blocksOf(form []entry) []block {
 		}
 		return i
 	}
-	ends := mapped(form, func(e entry) [2]int { return [2]int{place(e.i), place(e.j)} })
-	for _, e := range ends {
-		sets.join(e[0], e[1])
+	first := 0 // the entries of a row stand together, so its variable is looked up once
+	for k, e := range form {
+		if k == 0 || e.i != form[k-1].i {
+			first = place(e.i)
+		}
+		sets.join(first, place(e.j))
 	}
+
 	var blocks []block
 	owner, local := make([]int, len(vars)), make([]model.Var, len(vars))
 	for i, v := range vars {
@@ -84,9 +88,15 @@ func blocksOf(form []entry) []block {
 		b := &blocks[owner[i]]
 		local[i], b.vars = model.Var(len(b.vars)), append(b.vars, v)
 	}
-	for k, e := range ends {
-		b := &blocks[owner[e[0]]]
-		b.entries = append(b.entries, entry{form[k].coef, local[e[0]], local[e[1]]})
+	if len(blocks) == 1 {
+		blocks[0].entries = make([]entry, 0, len(form))
+	}
+	for k, e := range form {
+		if k == 0 || e.i != form[k-1].i {
+			first = index[e.i]
+		}
+		b := &blocks[owner[first]]
+		b.entries = append(grown(b.entries), entry{e.coef, local[first], local[index[e.j]]})
 	}
 	return blocks
 }

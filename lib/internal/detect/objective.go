@@ -239,35 +239,24 @@ func (c *converter) keepQuadratic(e model.Expr, want atom.Curvature) (model.Expr
 		return e, false
 	}
 	kept := rest.Scale(side).Plus(c.lowered(proved))
-	kept.Calls = productsOf(mergeEntries(append(entries, q.form...)), side)
+	if len(entries) > 0 {
+		q.form = mergeEntries(append(entries, q.form...))
+	}
+	kept.Calls = productsOf(q.form, side)
 	return kept, true
 }
 
-// productsOf writes side times a form as calls, in a few large allocations.
-func productsOf(form []entry, side float64) []model.CallTerm {
-	terms, calls := make([]model.CallTerm, len(form)), make([]model.Call, len(form))
-	variables, two := map[model.Var]model.Expr{}, []float64{2}
-	args := make([]model.Expr, 0, 2*len(form))
-	push := func(v model.Var) {
-		e, known := variables[v]
-		if !known {
-			e = v.Expr()
-			variables[v] = e
+// productsOf writes side times a sorted form row by row: each variable times a sum of itself and later ones.
+func productsOf(form []entry, side float64) (rows []model.CallTerm) {
+	terms := mapped(form, func(e entry) model.Term { return model.Term{Coef: e.coef, Var: e.j} })
+	for from, to := 0, 0; from < len(form); from = to {
+		for to < len(form) && form[to].i == form[from].i {
+			to++
 		}
-		args = append(args, e)
+		row := &model.Call{Func: model.Mul, Args: []model.Expr{form[from].i.Expr(), {Linear: terms[from:to:to]}}}
+		rows = append(grown(rows), model.CallTerm{Coef: side, Call: row})
 	}
-	for k, e := range form {
-		first := len(args)
-		if push(e.i); e.i == e.j {
-			calls[k] = model.Call{Func: model.Pow, Params: two}
-		} else {
-			push(e.j)
-			calls[k].Func = model.Mul
-		}
-		calls[k].Args = slices.Clip(args[first:])
-		terms[k] = model.CallTerm{Coef: side * e.coef, Call: &calls[k]}
-	}
-	return terms
+	return rows
 }
 
 // convexPart states the terms of an objective that have the wanted curvature, and leaves

@@ -135,10 +135,39 @@ func multiplyOut(pairs []pair, affine model.Expr) (entries []entry, rest model.E
 	return mergeEntries(entries), sum.Expr(), true
 }
 
+// sortedEntries orders entries by row and column. Many entries in few variables are sorted by counting.
+func sortedEntries(entries []entry) []entry {
+	var last model.Var
+	for _, e := range entries {
+		last = max(last, e.j)
+	}
+	if int(last) >= len(entries)/8 {
+		slices.SortFunc(entries, func(a, b entry) int {
+			return cmp.Compare(int64(a.i)<<32|int64(a.j), int64(b.i)<<32|int64(b.j))
+		})
+		return entries
+	}
+	distribute := func(dst, src []entry, key func(entry) model.Var) {
+		next := make([]int, last+2)
+		for _, e := range src {
+			next[key(e)+1]++
+		}
+		for v := range last + 1 {
+			next[v+1] += next[v]
+		}
+		for _, e := range src {
+			dst[next[key(e)]] = e
+			next[key(e)]++
+		}
+	}
+	byColumn := make([]entry, len(entries))
+	distribute(byColumn, entries, func(e entry) model.Var { return e.j })
+	distribute(entries, byColumn, func(e entry) model.Var { return e.i })
+	return entries
+}
+
 func mergeEntries(entries []entry) []entry {
-	slices.SortFunc(entries, func(a, b entry) int {
-		return cmp.Compare(int64(a.i)<<32|int64(a.j), int64(b.i)<<32|int64(b.j))
-	})
+	entries = sortedEntries(entries)
 	kept := entries[:0]
 	for k := 0; k < len(entries); {
 		e, size := entries[k], math.Abs(entries[k].coef)

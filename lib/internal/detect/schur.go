@@ -71,7 +71,10 @@ func (g *gram) terms(e model.Expr) (products []entry, rest model.Expr, ok bool) 
 		if expanded, rest, ok = multiplyOut(pairs, rest); !ok {
 			return nil, rest, false
 		}
-		pairs = pairsOf(exprOf(productsOf(expanded, 1)...))
+		pairs = mapped(expanded, func(t entry) pair {
+			u, v := t.i.Expr(), t.j.Expr()
+			return pair{t.coef, &u, &v}
+		})
 	}
 	for _, t := range pairs {
 		if t.u.IsConstant() { // one entry of a norm

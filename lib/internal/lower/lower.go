@@ -2,7 +2,8 @@
 //
 // A conic model holds comparisons of an affine left side with a constant, memberships of
 // affine entries in SOC, RSOC, EXP, three-entry POW and PSD cones, and exclusive
-// disjunctions of these. Its objective is affine but for squares and products of variables.
+// disjunctions of these. Its objective is affine but for squares of variables, and products of a
+// variable and a linear form.
 package lower
 
 import (
@@ -48,12 +49,18 @@ func Relaxed(m *model.Model) *conic.Problem {
 }
 
 func products(sign float64, calls []model.CallTerm) []conic.Product {
-	var all []conic.Product
+	count := 0
 	for _, t := range calls {
-		a, b := t.Call.Args[0].Linear[0], t.Call.Args[len(t.Call.Args)-1].Linear[0]
-		all = append(all, conic.Product{
-			Coef: sign * t.Coef * a.Coef * b.Coef, I: int32(min(a.Var, b.Var)), J: int32(max(a.Var, b.Var)),
-		})
+		count += len(t.Call.Args[len(t.Call.Args)-1].Linear)
+	}
+	all := slices.Grow([]conic.Product(nil), count)
+	for _, t := range calls {
+		a := t.Call.Args[0].Linear[0]
+		for _, b := range t.Call.Args[len(t.Call.Args)-1].Linear {
+			all = append(all, conic.Product{
+				Coef: sign * t.Coef * a.Coef * b.Coef, I: int32(min(a.Var, b.Var)), J: int32(max(a.Var, b.Var)),
+			})
+		}
 	}
 	slices.SortFunc(all, func(a, b conic.Product) int { return cmp.Or(cmp.Compare(a.I, b.I), cmp.Compare(a.J, b.J)) })
 	merged := all[:0]

@@ -90,10 +90,13 @@ func briefSimplex(ctx context.Context, p *conic.Problem, o conic.Options) conic.
 	return simplex.SolveWithin(ctx, p, o, max(leastWork, workPerNonzero*nonzeros))
 }
 
-// needsNoPresolve reports whether p is large matrix inequalities in free variables and nothing
-// else. Presolve would copy every entry and all but never find anything.
+// needsNoPresolve reports whether p is large matrix inequalities in free variables and nothing else, or
+// mostly a dense quadratic cost. Presolve would copy every entry and all but never find anything.
 func needsNoPresolve(p *conic.Problem) bool {
-	const manyEntries = 1000
+	const manyEntries, denseRow = 1000, 20
+	if len(p.Quadratic) > manyEntries+denseRow*(len(p.Vars)+len(p.Rows)+len(p.Cones)) {
+		return true
+	}
 	entries := 0
 	for _, c := range p.Cones {
 		if entries += len(c.Entries); c.Kind != conic.PSD {

@@ -17,6 +17,8 @@ const (
 	mostIterations = 300
 	// patience is how many iterations may pass without the errors falling by a tenth.
 	patience = 12
+	// crawl is the share of the error that an iteration leaves when more digits are not worth waiting for.
+	crawl = 0.4
 	// vanished is the τ/κ from which an iterate is taken, in a bold run, to be as near a
 	// certificate as it will come.
 	vanished = 1e-16
@@ -129,6 +131,7 @@ func (s *solver) settle(ctx context.Context, m *method) conic.Status {
 // run iterates until a verdict or a stall. It leaves a certificate in the record's trial.
 func (s *solver) run(ctx context.Context, m *method) conic.Status {
 	best, bestResidual, idle := math.Inf(1), math.Inf(1), 0
+	before, slow := math.Inf(1), 0
 	gap := aim
 	if len(m.system.k.folded) > 0 {
 		gap = foldedAim
@@ -152,11 +155,15 @@ func (s *solver) run(ctx context.Context, m *method) conic.Status {
 		if len(s.problem.Quadratic) > 0 && s.seekRay(ctx, m) {
 			return conic.Unbounded
 		}
+		if worst > crawl*before && s.meets(proof.Good()) {
+			slow++
+		}
+		before = worst
 		if idle++; worst < 0.9*best || m.residual < 0.9*bestResidual {
 			idle = 0
 			best, bestResidual = min(best, worst), min(bestResidual, m.residual)
 		}
-		if idle > patience || idle > 1 && (s.meets(proof.Good()) || m.bold && m.tau < vanished*m.kappa) || !(m.mu > leastMu) || m.advance(ctx, s.threads) != nil {
+		if idle > patience || slow > 1 || idle > 1 && m.bold && m.tau < vanished*m.kappa || !(m.mu > leastMu) || m.advance(ctx, s.threads) != nil {
 			break
 		}
 		s.iterations++
