@@ -37,6 +37,8 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) (result conic
 		return blocks.Solve(ctx, p, o), nil
 	case len(p.Choices) > 0, hasIntegers(p):
 		return toolbox.Standard().Solve(ctx, p, o), nil
+	case o.Series != nil:
+		return continuous.SolveInSeries(ctx, p, o), nil
 	}
 	return continuous.Solve(ctx, p, o), nil
 }

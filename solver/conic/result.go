@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/series"
 	"github.com/conic-gdp/gdp/internal/tripwire"
 )
 
@@ -34,6 +35,8 @@ type Options struct {
 	Trace func(Node)
 	// Log, if set, receives the solver's log.
 	Log io.Writer
+	// Series is for the loops of gdp's scripts: it keeps the basis of one linear problem for the next. It may be nil.
+	Series *series.Memory
 	// Tripwire is for tests of the solver itself: a feasible point that no step may lose, or nil.
 	Tripwire *tripwire.Wire
 }

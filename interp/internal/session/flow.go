@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/conic-gdp/gdp/internal/series"
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
@@ -159,8 +160,11 @@ func (w *walk) round(ctx context.Context, body []lang.Stmt) error {
 	return nil
 }
 
-// repeat runs a loop, and shows its progress if it is the outermost and takes long.
-func (w *walk) repeat(loop func() error) error {
+// repeat runs a loop. The solves of the outermost one form a series, and it shows its progress if it takes long.
+func (w *walk) repeat(ctx context.Context, loop func(context.Context) error) error {
+	if w.loops == 0 {
+		ctx = series.With(ctx, &series.Memory{})
+	}
 	if show := w.statusLine(); show != nil && w.loops == 0 && !w.replaying {
 		w.loop = report.NewLoopMeter(show)
 		defer func() {
@@ -168,14 +172,14 @@ func (w *walk) repeat(loop func() error) error {
 			w.loop = nil
 		}()
 	}
-	if err := loop(); !errors.Is(err, errBreak) {
+	if err := loop(ctx); !errors.Is(err, errBreak) {
 		return err
 	}
 	return nil
 }
 
 func (w *walk) forLoop(ctx context.Context, stmt *lang.For) error {
-	return w.repeat(func() error {
+	return w.repeat(ctx, func(ctx context.Context) error {
 		return w.ev.For(ctx, stmt, func() error { return w.round(ctx, stmt.Body) })
 	})
 }
@@ -184,7 +188,7 @@ func (w *walk) whileLoop(ctx context.Context, stmt *lang.While) error {
 	if err := w.makeFinal(stmt); err != nil {
 		return err
 	}
-	return w.repeat(func() error {
+	return w.repeat(ctx, func(ctx context.Context) error {
 		for number := 1; ; number++ {
 			holds, err := w.ev.Holds(ctx, stmt.Cond, true)
 			if err != nil || !holds {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/internal/series"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -54,7 +55,9 @@ func (j *job) solve(ctx context.Context) (*run.Result, error) {
 	case asked:
 		return j.follow(ctx, r, j.solverOptions())
 	case len(j.found.Model.Disjunctions) == 0:
-		return j.follow(ctx, j.ownRoute(reform.Hull), j.solverOptions())
+		options := j.solverOptions()
+		options.Series = series.From(ctx)
+		return j.follow(ctx, j.ownRoute(reform.Hull), options)
 	}
 	return j.auto(ctx)
 }

@@ -82,12 +82,16 @@ func suitsSimplex(p *conic.Problem) bool {
 // briefSimplex gives the simplex method about the work of a quick interior-point solve. What a
 // pivot costs depends on how sparse the inverse of the basis is, which only trying can tell.
 func briefSimplex(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
+	return simplex.SolveWithin(ctx, p, o, briefWork(p))
+}
+
+func briefWork(p *conic.Problem) int64 {
 	const leastWork, workPerNonzero = 5e8, 600
 	var nonzeros int64
 	for _, r := range p.Rows {
 		nonzeros += int64(len(r.Terms))
 	}
-	return simplex.SolveWithin(ctx, p, o, max(leastWork, workPerNonzero*nonzeros))
+	return max(leastWork, workPerNonzero*nonzeros)
 }
 
 // needsNoPresolve reports whether p is large matrix inequalities in free variables and nothing else, or

@@ -31,8 +31,14 @@ func Solve(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result 
 // SolveWithin is Solve that gives up, with NumericalError, once its pivots have gone over
 // about the given number of entries. Unlike a time limit, that is the same on every run.
 func SolveWithin(ctx context.Context, p *conic.Problem, o conic.Options, work int64) conic.Result {
-	lp := build(p.Vars, p.Rows, math.Inf(1))
-	lp.workLimit = work
+	return build(p.Vars, p.Rows, math.Inf(1)).solveChecked(ctx, p, o, work)
+}
+
+// solveChecked solves the LP, which is p, from its present basis.
+func (lp *LP) solveChecked(ctx context.Context, p *conic.Problem, o conic.Options, work int64) conic.Result {
+	lp.work, lp.workLimit, lp.observe = 0, work, nil
+	lp.primalShare, lp.dualShare = 1, 1
+	before := lp.iterations
 	if o.Log != nil {
 		lp.startLog(o.Log, p.Offset)
 	}
@@ -51,7 +57,7 @@ func SolveWithin(ctx context.Context, p *conic.Problem, o conic.Options, work in
 			break
 		}
 	}
-	result.Iterations = lp.iterations
+	result.Iterations = lp.iterations - before
 	if o.Log != nil {
 		lp.logResult(o.Log, result)
 	}
