@@ -22,14 +22,38 @@ func checkPrintedForms(t *testing.T, m *model.Model, methods ...string) {
 		if err != nil || len(warnings) > 0 {
 			t.Fatalf("%s: %v %v", using, err, warnings)
 		}
-		var text strings.Builder
-		if _, err := format.Write(&text, "form.gdp", form); err != nil {
-			t.Fatal(err)
-		}
-		if got := optimum(t, load(t, text.String()), "auto"); exceeds(got, want) || exceeds(want, got) {
+		if got := optimum(t, reread(t, form), "auto"); exceeds(got, want) || exceeds(want, got) {
 			t.Errorf("what %s prints solves to %g, the model to %g", using, got, want)
 		}
 	}
+}
+
+// checkPrintedRelaxation does the same for a model that has no conic form: what is printed must give the bound of `relax`.
+func checkPrintedRelaxation(t *testing.T, m *model.Model) {
+	o := run.Options{Using: "factorable", Threads: 1}
+	want, err := lib.Relax(t.Context(), m, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	form, _, err := lib.Reformulate(t.Context(), m, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := lib.Relax(t.Context(), reread(t, form), run.Options{Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if exceeds(got.Bound, want.Bound) || exceeds(want.Bound, got.Bound) {
+		t.Errorf("the printed relaxation has the bound %g, and relax gives %g", got.Bound, want.Bound)
+	}
+}
+
+func reread(t *testing.T, form *model.Model) *model.Model {
+	var text strings.Builder
+	if _, err := format.Write(&text, "form.gdp", form); err != nil {
+		t.Fatal(err)
+	}
+	return load(t, text.String())
 }
 
 func TestPrintedFormsOfRandomModels(t *testing.T) {
@@ -50,10 +74,14 @@ func TestPrintedFormsOfTheExamples(t *testing.T) {
 				t.Fatal(err)
 			}
 			summary, err := lib.Classify(t.Context(), m, run.Options{})
-			if err != nil || summary.Nonconvex != nil {
-				t.Skip("it has no conic form")
+			if err != nil {
+				t.Fatal(err)
 			}
-			checkPrintedForms(t, m, "bigm", "hull")
+			if summary.Nonconvex == nil {
+				checkPrintedForms(t, m, "bigm", "hull")
+			} else {
+				checkPrintedRelaxation(t, m)
+			}
 		})
 	}
 }

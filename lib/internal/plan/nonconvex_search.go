@@ -32,6 +32,8 @@ type guidance struct {
 	plugins []nonlinear.Plugin
 	// budget, if positive, ends the search with NodeLimit after about that many operations.
 	budget float64
+	// method names the search in its result, if that is not the factorable one.
+	method string
 	// words name the methods that have added something.
 	words []string
 }
@@ -55,7 +57,7 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 	if err != nil {
 		return nil, err
 	}
-	words := append([]string{wordFactorable}, g.words...)
+	words := append([]string{cmp.Or(g.method, wordFactorable)}, g.words...)
 	if flattened != "" {
 		words = slices.Insert(words, 0, flattened)
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
@@ -44,12 +43,12 @@ func (j *job) searchLogarithms(ctx context.Context, program *signomial.Program, 
 	if err != nil {
 		return nil, err
 	}
-	g.restated = restated{Model: logs, back: program.Point}
+	g.restated, g.method = restated{Model: logs, back: program.Point}, wordSECP
 	result, err := j.search(ctx, g)
 	if err != nil {
 		return nil, err
 	}
-	result.Class, result.Method = j.signomialClass(program), strings.Replace(result.Method, wordFactorable, wordSECP, 1)
+	result.Class = j.signomialClass(program)
 	return result, nil
 }
 
@@ -81,6 +80,7 @@ func (j *job) adviseSignomial(ctx context.Context, g *guidance) error {
 		result, err = j.searchLogarithms(ctx, program, guidance{plugins: []nonlinear.Plugin{j.sequencePlugin(program), rival.turn}})
 	} else {
 		rival.in, rival.out, rival.reserve = slices.Clone, slices.Clone, lastWork
+		rival.inLogarithms = true
 		rival.search = func(ctx context.Context, g guidance) (*run.Result, error) {
 			for i, x := range g.starts {
 				g.starts[i] = program.Logs(x)
@@ -112,6 +112,8 @@ type rivalSearch struct {
 	in, out func([]float64) []float64
 	// credit is the work that it has earned, at share; a turn with less than least is not worth taking.
 	credit, share, least float64
+	// inLogarithms says that this search is the one in logarithms, and the main one is on the model as written.
+	inLogarithms bool
 	// reserve is the work that it gets if the main search gives up.
 	reserve float64
 	// last is the result of its latest turn, and over says that another would add nothing.
@@ -155,7 +157,7 @@ func (r *rivalSearch) conclusion(ctx context.Context, j *job, result *run.Result
 	switch last := r.last; {
 	case last == nil:
 		return result
-	case isProved(last), gaveUp && r.over && last.X != nil && strings.Contains(result.Method, wordSECP):
+	case isProved(last), gaveUp && r.over && last.X != nil && !r.inLogarithms:
 		// Where neither has a proof, the reason that names the user's own variables is the one to give.
 		return j.pooled(last, result)
 	case gaveUp:
