@@ -37,7 +37,10 @@ func Span(sum conic.Affine, box []Interval) Interval {
 		if t.Coef < 0 {
 			u, v = v, u
 		}
-		lo, hi, sizeLo, sizeHi = lo+u, hi+v, sizeLo+math.Abs(u), sizeHi+math.Abs(v)
+		lo += u
+		hi += v
+		sizeLo += math.Abs(u)
+		sizeHi += math.Abs(v)
 	}
 	return interval.Of(interval.Lowered(lo, sizeLo), -interval.Lowered(-hi, sizeHi)).Widened(0)
 }

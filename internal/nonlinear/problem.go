@@ -227,7 +227,8 @@ func excess(r conic.Row, x []float64) (amount, largestTerm float64) {
 	sum := 0.0
 	for _, t := range r.Terms {
 		part := t.Coef * x[t.Var]
-		sum, largestTerm = sum+part, max(largestTerm, math.Abs(part))
+		sum += part
+		largestTerm = max(largestTerm, math.Abs(part))
 	}
 	if !Finite(sum) {
 		return math.Inf(1), 1

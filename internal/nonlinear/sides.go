@@ -81,7 +81,8 @@ func (s Sides) Pass(d *Def, side Side, box []Interval) {
 	case d.Op == Smooth && d.Curve.Restricted():
 		s[d.A] = Both
 	case d.Unary():
-		if s[d.A] |= side.Times(d.Slope(box[d.A])); d.Restricted() {
+		s[d.A] |= side.Times(d.Slope(box[d.A]))
+		if d.Restricted() {
 			s[d.A] |= Above
 		}
 	case d.Op == Opaque:

@@ -61,7 +61,8 @@ func (o *Options) Words() ([]string, error) {
 		case taken[family] != "":
 			return nil, fmt.Errorf("%s and %s are both methods for %s: choose one", taken[family], word, family)
 		default:
-			taken[family], words = word, append(words, word)
+			taken[family] = word
+			words = append(words, word)
 		}
 	}
 	if word := cmp.Or(taken["products"], taken["squares"], taken["branching"]); word != "" && !slices.Contains(words, "rpt") {

@@ -97,7 +97,8 @@ func inSpectraplex(b DualBuilder, y []Handle, p []float64) Handle {
 	var diagonal []Handle
 	for i := range int(p[0]) {
 		at := i * (i + 3) / 2
-		lower[at], diagonal = y[at], append(diagonal, y[at])
+		lower[at] = y[at]
+		diagonal = append(diagonal, y[at])
 	}
 	b.PSD(lower)
 	b.Equal(b.Sum(diagonal...), b.One())

@@ -136,7 +136,8 @@ func powersCone(b Builder, t Handle, x []Handle, p []float64) {
 			top, degree = x[i], p[i]
 			b.Nonnegative(top)
 		} else {
-			bases, exponents = append(bases, x[i]), append(exponents, -p[i])
+			bases = append(bases, x[i])
+			exponents = append(exponents, -p[i])
 		}
 	}
 	belowMean(b, top, max(degree, floats.Sum(exponents)), bases, exponents)
@@ -146,7 +147,8 @@ func powersCone(b Builder, t Handle, x []Handle, p []float64) {
 func belowMean(b Builder, z Handle, degree float64, bases []Handle, exponents []float64) {
 	floats.Scale(1/degree, exponents)
 	if rest := 1 - floats.Sum(exponents); rest > degreeSlack {
-		bases, exponents = append(bases, b.One()), append(exponents, rest)
+		bases = append(bases, b.One())
+		exponents = append(exponents, rest)
 	}
 	b.Power(bases, exponents, z)
 }

@@ -163,7 +163,8 @@ func eachCall(e model.Expr, visit func(*model.Call)) {
 			if entered[t.Call] {
 				continue
 			}
-			if visit(t.Call); !isNested(t.Call) {
+			visit(t.Call)
+			if !isNested(t.Call) {
 				continue
 			}
 			if entered == nil {

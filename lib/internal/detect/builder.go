@@ -184,7 +184,9 @@ func (b *builder) row(x, y atom.Handle, rel model.Relation) {
 	g, side := left.Minus(right.Expr), 1.0
 	if rel == model.AtMost && !slices.ContainsFunc(g.Linear, func(t model.Term) bool { return t.Coef > 0 }) {
 		// x ≥ 0 reads better than −x ≤ 0.
-		g, side, rel = g.Scale(-1), -1, model.AtLeast
+		g = g.Scale(-1)
+		side = -1
+		rel = model.AtLeast
 	}
 	b.link(left.shifts, 0, side)
 	b.link(right.shifts, 0, -side)
@@ -205,7 +207,8 @@ func (b *builder) link(shifts []shift, entry int, sign float64) {
 
 func (b *builder) emit(prop model.Prop) {
 	c := *b.origin
-	if c.Prop = prop; b.function != "" {
+	c.Prop = prop
+	if b.function != "" {
 		if c.Note != "" {
 			c.Note += "; "
 		}
@@ -305,7 +308,8 @@ func (b *builder) leastSize(v []atom.Handle) float64 {
 				return
 			}
 			k := t.Coef / e.Linear[0].Coef
-			atZero, length = atZero-k*e.Const, math.Hypot(length, k)
+			atZero -= k * e.Const
+			length = math.Hypot(length, k)
 		}
 		size = max(size, max(r.within.Lo-atZero, atZero-r.within.Hi)/length)
 	})

@@ -20,7 +20,8 @@ func (p *prover) expand(e model.Expr) (model.Expr, bool) {
 	changed, room := false, maxDistributed+4*len(e.Calls)
 	for _, t := range e.Calls {
 		expanded, ok := p.expandCall(t.Call)
-		if room -= len(expanded.Calls); ok && room >= 0 {
+		room -= len(expanded.Calls)
+		if ok && room >= 0 {
 			sum.Add(t.Coef, expanded)
 			changed = true
 		} else {

@@ -44,7 +44,8 @@ func (e Explanation) String() string {
 	}
 	for _, note := range append(slices.Clip(e.Warnings), e.Fault) {
 		if note != nil {
-			if lines = append(lines, "  "+note.Error()); note.Hint != "" {
+			lines = append(lines, "  "+note.Error())
+			if note.Hint != "" {
 				lines = append(lines, "  hint: "+note.Hint)
 			}
 		}
@@ -166,7 +167,8 @@ func leavesOf(prop model.Prop) (leaves []model.Prop, logical bool) {
 	}
 	for _, operand := range operands {
 		inner, innerLogical := leavesOf(operand)
-		leaves, logical = append(leaves, inner...), logical || innerLogical
+		leaves = append(leaves, inner...)
+		logical = logical || innerLogical
 	}
 	return leaves, logical
 }

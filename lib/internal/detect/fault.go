@@ -78,7 +78,8 @@ func (c *converter) describe(f fault) error {
 	for _, d := range c.demandsOf(f) {
 		if !c.holds(d) {
 			guilty, why := c.blame(d)
-			if cause.Message += ": " + why; guilty.Pos.Line != 0 {
+			cause.Message += ": " + why
+			if guilty.Pos.Line != 0 {
 				cause.Pos = guilty.Pos
 			}
 			break

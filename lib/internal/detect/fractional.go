@@ -48,7 +48,8 @@ func FindFractional(ctx context.Context, m *model.Model) *Fractional {
 		}
 		excluded := &model.Model{Vars: m.Vars, Block: model.Block{Constraints: slices.Clone(m.Constraints)}}
 		excluded.Require("", f.bottom.Scale(sign).NoLessThan(0))
-		if found.Excluded, ok = q.conic(excluded); !ok {
+		found.Excluded, ok = q.conic(excluded)
+		if !ok {
 			return nil
 		}
 	}

@@ -41,7 +41,8 @@ type ties struct {
 func (t *ties) tie(to int, sides []model.Expr) (some bool) {
 	for _, v := range variablesOf(sides...) {
 		if t.positive[v] {
-			if some = true; to < 0 {
+			some = true
+			if to < 0 {
 				to = int(v)
 			}
 			t.sets.join(to, int(v))
@@ -119,7 +120,8 @@ func (c *converter) positiveVariables() []bool {
 	for _, constraint := range c.source.Constraints {
 		if compare, ok := constraint.Prop.(model.Compare); ok {
 			g, _ := excess(compare)
-			if relations = append(relations, g); compare.Rel == model.Equal {
+			relations = append(relations, g)
+			if compare.Rel == model.Equal {
 				relations = append(relations, g.Scale(-1))
 			}
 		}
@@ -218,7 +220,8 @@ func withLogarithms(m *model.Model, logged []model.Var) *model.Model {
 	for _, v := range logged {
 		variable := &out.Vars[v]
 		variable.Name = "log_" + variable.Name
-		variable.Lower, variable.Upper = math.Log(max(variable.Lower, 0)), math.Log(max(variable.Upper, 0))
+		variable.Lower = math.Log(max(variable.Lower, 0))
+		variable.Upper = math.Log(max(variable.Upper, 0))
 		variable.Start = math.Log(variable.Start)
 		variable.HasStart = variable.HasStart && isFinite(variable.Start)
 		exps[v] = model.Exp.Of(v.Expr())

@@ -120,7 +120,8 @@ func equilibrate(form *mat.SymDense) []float64 {
 	scale, step := slices.Repeat([]float64{1}, n), make([]float64, n)
 	for range passes {
 		for i := range n {
-			if step[i] = math.Sqrt(floats.Norm(mat.Row(nil, i, form), math.Inf(1))); step[i] == 0 {
+			step[i] = math.Sqrt(floats.Norm(mat.Row(nil, i, form), math.Inf(1)))
+			if step[i] == 0 {
 				step[i] = 1
 			}
 		}
@@ -177,7 +178,8 @@ func (p *prover) diagonalised(e model.Expr) (hyperbolic, bool) {
 	side := p.signOf(s.axis(0))
 	for i := 0; side == 0 && i < len(s.vars); i++ {
 		r := p.variableRange(s.vars[i])
-		if side = s.nappe(i, 1, r.Lo); side == 0 {
+		side = s.nappe(i, 1, r.Lo)
+		if side == 0 {
 			side = s.nappe(i, -1, r.Hi)
 		}
 	}
@@ -212,7 +214,8 @@ func (s *spectrum) nappe(i int, side, bound float64) float64 {
 	if form(one, one) >= 0 || !(slack > nappeTolerance*floats.Norm(h, 2)/floats.Norm(one, 2)) {
 		return 0
 	}
-	if floats.AddScaled(h, slack, one); form(h, h) >= -roundoff*floats.Dot(h, h) && h[0] != 0 {
+	floats.AddScaled(h, slack, one)
+	if form(h, h) >= -roundoff*floats.Dot(h, h) && h[0] != 0 {
 		return math.Copysign(1, h[0])
 	}
 	return 0

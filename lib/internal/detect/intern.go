@@ -146,7 +146,8 @@ func (n *interner) hashCall(c *model.Call) uint64 {
 			h = mix(mix(h, uint64(t.Var)), math.Float64bits(t.Coef))
 		}
 		for _, t := range arg.Calls {
-			if h = mix(h, math.Float64bits(t.Coef)); isPlainQuadratic(t.Call) {
+			h = mix(h, math.Float64bits(t.Coef))
+			if isPlainQuadratic(t.Call) {
 				h = mix(h, n.hashCall(t.Call))
 			} else {
 				h = mix(h, maphash.Comparable(n.seed, t.Call))

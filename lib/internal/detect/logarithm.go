@@ -66,7 +66,8 @@ func (p *prover) logOfSum(c *model.Call) (model.Expr, bool) {
 	}
 	for i, term := range terms {
 		var ok bool
-		if terms[i], ok = p.splitLog(term, false); !ok {
+		terms[i], ok = p.splitLog(term, false)
+		if !ok {
 			return model.Expr{}, false
 		}
 	}
@@ -91,7 +92,8 @@ func (p *prover) prepared(e model.Expr) model.Expr {
 		sum.Const = 0
 		if inner, ok := loneOf(sum, model.Exp); ok && inner.Coef == 1 && !isNested(inner.Call) {
 			if shared {
-				e.Calls, shared = slices.Clone(e.Calls), false
+				e.Calls = slices.Clone(e.Calls)
+				shared = false
 			}
 			e.Calls[i].Call = &model.Call{Func: model.Softplus, Args: inner.Call.Args, Pos: t.Call.Pos}
 		}
@@ -142,7 +144,8 @@ func (p *prover) timesItsExp(c *model.Call) (model.Expr, bool) {
 	exponent := e.base.Calls[0].Call.Args[0].Scale(e.power)
 	k, offset, ok := inTermsOf(exponent, u.base)
 	if !ok {
-		if k, offset = 1, exponent.Const-u.base.Const; !sameExpr(exponent, u.base.Plus(model.Constant(offset))) {
+		k, offset = 1, exponent.Const-u.base.Const
+		if !sameExpr(exponent, u.base.Plus(model.Constant(offset))) {
 			return model.Expr{}, false
 		}
 	}
@@ -194,7 +197,8 @@ func pairLogs(e model.Expr) (model.Expr, bool) {
 		}
 		key := hashSupport(t.Call.Args[0].Linear)
 		j, met := waiting[key]
-		if waiting[key] = i; !met || terms[j].Coef*t.Coef >= 0 {
+		waiting[key] = i
+		if !met || terms[j].Coef*t.Coef >= 0 {
 			continue
 		}
 		high, low := &terms[i], &terms[j]

@@ -51,7 +51,8 @@ func (p *prover) proveMember(m model.Member) (model.Member, bool) {
 	for i, e := range m.Entries {
 		if isCurved(e) {
 			var ok bool
-			if proved.Entries[i], ok = p.prove(p.tidy(e), p.wantedOfEntry(m, i)); !ok {
+			proved.Entries[i], ok = p.prove(p.tidy(e), p.wantedOfEntry(m, i))
+			if !ok {
 				return p.schurComplement(m)
 			}
 		}
@@ -94,7 +95,8 @@ func (b *builder) isNative(m model.Member) bool {
 func (b *builder) member(m model.Member, written int) {
 	z := make([]atom.Handle, len(m.Entries))
 	for i, e := range m.Entries {
-		if z[i] = b.lower(e); i < written {
+		z[i] = b.lower(e)
+		if i < written {
 			z[i] = b.shifted(z[i], i, -1)
 		}
 	}

@@ -77,14 +77,17 @@ func (p *prover) gather(m *monomial, e model.Expr, budget *int) {
 func (p *prover) gatherPower(m *monomial, base model.Expr, power float64, guarded bool, budget *int) {
 	inner := monomial{coef: 1}
 	p.gather(&inner, base, budget)
-	if inner = inner.merged(); guarded {
+	inner = inner.merged()
+	if guarded {
 		var ok bool
-		if inner, ok = p.signed(inner, p.mayInferSign(inner)); !ok || inner.coef < 0 {
+		inner, ok = p.signed(inner, p.mayInferSign(inner))
+		if !ok || inner.coef < 0 {
 			inner = monomial{1, []factor{{base, 1, true}}}
 		}
 	}
 	inner = inner.raised(power)
-	m.coef, m.factors = m.coef*inner.coef, append(m.factors, inner.factors...)
+	m.coef *= inner.coef
+	m.factors = append(m.factors, inner.factors...)
 }
 
 func (m monomial) raised(power float64) monomial {
@@ -175,7 +178,8 @@ func (p *prover) signed(m monomial, infer bool) (monomial, bool) {
 		}
 		switch sign := p.signOf(f.base); {
 		case sign != 0:
-			f.base, m.coef = f.base.Scale(sign), m.coef*math.Pow(sign, f.power)
+			f.base = f.base.Scale(sign)
+			m.coef *= math.Pow(sign, f.power)
 		case atom.IsEven(f.power):
 			f.base = p.tidy(model.Abs.Of(f.base))
 		case infer && unknown < 0:
@@ -186,7 +190,9 @@ func (p *prover) signed(m monomial, infer bool) (monomial, bool) {
 	}
 	if unknown >= 0 {
 		f := &m.factors[unknown]
-		f.base, f.guarded, m.coef = f.base.Scale(math.Copysign(1, m.coef)), true, math.Abs(m.coef)
+		f.base = f.base.Scale(math.Copysign(1, m.coef))
+		f.guarded = true
+		m.coef = math.Abs(m.coef)
 	}
 	return m, true
 }

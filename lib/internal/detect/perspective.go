@@ -77,7 +77,8 @@ func (d *divider) rewrite(e model.Expr) (model.Expr, bool) {
 	for _, t := range e.Calls {
 		inner, ok := d.done[t.Call]
 		if !ok {
-			if inner, ok = d.rewriteCall(t.Call); !ok {
+			inner, ok = d.rewriteCall(t.Call)
+			if !ok {
 				return e, false
 			}
 			put(&d.done, t.Call, inner)
@@ -97,7 +98,8 @@ func (d *divider) rewriteCall(c *model.Call) (model.Expr, bool) {
 	rebuilt.Args = make([]model.Expr, len(c.Args))
 	for i, arg := range c.Args {
 		var ok bool
-		if rebuilt.Args[i], ok = d.rewrite(arg); !ok {
+		rebuilt.Args[i], ok = d.rewrite(arg)
+		if !ok {
 			return model.Expr{}, false
 		}
 	}
@@ -110,15 +112,18 @@ func (d *divider) rewriteProduct(m monomial) (model.Expr, bool) {
 	for _, f := range m.factors {
 		if isCurved(f.base) {
 			var ok bool
-			if f.base, ok = d.rewrite(f.base); !ok {
+			f.base, ok = d.rewrite(f.base)
+			if !ok {
 				return model.Expr{}, false
 			}
 		} else {
-			f.base, degree = d.over(f.base), degree+f.power
+			f.base = d.over(f.base)
+			degree += f.power
 		}
 		out.factors = append(out.factors, f)
 	}
-	if degree = snap(degree); degree != 0 {
+	degree = snap(degree)
+	if degree != 0 {
 		out.factors = append(out.factors, factor{base: d.over(model.Constant(1)), power: -degree})
 	}
 	return out.expr(), true
@@ -136,6 +141,7 @@ func (d *divider) over(top model.Expr) model.Expr {
 	}
 	v := firstRatio + model.Var(len(d.ratios))
 	d.ratios = append(d.ratios, ratio{top, d.y, d.rangeOf(top).Times(d.rangeOf(d.y).Power(-1))})
-	d.tops, d.vars = append(d.tops, top), append(d.vars, float64(v))
+	d.tops = append(d.tops, top)
+	d.vars = append(d.vars, float64(v))
 	return v.Expr()
 }

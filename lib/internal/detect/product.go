@@ -24,8 +24,10 @@ func (p *prover) squaresOverLinear(c *model.Call) (model.Expr, bool) {
 		return model.Expr{}, false
 	}
 	roots, side := []model.Expr{top.base}, 1.0
-	if ok = top.power == 2; top.power == 1 && isQuadratic(top.base) {
-		if roots, ok = p.rootsOf(top.base); !ok {
+	ok = top.power == 2
+	if top.power == 1 && isQuadratic(top.base) {
+		roots, ok = p.rootsOf(top.base)
+		if !ok {
 			side = -1
 			roots, ok = p.rootsOf(top.base.Scale(-1))
 		}

@@ -106,7 +106,8 @@ func (p *prover) proveEqual(e, rewritten model.Expr, want atom.Curvature) (prove
 		p.effort = 0
 		eachCall(e, func(*model.Call) { p.effort += effortPerCall })
 	}
-	if p.effort--; p.effort < 0 || p.rewrites >= maxRewrites || p.ctx.Err() != nil {
+	p.effort--
+	if p.effort < 0 || p.rewrites >= maxRewrites || p.ctx.Err() != nil {
 		return e, false
 	}
 	p.rewrites++
@@ -124,7 +125,8 @@ func (p *prover) proveTerms(e model.Expr, want atom.Curvature) (model.Expr, bool
 	quadratic, others := splitQuadratic(e)
 	if isCurved(quadratic) {
 		var ok bool
-		if quadratic, ok = p.proveQuadratic(quadratic, want); !ok {
+		quadratic, ok = p.proveQuadratic(quadratic, want)
+		if !ok {
 			return e, false
 		}
 	}
@@ -234,7 +236,8 @@ func (p *prover) compose(c *model.Call, want atom.Curvature) (model.Expr, bool) 
 			narrow()
 		}
 		var ok bool
-		if proved.Args[i], ok = p.prove(arg, wantedOf(function.Slope(i, box, c.Params), want)); !ok {
+		proved.Args[i], ok = p.prove(arg, wantedOf(function.Slope(i, box, c.Params), want))
+		if !ok {
 			return model.Expr{}, false
 		}
 	}

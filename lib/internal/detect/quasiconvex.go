@@ -41,7 +41,8 @@ func FindQuasiconvex(ctx context.Context, m *model.Model) *Quasiconvex {
 	q.cost = m.Objective.Expr.Scale(sideOf(wantedOfObjective(m.Objective)))
 	switch {
 	case len(q.cost.Linear) == 1 && q.cost.IsAffine():
-		if q.Level = q.cost.Linear[0].Var; !q.loosensWithCost() {
+		q.Level = q.cost.Linear[0].Var
+		if !q.loosensWithCost() {
 			return nil
 		}
 		q.Why = q.sentence("with %s fixed the constraints are convex, and they loosen as it gets worse", q.Level.Expr())
@@ -160,7 +161,8 @@ func (p *prover) sublevel(e model.Expr, level float64) (rows []model.Expr, ok bo
 			return []model.Expr{e.Shift(-level)}, true
 		}
 		value, guards := splitGuards(undone[0].g)
-		if pieces, limit = []model.Expr{value}, 0; isCurved(guards) {
+		pieces, limit = []model.Expr{value}, 0
+		if isCurved(guards) {
 			for _, t := range guards.Calls {
 				if p.signOf(t.Call.Args[0]) <= 0 {
 					return nil, false
@@ -244,7 +246,8 @@ func (q *Quasiconvex) loosensWithCost() bool {
 			if g.IsAffine() && len(g.Linear) == 1 && prop.Rel != model.Equal {
 				continue
 			}
-			if sides = []model.Expr{g.Scale(-1)}; prop.Rel == model.Equal {
+			sides = []model.Expr{g.Scale(-1)}
+			if prop.Rel == model.Equal {
 				return false
 			}
 			helps = helps || hasDivisor(g)
@@ -258,7 +261,8 @@ func (q *Quasiconvex) loosensWithCost() bool {
 			slope = mapped(slope, func(e model.Expr) model.Expr { return q.tidy(e.Scale(worse)) })
 			ok = ok && (len(slope) == 1 && q.signOnModel(slope[0]) > 0 || q.isSemidefiniteMatrix(slope))
 		}
-		if helps = helps || inProduct; !ok {
+		helps = helps || inProduct
+		if !ok {
 			return false
 		}
 	}

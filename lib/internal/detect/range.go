@@ -190,7 +190,8 @@ func (p *prover) withImplied(sides []model.Expr, attempt func() bool) (facts []m
 	if p.try(attempt) {
 		return nil, true
 	}
-	if facts = p.impliedFacts(sides); len(facts) == 0 {
+	facts = p.impliedFacts(sides)
+	if len(facts) == 0 {
 		return nil, false
 	}
 	defer p.enter(p.scope.assuming(facts))()

@@ -63,7 +63,8 @@ func (p *prover) restate(g model.Expr, equal bool, depth int, rules ...restateme
 	}
 	for _, rule := range rules {
 		for _, r := range rule(p, g, equal) {
-			if r.g = p.tidy(r.g); sameExpr(r.g, g) {
+			r.g = p.tidy(r.g)
+			if sameExpr(r.g, g) {
 				continue
 			}
 			if p.try(func() bool {
@@ -152,7 +153,9 @@ func (p *prover) undoFunction(g model.Expr, equal bool) []restated {
 		if sign == 0 {
 			return nil
 		}
-		arg, k, oneSided = arg.Scale(sign), k*math.Pow(sign, c.Params[0]), true
+		arg = arg.Scale(sign)
+		k *= math.Pow(sign, c.Params[0])
+		oneSided = true
 	}
 	at := function.Inverse(-g.Const/k, c.Params)
 	slope := []float64{0}
@@ -230,7 +233,8 @@ func (p *prover) compareMonomials(left, right monomial) []restated {
 			top = append(top, f)
 		} else {
 			f.power = -f.power
-			bottom, degree = append(bottom, f), degree+f.power
+			bottom = append(bottom, f)
+			degree += f.power
 		}
 	}
 	// Where the constraint is tight, the quotient moves by 1/right for each unit of its right side.

@@ -68,7 +68,8 @@ func (p *prover) spelled(e model.Expr, room *int) model.Expr {
 	var sum model.Sum
 	sum.AddConstant(e.Const)
 	for i := range len(e.Linear) + len(e.Calls) {
-		if *room--; *room < 0 {
+		*room--
+		if *room < 0 {
 			sum.AddTerm(1, omitted)
 			break
 		}

@@ -20,7 +20,8 @@ func (s *substitution) apply(e model.Expr) model.Expr {
 		replaced, known := s.done[t.Call]
 		if !known {
 			c := *t.Call
-			if c.Args = mapped(c.Args, s.apply); s.rebuild != nil {
+			c.Args = mapped(c.Args, s.apply)
+			if s.rebuild != nil {
 				replaced = s.rebuild(c)
 			} else {
 				replaced = c.Expr()

@@ -44,7 +44,8 @@ func (w Ways) Apply(m *model.Model, seed uint64) *model.Model {
 		d.loosenBounds(out)
 	}
 	if d.Flip {
-		out.Objective.Expr, out.Objective.Maximize = out.Objective.Expr.Scale(-1), !out.Objective.Maximize
+		out.Objective.Expr = out.Objective.Expr.Scale(-1)
+		out.Objective.Maximize = !out.Objective.Maximize
 	}
 	out.Walk(d.rearrange)
 	for i := 0; w.Shuffle && i < len(out.Vars); i++ {

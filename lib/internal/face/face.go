@@ -59,7 +59,8 @@ func reduceBlock(b *model.Block, s *scope) (out model.Block, changed bool) {
 	}
 	for i, d := range b.Disjunctions {
 		if reduced := reduceDisjunction(d, s); reduced != d {
-			out.Disjunctions, changed = slices.Clone(out.Disjunctions), true
+			out.Disjunctions = slices.Clone(out.Disjunctions)
+			changed = true
 			out.Disjunctions[i] = reduced
 		}
 	}

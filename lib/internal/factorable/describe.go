@@ -24,7 +24,8 @@ func Size(p *nonlinear.Problem) run.Size {
 	}
 	for _, r := range p.Rows {
 		if r.Outer {
-			s.Rows, s.Nonzeros = s.Rows+1, s.Nonzeros+len(r.Terms)
+			s.Rows++
+			s.Nonzeros += len(r.Terms)
 		}
 	}
 	kinds := map[conic.Kind]model.ConeKind{
@@ -40,7 +41,8 @@ func Size(p *nonlinear.Problem) run.Size {
 func (f *Form) Named() *model.Model {
 	r := relaxer{Form: f, out: &model.Model{Vars: slices.Clone(f.source.Vars)}}
 	for j := range f.Vars {
-		if r.columns = append(r.columns, model.Var(j)); j >= f.Decisions {
+		r.columns = append(r.columns, model.Var(j))
+		if j >= f.Decisions {
 			r.out.AddVar(model.Free(""))
 		}
 	}

@@ -60,7 +60,9 @@ func appendKey(key []byte, a conic.Affine) []byte {
 }
 
 func (b *builder) addVar(v nonlinear.Variable, r nonlinear.Interval) int32 {
-	b.Vars, b.ranges, b.defAt = append(b.Vars, v), append(b.ranges, r), append(b.defAt, -1)
+	b.Vars = append(b.Vars, v)
+	b.ranges = append(b.ranges, r)
+	b.defAt = append(b.defAt, -1)
 	return int32(len(b.Vars) - 1)
 }
 
@@ -96,7 +98,9 @@ func (b *builder) define(d nonlinear.Def) int32 {
 		reach = nonlinear.Reals()
 	}
 	d.Var = b.addVar(nonlinear.Variable{Interval: nonlinear.Reals(), Owner: key.owner}, reach)
-	b.known[key], b.defAt[d.Var], b.Defs = d.Var, int32(len(b.Defs)), append(b.Defs, d)
+	b.known[key] = d.Var
+	b.defAt[d.Var] = int32(len(b.Defs))
+	b.Defs = append(b.Defs, d)
 	return d.Var
 }
 
@@ -118,7 +122,8 @@ func (b *builder) multiple(e model.Expr) (k float64, v int32) {
 
 // positiveMultiple is multiple for the argument of a root, which must keep its sign.
 func (b *builder) positiveMultiple(e model.Expr) (k float64, v int32) {
-	if k, v = b.multiple(e); k > 0 {
+	k, v = b.multiple(e)
+	if k > 0 {
 		return k, v
 	}
 	return 1, b.variable(e)

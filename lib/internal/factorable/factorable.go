@@ -60,7 +60,8 @@ func (f *Form) cost() model.Expr { return f.source.Objective.Expr.Scale(lower.Si
 
 func (f *Form) number(b *model.Block, indicator conic.Literal) {
 	f.caseOf[b] = nonlinear.Case(len(f.blocks))
-	f.blocks, f.Cases = append(f.blocks, b), append(f.Cases, indicator)
+	f.blocks = append(f.blocks, b)
+	f.Cases = append(f.Cases, indicator)
 	for _, d := range b.Disjunctions {
 		var chosen model.Sum
 		for _, c := range d.Cases {

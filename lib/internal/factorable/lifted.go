@@ -151,12 +151,15 @@ func (f *Form) Flat(ctx context.Context, box []nonlinear.Interval, o reform.Opti
 		if v := &m.Vars[j]; f.Vars[j].Owner == nonlinear.Always {
 			lo, hi := loosened(r)
 			if !v.Discrete() {
-				lo, hi = lo-margin*math.Abs(lo), hi+margin*math.Abs(hi)
+				lo -= margin * math.Abs(lo)
+				hi += margin * math.Abs(hi)
 			}
-			v.Lower, v.Upper = max(v.Lower, lo), min(v.Upper, hi)
+			v.Lower = max(v.Lower, lo)
+			v.Upper = min(v.Upper, hi)
 		}
 	}
-	if m, err = reform.Apply(ctx, m, o); err != nil {
+	m, err = reform.Apply(ctx, m, o)
+	if err != nil {
 		return nil, err
 	}
 	return f.extended(m), nil
@@ -188,7 +191,8 @@ func (f *Form) extended(m *model.Model) *nonlinear.Problem {
 				y := conic.Literal{Var: int32(c.Indicator.Var), Negated: c.Indicator.Negated}
 				at := slices.Index(p.Cases[1:], y) + 1
 				if at == 0 {
-					at, p.Cases = len(p.Cases), append(p.Cases, y)
+					at = len(p.Cases)
+					p.Cases = append(p.Cases, y)
 				}
 				take(&c.Block, nonlinear.Case(at))
 			}

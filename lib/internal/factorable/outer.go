@@ -97,7 +97,8 @@ func (o *outerBuilder) evident(v int32, side nonlinear.Side) bool {
 		var needs []use
 		d.EachArg(func(arg int32) {
 			if o.scratch[arg] != 0 {
-				needs, o.scratch[arg] = append(needs, use{arg, o.scratch[arg]}), 0
+				needs = append(needs, use{arg, o.scratch[arg]})
+				o.scratch[arg] = 0
 			}
 		})
 		is = !slices.ContainsFunc(needs, func(u use) bool { return !o.evident(u.v, u.side) })
@@ -314,7 +315,8 @@ func (o *outerBuilder) bounded(s *statement, p part) model.Expr {
 		side, bound = nonlinear.Above, written.AtLeast(lowered)
 	}
 	if o.defAt[v] >= 0 && o.Vars[v].Covered&side.Times(k) == 0 {
-		if o.leave(s.origin, bound); o.when == nonlinear.Always {
+		o.leave(s.origin, bound)
+		if o.when == nonlinear.Always {
 			o.Vars[v].Covered |= side.Times(k)
 		}
 	}
@@ -332,7 +334,8 @@ func (f *Form) addPicks() {
 		one, unit := conic.Row{Lower: 1, Upper: 1}, nonlinear.Interval{Hi: 1}
 		for range d.Args {
 			pick := f.addVar(nonlinear.Variable{Interval: unit, Integer: true}, unit)
-			d.Picks, one.Terms = append(d.Picks, pick), append(one.Terms, conic.Term{Var: pick, Coef: 1})
+			d.Picks = append(d.Picks, pick)
+			one.Terms = append(one.Terms, conic.Term{Var: pick, Coef: 1})
 		}
 		f.Rows = append(f.Rows, nonlinear.Row{Row: one, Outer: true})
 	}

@@ -28,14 +28,16 @@ type monomial struct {
 
 // gather multiplies m by e raised to a whole power.
 func (b *builder) gather(m *monomial, e model.Expr, power float64) {
-	if m.gathered++; e.Const == 0 && len(e.Linear) == 0 && len(e.Calls) == 1 && m.gathered < longestProduct {
+	m.gathered++
+	if e.Const == 0 && len(e.Linear) == 0 && len(e.Calls) == 1 && m.gathered < longestProduct {
 		if t := e.Calls[0]; b.gatherCall(m, t.Call, power) {
 			m.coef *= math.Pow(t.Coef, power)
 			return
 		}
 	}
 	k, v := b.multiple(b.affine(e))
-	m.coef, m.factors = m.coef*math.Pow(k, power), append(m.factors, factor{v, power})
+	m.coef *= math.Pow(k, power)
+	m.factors = append(m.factors, factor{v, power})
 }
 
 func (b *builder) gatherCall(m *monomial, c *model.Call, power float64) bool {

@@ -65,7 +65,8 @@ func groups(terms []model.CallTerm) [][]model.CallTerm {
 	for _, t := range terms {
 		root := find(t.Call.Args[0].Linear[0].Var)
 		if _, ok := place[root]; !ok {
-			place[root], all = len(all), append(all, nil)
+			place[root] = len(all)
+			all = append(all, nil)
 		}
 		all[place[root]] = append(all[place[root]], t)
 	}

@@ -100,7 +100,8 @@ func (r *relaxer) addVariables() {
 		} else if int(j) >= r.Decisions && used[j] != 0 {
 			column = r.out.AddVar(helper(prefix, "w", count))
 		}
-		if r.columns = append(r.columns, column); int(j) >= r.Decisions && used[j] != 0 {
+		r.columns = append(r.columns, column)
+		if int(j) >= r.Decisions && used[j] != 0 {
 			r.out.Vars[column].Lower, r.out.Vars[column].Upper = loosened(r.box[j])
 		}
 	}
@@ -236,7 +237,8 @@ func (r *relaxer) lines(d *nonlinear.Def, side nonlinear.Side) []nonlinear.Line 
 			at = within.Lo + within.Width()*float64(k)/(tangents-1)
 		}
 		line, ok := d.Estimate(within, at, side)
-		if line.Const = tidy(line.Const); math.Abs(line.Const) < 1e-12*math.Abs(line.Slope)*min(within.Size(), 1e3) {
+		line.Const = tidy(line.Const)
+		if math.Abs(line.Const) < 1e-12*math.Abs(line.Slope)*min(within.Size(), 1e3) {
 			line.Const = 0
 		}
 		if ok && !slices.Contains(lines, line) {

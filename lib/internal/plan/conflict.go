@@ -133,7 +133,8 @@ func (c *conflictSearch) reduceNeeded(kept, candidates []suspect) []suspect {
 		return candidates
 	}
 	first, second := candidates[:len(candidates)/2], candidates[len(candidates)/2:]
-	if first = c.reduce(slices.Concat(kept, second), first); len(first) == 0 {
+	first = c.reduce(slices.Concat(kept, second), first)
+	if len(first) == 0 {
 		return c.reduceNeeded(kept, second)
 	}
 	return slices.Concat(first, c.reduce(slices.Concat(kept, first), second))

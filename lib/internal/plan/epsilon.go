@@ -12,7 +12,8 @@ import (
 // findConvexParts puts into conic form what is convex as it stands. The variables and the
 // objective keep their meaning, so the algebra and the cones speak of the same points.
 func (j *job) findConvexParts(ctx context.Context) (err error) {
-	if j.logical, err = reform.Logic(j.source); err != nil {
+	j.logical, err = reform.Logic(j.source)
+	if err != nil {
 		return err
 	}
 	j.found, err = detect.Conic(ctx, j.logical, detect.Options{SOCPowers: j.SOCPowers, Partial: true})

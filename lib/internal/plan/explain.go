@@ -35,7 +35,8 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 	}
 	line("class", "%s", summary.Class)
 	if fault := summary.Nonconvex; fault != nil {
-		if line("cause", "%s", fault.Error()); fault.Hint != "" {
+		line("cause", "%s", fault.Error())
+		if fault.Hint != "" {
 			line("hint", "%s", fault.Hint)
 		}
 	}

@@ -95,7 +95,8 @@ func (j *job) handover(ctx context.Context) (form handover, err error) {
 	needsEpsilon := j.wantsEpsilon() || j.found.Nonconvex > 0
 	if !asked && !needsEpsilon {
 		if method, _ := j.firstChoice(ctx); method != reform.Hull {
-			if form.Model, err = j.form(ctx, reform.Options{Method: reform.BigM}); err == nil {
+			form.Model, err = j.form(ctx, reform.Options{Method: reform.BigM})
+			if err == nil {
 				form.method = string(reform.BigM)
 				return form, nil
 			}
@@ -105,7 +106,8 @@ func (j *job) handover(ctx context.Context) (form handover, err error) {
 	if needsEpsilon || plainHull && size(j.found.Model).Cones[model.ExpCone] > 0 {
 		kind := cmp.Or(reform.Approximation(j.Perspective), reform.Furman)
 		form.method, form.inexact = string(reform.Hull), kind == reform.Lee
-		if form.Model, form.warnings, err = j.epsilonHull(ctx, kind); err == nil || needsEpsilon {
+		form.Model, form.warnings, err = j.epsilonHull(ctx, kind)
+		if err == nil || needsEpsilon {
 			return form, err
 		}
 	}
@@ -133,7 +135,8 @@ func (j *job) believed(ctx context.Context, form handover, r reply) (answer coni
 	switch verdict := r.Code - r.Code%100; {
 	case r.Code == solfile.NoCode:
 	case verdict == solfile.Solved && trusted && r.point != nil:
-		if answer.Status = conic.Optimal; math.IsNaN(r.Bound) {
+		answer.Status = conic.Optimal
+		if math.IsNaN(r.Bound) {
 			answer.Bound = answer.Objective
 		} else {
 			answer.Status = conic.Feasible // the gap decides

@@ -102,7 +102,8 @@ func (p program) run(ctx context.Context, stub string) (*ending, error) {
 		command.Env = append(os.Environ(), strings.TrimSuffix(p.name, ".exe")+"_options="+p.options)
 	}
 	output := new(ending)
-	if command.Stdout = output; p.log != nil {
+	command.Stdout = output
+	if p.log != nil {
 		command.Stdout = io.MultiWriter(output, p.log)
 	}
 	command.Stderr, command.WaitDelay = command.Stdout, timeToAnswer

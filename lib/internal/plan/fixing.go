@@ -76,7 +76,8 @@ func (f *fixing) someOf(c *model.Constraint, operands []model.Prop, needed int) 
 			continue
 		}
 		probe := fixing{source: f.source, x: f.x}
-		if probe.parts(c, q); len(probe.Constraints) == 0 {
+		probe.parts(c, q)
+		if len(probe.Constraints) == 0 {
 			needed--
 		} else {
 			binding = append(binding, q)

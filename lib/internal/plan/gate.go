@@ -29,7 +29,8 @@ func (j *job) gate(x []float64) ([]float64, model.Violation) {
 	point := j.sourcePoint(x)
 	for i := range point {
 		v := &j.source.Vars[i]
-		if point[i] = min(max(point[i], v.Lower), v.Upper); v.Discrete() {
+		point[i] = min(max(point[i], v.Lower), v.Upper)
+		if v.Discrete() {
 			point[i] = math.Round(point[i])
 		}
 		point[i] += 0 // turns −0 into 0

@@ -71,7 +71,8 @@ func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Contex
 	if !j.Verbose {
 		j.Log = nil
 	}
-	if j.words, err = o.Words(); err == nil {
+	j.words, err = o.Words()
+	if err == nil {
 		err = malformed(m)
 	}
 	return poll.Renew(ctx), j, stop, err
@@ -80,7 +81,8 @@ func begin(ctx context.Context, m *model.Model, o run.Options) (_ context.Contex
 // findCones puts the model in conic form. A quadratic objective is kept as it is if
 // nativeQuadratic is set and the model is continuous.
 func (j *job) findCones(ctx context.Context, nativeQuadratic bool) (err error) {
-	if j.logical, err = reform.Logic(j.source); err != nil {
+	j.logical, err = reform.Logic(j.source)
+	if err != nil {
 		return err
 	}
 	j.found, err = detect.Conic(ctx, j.logical, detect.Options{

@@ -96,7 +96,8 @@ func (in *inspector) expr(e model.Expr) {
 	}
 	for _, t := range e.Calls {
 		if s := (signature{t.Call.Func, len(t.Call.Args), len(t.Call.Params)}); !in.sound[s] {
-			if in.sound[s] = evaluates(t.Call); !in.sound[s] {
+			in.sound[s] = evaluates(t.Call)
+			if !in.sound[s] {
 				in.failf("calls %q with %d arguments and %d parameters, which is no function of package model", s.function, s.args, s.params)
 			}
 		}

@@ -143,12 +143,14 @@ func (j *job) relaxNonconvex(ctx context.Context) (*run.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if result.Class = class(j.found); len(inner.logical.Disjunctions) > 0 {
+	result.Class = class(j.found)
+	if len(inner.logical.Disjunctions) > 0 {
 		result.Method += " + " + inner.relaxedBy
 	} else {
 		result.Method = inner.relaxedBy
 	}
-	if result.Warnings = slices.Concat(result.Warnings, relaxed.warnings); result.X != nil {
+	result.Warnings = slices.Concat(result.Warnings, relaxed.warnings)
+	if result.X != nil {
 		result.X = relaxed.point(result.X)[:len(j.source.Vars)]
 		result.Violation = j.source.Check(result.X).Amount
 	}
@@ -188,7 +190,8 @@ func (j *job) describeNonconvex(ctx context.Context) (kind string, lines []strin
 			continue
 		}
 		own, more := method.describe(j, ctx)
-		if lines = append(lines, more...); kind == "" {
+		lines = append(lines, more...)
+		if kind == "" {
 			kind = own
 		}
 	}

@@ -54,7 +54,8 @@ func nameOf(c model.Constraint) string { return cmp.Or(c.Name, "this constraint"
 func undefinedAtStart(m *model.Model) (warnings []*model.Error) {
 	x := startOf(m)
 	for i, v := range m.Vars {
-		if x[i] = min(max(x[i], v.Lower), v.Upper); v.Lower == v.Upper {
+		x[i] = min(max(x[i], v.Lower), v.Upper)
+		if v.Lower == v.Upper {
 			x[i] = v.Lower
 		}
 	}

@@ -77,7 +77,8 @@ func (j *job) solveLocal(ctx context.Context) (*run.Result, error) {
 	default:
 		result.Reason = "the local solver stopped short of a local optimum, and proves no bound"
 	}
-	if result.Bound, result.Gap = j.value(math.Inf(-1)), math.Inf(1); result.X != nil {
+	result.Bound, result.Gap = j.value(math.Inf(-1)), math.Inf(1)
+	if result.X != nil {
 		result.Status = conic.Feasible
 	} else if stopped, err := j.failed(ctx.Err()); err == nil && stopped != nil {
 		result.Status = stopped.Status

@@ -68,7 +68,8 @@ func (a *approximation) round(ctx context.Context) (bool, error) {
 	}
 	a.best.Nodes += max(1, plan.Nodes)
 	a.best.Bound = max(a.best.Bound, min(plan.Bound, a.best.Objective))
-	if a.report(); a.closed() {
+	a.report()
+	if a.closed() {
 		return false, nil
 	}
 	if plan.Status != conic.Optimal {

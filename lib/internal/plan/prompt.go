@@ -70,7 +70,8 @@ func (j *job) watched() *job {
 	w.ledger = l
 	w.Progress = func(p run.Progress) {
 		l.unlessClosed(func() {
-			if l.progress = p; j.Progress != nil {
+			l.progress = p
+			if j.Progress != nil {
 				j.Progress(p)
 			}
 		})
@@ -102,7 +103,8 @@ func (j *job) promptly(ctx context.Context, work work) (*run.Result, error) {
 			out.fault = recover()
 			done <- out
 		}()
-		if out.result, out.err = work(w, ctx); out.err != nil {
+		out.result, out.err = work(w, ctx)
+		if out.err != nil {
 			out.result, out.err = w.failed(out.err)
 		}
 	}()

@@ -79,7 +79,8 @@ func (j *job) solveQuasiconvex(ctx context.Context) *run.Result {
 	if f := detect.FindFractional(ctx, j.logical); f != nil {
 		j.logf("Quasiconvex: %s", f.Step)
 		b.changeVariables(ctx, f)
-		if result = b.result(quasiconvexClass, "change of variables"); isProved(result) {
+		result = b.result(quasiconvexClass, "change of variables")
+		if isProved(result) {
 			return result
 		}
 	}
@@ -245,6 +246,7 @@ func (s *bisection) try(ctx context.Context, level float64) bool {
 	case answer.Bound > 0:
 		s.bound = max(s.bound, level)
 	}
-	s.below, s.above = max(s.below, s.bound), min(s.above, s.cost)
+	s.below = max(s.below, s.bound)
+	s.above = min(s.above, s.cost)
 	return answer.Bound > 0 || s.cost <= level+s.tolerance(level)/10
 }

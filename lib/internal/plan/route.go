@@ -95,7 +95,8 @@ func (j *job) flatForm(ctx context.Context, annotate, mustBeFlat bool) (route, *
 	}
 	methods := []reform.Method{r.Method}
 	if !asked {
-		if methods = []reform.Method{reform.Hull, reform.BigM}; !mustBeFlat {
+		methods = []reform.Method{reform.Hull, reform.BigM}
+		if !mustBeFlat {
 			methods = append(methods, reform.Whole)
 		}
 	}

@@ -40,7 +40,8 @@ func (j *job) rptOptions() (o rpt.Options, err error) {
 // flattened by big-M, or kept whole where the bounds for that are missing.
 func (j *job) rptProblem(ctx context.Context, m *model.Model, assisted bool) (*rpt.Problem, rpt.Options, error) {
 	o, err := j.rptOptions()
-	if o.Assisted = assisted; err != nil {
+	o.Assisted = assisted
+	if err != nil {
 		return nil, o, err
 	}
 	r, asked, err := j.askedRoute()
@@ -51,7 +52,8 @@ func (j *job) rptProblem(ctx context.Context, m *model.Model, assisted bool) (*r
 	if err != nil || r.Method == reform.Whole {
 		return p, o, err
 	}
-	r.Method, r.Annotate = cmp.Or(r.Method, reform.BigM), true
+	r.Method = cmp.Or(r.Method, reform.BigM)
+	r.Annotate = true
 	flat, err := reform.Apply(ctx, p.Model, r.Options)
 	if err == nil {
 		p.Flat = flat
@@ -161,7 +163,8 @@ func (j *job) describeRPT(ctx context.Context) (class string, lines []string) {
 	if relaxed.Order > 0 {
 		line += fmt.Sprintf("; a semidefinite constraint of order %d", relaxed.Order)
 	}
-	if lines = append(lines, line); relaxed.Thinned {
+	lines = append(lines, line)
+	if relaxed.Thinned {
 		lines = append(lines, "  the other products are too many, and are added only when violated")
 	}
 	return p.Class(), lines

@@ -47,7 +47,8 @@ func (j *job) eased(tight *model.Model) *model.Model {
 	out.Vars = slices.Clone(tight.Vars)
 	for i := range out.Vars {
 		if v, given := &out.Vars[i], &j.logical.Vars[i]; !v.Discrete() {
-			v.Lower, v.Upper = max(given.Lower, v.Lower-room*math.Abs(v.Lower)), min(given.Upper, v.Upper+room*math.Abs(v.Upper))
+			v.Lower = max(given.Lower, v.Lower-room*math.Abs(v.Lower))
+			v.Upper = min(given.Upper, v.Upper+room*math.Abs(v.Upper))
 		}
 	}
 	return &out

@@ -123,7 +123,8 @@ type rivalSearch struct {
 
 func (r *rivalSearch) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advice {
 	advice := nonlinear.Advice{Bound: math.Inf(-1)}
-	if r.credit += r.share * t.Work; r.credit < r.least || r.over {
+	r.credit += r.share * t.Work
+	if r.credit < r.least || r.over {
 		return advice
 	}
 	g := guidance{budget: r.credit}
@@ -137,7 +138,8 @@ func (r *rivalSearch) turn(ctx context.Context, t nonlinear.Turn) nonlinear.Advi
 	}
 	r.last, r.over, r.credit, r.share = result, result.Status != conic.NodeLimit, 0, laggingShare
 	if bound := lower.Sign(r.source) * result.Bound; bound > advice.Bound {
-		if advice.Bound = bound; bound > t.Bound {
+		advice.Bound = bound
+		if bound > t.Bound {
 			r.share = leadingShare
 		}
 	}
@@ -180,7 +182,8 @@ func (j *job) sequencePlugin(program *signomial.Program) nonlinear.Plugin {
 	quiet.NodeLimit = glanceNodes
 	return func(ctx context.Context, t nonlinear.Turn) nonlinear.Advice {
 		advice := nonlinear.Advice{Bound: math.Inf(-1)}
-		if debt -= t.Work; done || debt > 0 && t.Point != nil {
+		debt -= t.Work
+		if done || debt > 0 && t.Point != nil {
 			return advice
 		}
 		done = true

@@ -41,7 +41,8 @@ func solveInSequence(word string) func(*job, context.Context) (*run.Result, erro
 		}
 		result := j.judge(answer)
 		if result.Status == conic.NumericalError && result.X == nil {
-			if result, err = j.anyPoint(ctx, program, result); err != nil {
+			result, err = j.anyPoint(ctx, program, result)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -84,7 +85,8 @@ func (j *job) signomialBound(ctx context.Context, program *signomial.Program, st
 	options := conic.Options{Gap: inner.solverGap(), Threads: j.Threads, NodeLimit: cmp.Or(j.NodeLimit, relaxationNodes)}
 	answer, err := solver.Solve(ctx, lower.Problem(inner.found.Model), options)
 	j.logf("Relaxation: %s, with a bound of %.9g", answer.Status, inner.value(answer.Bound))
-	if answer.Bound = lower.Sign(j.source) * inner.value(answer.Bound); answer.X != nil {
+	answer.Bound = lower.Sign(j.source) * inner.value(answer.Bound)
+	if answer.X != nil {
 		answer.X = program.Point(inner.sourcePoint(answer.X))
 	}
 	return answer, size(inner.found.Model), err
@@ -128,16 +130,19 @@ func (j *job) sequenceFrom(ctx context.Context, program *signomial.Program, star
 	for left := mostIterations; left > 0; left, leg = left-leg, 2*leg {
 		limits.Iterations = min(leg, left)
 		descent, err := program.Sequential(ctx, start, limits)
-		if offer(descent.Best); err != nil || ctx.Err() != nil {
+		offer(descent.Best)
+		if err != nil || ctx.Err() != nil {
 			return err
 		}
 		j.logf("Sequence: ended after %d iterations", descent.Iterations)
 		polished, err := j.runLocal(ctx, nonlinear.Polish, descent.Last)
 		converged := polished.X != nil && polished.Rates != nil
-		if offer(polished.X); converged {
+		offer(polished.X)
+		if converged {
 			j.logf("Newton steps: a local optimum at %.9g", j.logical.Objective.Expr.Value(polished.X))
 		}
-		if start = descent.Last; err != nil || converged || descent.Iterations < limits.Iterations {
+		start = descent.Last
+		if err != nil || converged || descent.Iterations < limits.Iterations {
 			return err
 		}
 	}

@@ -14,7 +14,8 @@ func (f *flattener) origin(d *model.Disjunction, c *model.Case, source model.Con
 	const longestQuote = 72
 	text := source.Note
 	if text == "" {
-		if text = f.Printer().Prop(source.Prop); len(text) > longestQuote {
+		text = f.Printer().Prop(source.Prop)
+		if len(text) > longestQuote {
 			text = fmt.Sprintf("line %d", source.Pos.Line)
 		}
 	}

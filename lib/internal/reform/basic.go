@@ -28,7 +28,8 @@ func (f *flattener) basicSteps() {
 		for _, v := range uses[i] {
 			for _, j := range users[v] {
 				if !taken[j] && mergeable(d, all[j]) {
-					if shared[j]++; partner < 0 || shared[j] > shared[partner] {
+					shared[j]++
+					if partner < 0 || shared[j] > shared[partner] {
 						partner = j
 					}
 				}
@@ -106,7 +107,8 @@ func (f *flattener) repeatGlobals() {
 	uses, users := indexVars(f.Disjunctions)
 	for i, global := range f.Constraints {
 		var vars []model.Var
-		if eachVar(f.Constraints[i:i+1], func(v model.Var) { vars = append(vars, v) }); len(vars) < 2 {
+		eachVar(f.Constraints[i:i+1], func(v model.Var) { vars = append(vars, v) })
+		if len(vars) < 2 {
 			continue
 		}
 		for _, j := range users[vars[0]] {

@@ -113,7 +113,8 @@ func (f *flattener) relaxRow(g guarded, e model.Expr, rel model.Relation, rivals
 	if rel == model.AtLeast {
 		direction = -1
 	}
-	if f.needBounds(g, e, direction); f.err != nil {
+	f.needBounds(g, e, direction)
+	if f.err != nil {
 		return
 	}
 	over := e.Scale(direction)

@@ -85,7 +85,8 @@ func (b *box) try(c *model.Case, visit func()) (possible bool) {
 		b.unite(c.Disjunctions)
 		b.sweep(c.Constraints)
 	}
-	if possible = !b.empty; possible {
+	possible = !b.empty
+	if possible {
 		visit()
 	}
 	b.undo(mark)
@@ -155,7 +156,8 @@ func (b *box) unite(disjunctions []*model.Disjunction) {
 				return
 			}
 			b.try(c, func() {
-				if possible++; possible == 1 {
+				possible++
+				if possible == 1 {
 					for _, change := range b.trail[mark:] {
 						union = append(union, varSpan{change.v, b.spans[change.v]})
 					}
@@ -193,7 +195,8 @@ func (b *box) cap(e model.Expr, sign, limit float64) {
 		least := leastOf(sign*t.Coef, b.spans[t.Var])
 		switch {
 		case !math.IsInf(least, 0):
-			room, size = room-least, max(size, math.Abs(least))
+			room -= least
+			size = max(size, math.Abs(least))
 		case open >= 0:
 			return
 		default:

@@ -94,7 +94,8 @@ func direction(vars varSet, from, to []float64) (normal model.Expr, deep bool) {
 	largest := 0.0
 	for _, v := range vars {
 		step := math.Abs(to[v] - from[v])
-		largest, deep = max(largest, step), deep || step > leastDepth*max(1, math.Abs(from[v]))
+		largest = max(largest, step)
+		deep = deep || step > leastDepth*max(1, math.Abs(from[v]))
 	}
 	for _, v := range vars {
 		if coef := (to[v] - from[v]) / largest; math.Abs(coef) > smallestCoef {

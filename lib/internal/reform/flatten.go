@@ -114,7 +114,8 @@ func (in *frame) place(e model.Expr) model.Expr {
 	constant, size, open := e.Const, math.Abs(e.Const), false
 	for _, t := range e.Linear {
 		if value, ok := in.fixed[t.Var]; ok {
-			constant, size = constant+t.Coef*value, max(size, math.Abs(t.Coef*value))
+			constant += t.Coef * value
+			size = max(size, math.Abs(t.Coef*value))
 		} else if own, ok := in.copies[t.Var]; ok {
 			sum.Add(t.Coef, own)
 			open = true

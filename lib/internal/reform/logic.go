@@ -71,7 +71,8 @@ func (l *logic) disjunction(d *model.Disjunction, to *model.Block) {
 	for _, c := range d.Cases {
 		rewritten := &model.Case{Name: c.Name, Indicator: c.Indicator, Locals: c.Locals, Pos: c.Pos}
 		l.block(&c.Block, &rewritten.Block)
-		whole.Cases, chosen = append(whole.Cases, rewritten), append(chosen, c.Indicator)
+		whole.Cases = append(whole.Cases, rewritten)
+		chosen = append(chosen, c.Indicator)
 	}
 	if !d.Inclusive && len(d.Cases) > 0 {
 		to.Disjunctions = append(to.Disjunctions, whole)

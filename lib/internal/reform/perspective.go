@@ -136,7 +136,8 @@ func (p *projector) squares(source model.Constraint, cone model.Member) bool {
 		left.AddTerm(-1, share)
 		p.require(source, rotated(share.Expr(), off.Not().Expr(), groups[off]), p.note(off))
 	}
-	if left.Add(1, budget); len(others) == 0 {
+	left.Add(1, budget)
+	if len(others) == 0 {
 		p.require(source, row(left.Expr(), model.AtLeast), source.Note)
 	} else {
 		p.require(source, rotated(left.Expr(), model.Constant(1), others), source.Note)
@@ -170,7 +171,8 @@ func (p *projector) triple(source model.Constraint, cone model.Member) bool {
 	open, switched := -1, false
 	for i, z := range cone.Entries {
 		rest, ok := p.atRest(z)
-		switch point[i] = rest.value; {
+		point[i] = rest.value
+		switch {
 		case z.IsConstant():
 		case ok && (!switched || rest.off == off):
 			off, switched = rest.off, true
@@ -183,7 +185,8 @@ func (p *projector) triple(source model.Constraint, cone model.Member) bool {
 	if !switched || open < 0 {
 		return false
 	}
-	if point[open] = boundary(cone.Cone, point, open); math.IsNaN(point[open]) || math.IsInf(point[open], 0) || point == [3]float64{} {
+	point[open] = boundary(cone.Cone, point, open)
+	if math.IsNaN(point[open]) || math.IsInf(point[open], 0) || point == [3]float64{} {
 		return false
 	}
 	cone.Entries = slices.Clone(cone.Entries)

@@ -112,7 +112,8 @@ func commonRows(cases []*model.Case) rowSet {
 				shared[hash(row.Left)] = append(shared[hash(row.Left)], row)
 			}
 		}
-		if common = shared; len(common) == 0 {
+		common = shared
+		if len(common) == 0 {
 			break
 		}
 	}

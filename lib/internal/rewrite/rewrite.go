@@ -57,7 +57,9 @@ func (r *Rewriter) Model(m *model.Model) *model.Model {
 	out := &model.Model{Vars: make([]model.Variable, len(m.Vars)), Objective: m.Objective}
 	for i, v := range m.Vars {
 		to := r.Images[i]
-		v.Lower, v.Upper, v.Start = (v.Lower-to.Shift)/to.Scale, (v.Upper-to.Shift)/to.Scale, (v.Start-to.Shift)/to.Scale
+		v.Lower = (v.Lower - to.Shift) / to.Scale
+		v.Upper = (v.Upper - to.Shift) / to.Scale
+		v.Start = (v.Start - to.Shift) / to.Scale
 		out.Vars[to.Var] = v
 	}
 	out.Objective.Expr, out.Block = r.expr(m.Objective.Expr), r.block(m.Block)

@@ -110,7 +110,8 @@ func (t *tree) measure(x []float64) trial {
 	x = slices.Clone(x[:len(t.source.Vars)])
 	for i := range x {
 		v := &t.source.Vars[i]
-		if x[i] = min(max(x[i], v.Lower), v.Upper); v.Discrete() {
+		x[i] = min(max(x[i], v.Lower), v.Upper)
+		if v.Discrete() {
 			x[i] = math.Round(x[i])
 		}
 	}
@@ -221,7 +222,8 @@ func (t *tree) climb(ctx context.Context, from trial, slopes []float64) (top tri
 		if from.feasible() && next.cost >= from.cost {
 			break
 		}
-		if from, slopes = next, t.completed(next.x); settled {
+		from, slopes = next, t.completed(next.x)
+		if settled {
 			break
 		}
 	}

@@ -100,7 +100,8 @@ func (l *lifting) placeVariables(r *region) {
 		if width := v.Upper - v.Lower; width < 1 || wideRange < width && finite(width) {
 			l.unit[i] = width
 		}
-		v.Lower, v.Upper = (v.Lower-l.origin[i])/l.unit[i], (v.Upper-l.origin[i])/l.unit[i]
+		v.Lower = (v.Lower - l.origin[i]) / l.unit[i]
+		v.Upper = (v.Upper - l.origin[i]) / l.unit[i]
 	}
 }
 
@@ -153,7 +154,8 @@ func (l *lifting) add(p *product.Product) {
 	if largest == 0 {
 		return
 	}
-	if l.size += p.Size(); p.Parents[0] != nil {
+	l.size += p.Size()
+	if p.Parents[0] != nil {
 		l.counts[p.Case]++
 	}
 	if l.readable {
@@ -172,10 +174,12 @@ func (l *lifting) add(p *product.Product) {
 
 func (l *lifting) newVar(word string) model.Var {
 	v := model.Free("")
-	if v.Helper = true; l.readable {
+	v.Helper = true
+	if l.readable {
 		v.Name = l.Name(word, len(l.out.Vars))
 	}
-	l.sum, l.magnitude = append(l.sum, 0), append(l.magnitude, 0)
+	l.sum = append(l.sum, 0)
+	l.magnitude = append(l.magnitude, 0)
 	return l.out.AddVar(v)
 }
 
@@ -187,7 +191,8 @@ func (l *lifting) entryOf(a, b model.Var) model.Var {
 		return u
 	}
 	u = l.newVar("U")
-	if l.entry[pair] = u; a == b {
+	l.entry[pair] = u
+	if a == b {
 		l.out.Vars[u].Lower = 0
 	}
 	if l.readable {
@@ -247,7 +252,8 @@ func (l *lifting) linearise(e product.Entry) model.Expr {
 func (l *lifting) atOrigin(e *model.Expr) float64 {
 	value, size := e.Const, math.Abs(e.Const)
 	for _, t := range e.Linear {
-		value, size = value+t.Coef*l.origin[t.Var], size+math.Abs(t.Coef*l.origin[t.Var])
+		value += t.Coef * l.origin[t.Var]
+		size += math.Abs(t.Coef * l.origin[t.Var])
 	}
 	if math.Abs(value) <= cancelled*size {
 		return 0

@@ -128,7 +128,8 @@ func (l *lifting) point(z []float64, r *region) *point {
 	for pair, u := range l.entry {
 		a, b := pair[0], pair[1]
 		excess := (z[u] - z[a]*z[b]) * l.unit[a] * l.unit[b]
-		if p.excess[a] = append(p.excess[a], model.Term{Coef: excess, Var: b}); a != b {
+		p.excess[a] = append(p.excess[a], model.Term{Coef: excess, Var: b})
+		if a != b {
 			p.excess[b] = append(p.excess[b], model.Term{Coef: excess, Var: a})
 		}
 	}

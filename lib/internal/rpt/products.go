@@ -58,7 +58,8 @@ type collector struct {
 }
 
 func (c *collector) add(p product.Product) {
-	if c.room -= p.Size(); c.room >= 0 {
+	c.room -= p.Size()
+	if c.room >= 0 {
 		c.products = append(c.products, &p)
 	}
 }
@@ -101,7 +102,8 @@ func (s *space) standardProducts(r *region, items []item, room int) ([]*product.
 
 // exponent returns t and its least value if the item says z ≥ exp(t), and t² is in the lifting.
 func (s *space) exponent(r *region, f item) (t model.Expr, least float64, ok bool) {
-	if t, ok = f.Exponent(); !ok || !s.strengthened() || !s.squared(f.component) || t.IsConstant() || len(s.bystanders(t)) > 0 {
+	t, ok = f.Exponent()
+	if !ok || !s.strengthened() || !s.squared(f.component) || t.IsConstant() || len(s.bystanders(t)) > 0 {
 		return t, 0, false
 	}
 	least, _ = r.span(t)
@@ -239,7 +241,8 @@ func (s *space) violatedProducts(ctx context.Context, r *region, at *point, dire
 	var cuts []*product.Product
 	for _, c := range found {
 		if size := c.Size(); size <= room {
-			cuts, room = append(cuts, c.Product), room-size
+			cuts = append(cuts, c.Product)
+			room -= size
 		}
 	}
 	return cuts

@@ -89,11 +89,13 @@ func (o *outcome) reduceRanges(r *region, room float64) {
 		}
 		low, high := l.origin[v]+l.unit[v]*p.crossing(inside, least, room), l.origin[v]+l.unit[v]*p.crossing(inside, most, room)
 		if margin := narrowest * 1e3 * max(1, math.Abs(low)); l.whole(v) {
-			low, high = math.Ceil(low-model.Tolerance), math.Floor(high+model.Tolerance)
+			low = math.Ceil(low - model.Tolerance)
+			high = math.Floor(high + model.Tolerance)
 		} else {
 			low, high = low-margin, high+margin
 		}
-		r.lower[v], r.upper[v] = max(r.lower[v], low), min(r.upper[v], high)
+		r.lower[v] = max(r.lower[v], low)
+		r.upper[v] = min(r.upper[v], high)
 	}
 }
 

@@ -63,10 +63,12 @@ func (s *space) rootRegion(ctx context.Context, derive bool) (region, bool) {
 			continue
 		}
 		if direction || !finite(r.lower[v]) {
-			r.lower[v], solves = max(r.lower[v], widened(bilinear.Least(ctx, set, v.Expr()))), solves+1
+			r.lower[v] = max(r.lower[v], widened(bilinear.Least(ctx, set, v.Expr())))
+			solves++
 		}
 		if direction || !finite(r.upper[v]) {
-			r.upper[v], solves = min(r.upper[v], -widened(bilinear.Least(ctx, set, v.Expr().Scale(-1)))), solves+1
+			r.upper[v] = min(r.upper[v], -widened(bilinear.Least(ctx, set, v.Expr().Scale(-1))))
+			solves++
 		}
 	}
 	return r, true
@@ -88,7 +90,8 @@ func (s *space) propagate(r *region) bool {
 	}
 	for v, role := range s.roles {
 		if role == corner {
-			low[v], high[v] = math.Ceil(low[v]-model.Tolerance), math.Floor(high[v]+model.Tolerance)
+			low[v] = math.Ceil(low[v] - model.Tolerance)
+			high[v] = math.Floor(high[v] + model.Tolerance)
 		}
 		if role == bystander && !s.flat.Vars[v].Discrete() {
 			low[v], high[v] = r.lower[v], r.upper[v]
@@ -154,7 +157,8 @@ func (s *space) factors(r *region) []item {
 				items = append(items, item{Factor: f, component: s.component[v], direct: s.roles[v] != bystander, bound: s.roles[v] != bystander})
 			}
 		}
-		if add(" >= ", r.lower[v], 1); !implied[v] {
+		add(" >= ", r.lower[v], 1)
+		if !implied[v] {
 			add(" <= ", r.upper[v], -1)
 		}
 	}

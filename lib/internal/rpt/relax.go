@@ -63,7 +63,8 @@ func (p *Problem) open(o Options) (*space, error) {
 		entries += len(w.A.Linear) * len(w.B.Linear)
 	}
 	n := len(s.lifted)
-	switch entries = min(entries, n*(n+1)/2); {
+	entries = min(entries, n*(n+1)/2)
+	switch {
 	case n > mostVariables || entries > mostEntries:
 		return nil, refuse("rpt would lift %d variables to up to %d products, and its limits are %d and %d", n, entries, mostVariables, mostEntries)
 	case o.SDP != nil && *o.SDP && n > mostOrder:
@@ -80,7 +81,8 @@ func (s *space) widen(r *region) (size int) {
 		fits = fits && (members[s.component[v]] < mostSquared || !s.squared(s.component[v]))
 	}
 	var products []*product.Product
-	if r.breadth = columns; fits {
+	r.breadth = columns
+	if fits {
 		products, fits = s.standardProducts(r, s.factors(r), mostSize)
 	}
 	if !fits {
@@ -132,7 +134,8 @@ func (p *Problem) Relax(ctx context.Context, o Options, solve bool) (*Relaxation
 	s.widen(&r)
 	r.semidefinite = o.SDP != nil && *o.SDP
 	cuts, fits := s.remainingProducts(&r, mostExhaustive)
-	if fits = fits && r.breadth == columns; fits {
+	fits = fits && r.breadth == columns
+	if fits {
 		r.cuts = cuts
 	}
 	hasMeans := slices.ContainsFunc(s.items, func(f item) bool { return f.Kind == product.Power || f.Cone.Kind == model.RSOCone })
@@ -157,7 +160,8 @@ func (s *space) separateFully(ctx context.Context, r *region, thinned bool) {
 	}
 	for round, idle := 0, 0; round < mostRounds; round++ {
 		o := s.lift(r, false).solve(ctx, r)
-		if idle++; o.bound > best+leastGain*max(1, math.Abs(o.bound)) {
+		idle++
+		if o.bound > best+leastGain*max(1, math.Abs(o.bound)) {
 			best, idle = o.bound, 0
 		}
 		if o.at == nil || idle >= patience {

@@ -100,7 +100,8 @@ func newSpace(p *bilinear.Program, flat *model.Model, o Options) *space {
 	s.flat = flat
 	s.assignRoles()
 	for i := range flat.Vars {
-		s.lower, s.upper = append(s.lower, flat.Vars[i].Lower), append(s.upper, flat.Vars[i].Upper)
+		s.lower = append(s.lower, flat.Vars[i].Lower)
+		s.upper = append(s.upper, flat.Vars[i].Upper)
 	}
 	var convex []model.Constraint
 	for _, c := range flat.Constraints {
@@ -108,7 +109,8 @@ func newSpace(p *bilinear.Program, flat *model.Model, o Options) *space {
 		if slices.ContainsFunc(vars, func(v model.Var) bool { return s.stands[v] != nil }) {
 			s.rest = append(s.rest, c)
 		} else if !s.takeAsBound(c.Prop) {
-			if s.rest = append(s.rest, c); len(vars) > 0 {
+			s.rest = append(s.rest, c)
+			if len(vars) > 0 {
 				convex = append(convex, c)
 				s.component.join(vars)
 			}
@@ -193,7 +195,9 @@ func (s *space) findPartners() {
 		for _, a := range s.componentsOf(p.A) {
 			for _, b := range right {
 				if key := [2]model.Var{min(a, b), max(a, b)}; !seen[key] {
-					if seen[key], s.partners[a] = true, append(s.partners[a], b); a != b {
+					seen[key] = true
+					s.partners[a] = append(s.partners[a], b)
+					if a != b {
 						s.partners[b] = append(s.partners[b], a)
 					}
 				}
@@ -239,7 +243,8 @@ func (s *space) listItems(convex []model.Constraint) {
 		list, f := &s.items, (*product.Factor)(nil)
 		switch prop := c.Prop.(type) {
 		case model.Compare:
-			if f = product.Nonnegative(name, bilinear.Nonnegatives(prop)[0]); prop.Rel == model.Equal {
+			f = product.Nonnegative(name, bilinear.Nonnegatives(prop)[0])
+			if prop.Rel == model.Equal {
 				list, f.Cone.Kind = &s.equations, model.ZeroCone
 			}
 		case model.Member:

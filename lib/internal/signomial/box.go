@@ -122,7 +122,8 @@ func roomsOf(least []float64) (rooms []float64, excess float64) {
 	total, size, open := 0.0, 0.0, 0
 	for _, part := range least {
 		if finite(part) {
-			total, size = total+part, size+math.Abs(part)
+			total += part
+			size += math.Abs(part)
 		} else {
 			open++
 		}

@@ -80,7 +80,8 @@ func (r *reader) inPowers(c *model.Call) (_ model.Expr, ok bool) {
 func (r *reader) product(c *model.Call) (_ sum, err error) {
 	var factors [2]sum
 	for i := range factors {
-		if factors[i], err = r.expr(c.Args[i]); err != nil {
+		factors[i], err = r.expr(c.Args[i])
+		if err != nil {
 			return sum{}, err
 		}
 	}
@@ -90,7 +91,8 @@ func (r *reader) product(c *model.Call) (_ sum, err error) {
 		}
 	}
 	for i := range factors {
-		if factors[i], err = r.purified(c, c.Args[i], factors[i]); err != nil {
+		factors[i], err = r.purified(c, c.Args[i], factors[i])
+		if err != nil {
 			return sum{}, err
 		}
 	}
@@ -155,7 +157,8 @@ func (r *reader) power(c *model.Call) (sum, error) {
 			return sum{}, r.notPositive(c, e)
 		}
 	}
-	if s, err = r.purified(c, e, s); err != nil {
+	s, err = r.purified(c, e, s)
+	if err != nil {
 		return sum{}, err
 	}
 	return r.raised(c, s, p)

@@ -119,7 +119,8 @@ func (p *Program) Census() Census {
 		}
 	}
 	count := func(s sum, sides ...sum) {
-		c.Rows, c.Terms = c.Rows+1, c.Terms+len(s.terms)
+		c.Rows++
+		c.Terms += len(s.terms)
 		if slices.ContainsFunc(sides, func(s sum) bool { return !isConvex(s) }) {
 			c.Nonconvex++
 		}
@@ -158,7 +159,8 @@ func (p *Program) Point(y []float64) []float64 {
 func (p *Program) Logs(x []float64) []float64 {
 	y := make([]float64, len(p.vars))
 	for i := range p.source.Vars {
-		if y[i] = x[i]; p.logged[i] {
+		y[i] = x[i]
+		if p.logged[i] {
 			y[i] = math.Log(x[i])
 		}
 		y[i] = p.confined(model.Var(i), y[i])
@@ -173,7 +175,8 @@ func (p *Program) Logs(x []float64) []float64 {
 // confined returns the nearest value that v may take, or its middle one for what is not a number.
 func (p *Program) confined(v model.Var, value float64) float64 {
 	variable := &p.vars[v]
-	if value = min(max(value, variable.Lower), variable.Upper); !finite(value) {
+	value = min(max(value, variable.Lower), variable.Upper)
+	if !finite(value) {
 		value = middle(variable.Lower, variable.Upper)
 	}
 	if variable.Discrete() {

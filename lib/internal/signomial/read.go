@@ -67,9 +67,12 @@ func (r *reader) declare(v model.Var) {
 	}
 	known := r.signs.Range(v.Expr())
 	variable.Lower, variable.Upper = known.Lo, known.Hi
-	if r.logged[v] = r.signs.Positive(v); r.logged[v] {
+	r.logged[v] = r.signs.Positive(v)
+	if r.logged[v] {
 		variable.Name = "log_" + variable.Name
-		variable.Lower, variable.Upper, variable.Start = math.Log(known.Lo), math.Log(known.Hi), math.Log(variable.Start)
+		variable.Lower = math.Log(known.Lo)
+		variable.Upper = math.Log(known.Hi)
+		variable.Start = math.Log(variable.Start)
 		if !finite(variable.Start) {
 			variable.Start, variable.HasStart = 0, false
 		}
@@ -91,7 +94,8 @@ func (r *reader) block(from *model.Block) error {
 			read.blocks = append(read.blocks, r.scope.block)
 			leave := r.signs.Enter(c)
 			err := r.block(&c.Block)
-			if leave(); err != nil {
+			leave()
+			if err != nil {
 				return err
 			}
 		}
@@ -157,7 +161,8 @@ func (r *reader) expr(e model.Expr) (sum, error) {
 		s, known := r.scope.calls[t.Call]
 		if !known {
 			var err error
-			if s, err = r.call(t.Call); err != nil {
+			s, err = r.call(t.Call)
+			if err != nil {
 				return sum{}, err
 			}
 			r.scope.calls[t.Call] = s
@@ -212,18 +217,22 @@ func (r *reader) asMonomial(e model.Expr, s sum, byDomain bool) (_ term, ok bool
 	within.Hi = max(within.Lo, within.Hi)
 	s, e = s.scaled(1/factor), e.Scale(1/factor)
 	v, text := model.Var(len(r.vars)), r.source.Text(e)
-	r.vars, r.logged = append(r.vars, model.Variable{
+	r.vars = append(r.vars, model.Variable{
 		Name: "log_base[" + strconv.Itoa(len(r.bases)+1) + "]", Pos: r.statement.Pos, Helper: true,
 		Lower: math.Log(max(within.Lo, 0) / factor), Upper: math.Log(within.Hi / factor),
-	}), append(r.logged, true)
+	})
+	r.logged = append(r.logged, true)
 	definition := &row{
 		sum:     sum{append(slices.Clip(s.terms), term{-1, v.Expr()}), s.plain},
 		atLeast: !proved, // then only this side keeps the base positive
 		defines: true,
 		origin:  model.Constraint{Pos: r.statement.Pos, Note: r.vars[v].Name + " is the logarithm of " + text},
 	}
-	r.bases, r.definitions = append(r.bases, base{v, s, text}), append(r.definitions, definition)
-	r.scope.named[key], r.scope.rows, r.scope.bases = v, append(r.scope.rows, definition), append(r.scope.bases, v)
+	r.bases = append(r.bases, base{v, s, text})
+	r.definitions = append(r.definitions, definition)
+	r.scope.named[key] = v
+	r.scope.rows = append(r.scope.rows, definition)
+	r.scope.bases = append(r.scope.bases, v)
 	return term{factor, v.Expr()}, true
 }
 
@@ -243,7 +252,8 @@ func (r *reader) notPositive(c *model.Call, e model.Expr) error {
 	least := "1e-6"
 	if len(e.Linear) == 1 && e.IsAffine() && e.Const == 0 {
 		v := e.Linear[0].Var
-		if e = v.Expr(); r.source.Vars[v].Discrete() {
+		e = v.Expr()
+		if r.source.Vars[v].Discrete() {
 			least = "1"
 		}
 	}

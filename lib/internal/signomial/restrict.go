@@ -26,7 +26,8 @@ func (p *Program) restrict(centre []float64, radius float64, weight func(*row) f
 	for i := range p.vars {
 		switch v := &r.out.Vars[i]; {
 		case p.logged[i]:
-			v.Lower, v.Upper = max(v.Lower, centre[i]-radius), min(v.Upper, centre[i]+radius)
+			v.Lower = max(v.Lower, centre[i]-radius)
+			v.Upper = min(v.Upper, centre[i]+radius)
 		case v.Discrete() && !free:
 			v.Kind, v.Lower, v.Upper = model.Continuous, centre[i], centre[i]
 		}

@@ -60,7 +60,8 @@ func (p *Program) Sequential(ctx context.Context, start []float64, limits Limits
 	discrete := slices.ContainsFunc(p.vars, func(v model.Variable) bool { return v.Discrete() })
 	err := s.descend(ctx)
 	for round, changed := 0, discrete; round < mostRounds && changed && err == nil && s.Descent.Iterations < limits.Iterations; round++ {
-		if changed, err = s.chooseAgain(ctx); changed {
+		changed, err = s.chooseAgain(ctx)
+		if changed {
 			err = s.descend(ctx)
 		}
 	}
@@ -115,7 +116,8 @@ func (s *sequence) descend(ctx context.Context) error {
 		if reach < 0.99*radius {
 			radius = firstRadius
 		} else {
-			radius, streak = min(2*radius, widestRadius), 0
+			radius = min(2*radius, widestRadius)
+			streak = 0
 		}
 	}
 	return nil
@@ -174,7 +176,8 @@ func (s *sequence) reweigh(r *restriction, duals *conic.Duals) (raised bool) {
 			multiplier = weight - duals.Vars[slacks[0]]
 		}
 		if multiplier > 0.95*weight {
-			s.weights[row], raised = min(weightGrowth*weight, mostWeight), raised || weight < mostWeight
+			s.weights[row] = min(weightGrowth*weight, mostWeight)
+			raised = raised || weight < mostWeight
 		} else if row.isEquation() {
 			s.weights[row] = min(max(2*multiplier, weight/weightGrowth, leastWeight), mostWeight)
 		}
@@ -211,7 +214,8 @@ func (s *sequence) record(step float64) (cost, miss float64) {
 	if own := lower.Sign(s.source) * objective; violation <= model.Tolerance && own < s.bestCost {
 		s.Best, s.bestCost = x, own
 	}
-	if s.logf("%9d  %15.9g  %9.2g", s.Descent.Iterations, objective, violation); !math.IsNaN(step) {
+	s.logf("%9d  %15.9g  %9.2g", s.Descent.Iterations, objective, violation)
+	if !math.IsNaN(step) {
 		s.logf("  %9.2g", step)
 	}
 	s.logf("\n")

@@ -74,7 +74,9 @@ func merged(terms []term) []term {
 			out[at].coef += t.coef
 			sizes[at] += math.Abs(t.coef)
 		} else {
-			places[key], out, sizes = len(out), append(out, t), append(sizes, math.Abs(t.coef))
+			places[key] = len(out)
+			out = append(out, t)
+			sizes = append(sizes, math.Abs(t.coef))
 		}
 	}
 	kept := out[:0]
@@ -108,7 +110,8 @@ func (s sum) times(other sum) sum {
 // constant returns the value of a sum that holds no variable.
 func (s sum) constant() (value float64, ok bool) {
 	for _, t := range s.terms {
-		if value += t.coef; !t.powers.IsConstant() {
+		value += t.coef
+		if !t.powers.IsConstant() {
 			return 0, false
 		}
 	}
@@ -138,11 +141,13 @@ func (s sum) parts() (plus, minus []term) {
 func (s sum) measure(y []float64) (value, size float64) {
 	for _, t := range s.terms {
 		part := t.value(y)
-		value, size = value+part, size+math.Abs(part)
+		value += part
+		size += math.Abs(part)
 	}
 	for _, t := range s.plain.Linear {
 		part := t.Coef * y[t.Var]
-		value, size = value+part, size+math.Abs(part)
+		value += part
+		size += math.Abs(part)
 	}
 	return value, size
 }

@@ -26,7 +26,8 @@ func Approximate(weights []float64) (exponents []int, worst float64) {
 			denominator = d
 		}
 	}
-	if exponents, worst = round(weights, denominator); worst <= exactness {
+	exponents, worst = round(weights, denominator)
+	if worst <= exactness {
 		worst = 0
 	}
 	return exponents, worst

@@ -89,7 +89,8 @@ func (s *search) atLeast(exponents []int32) int {
 	}
 	var steps, undivided int32
 	for _, count := range lowest[:s.digits] {
-		if undivided += count; undivided > 0 {
+		undivided += count
+		if undivided > 0 {
 			steps = max(steps+1, (undivided+steps+1)/2)
 		}
 	}
@@ -114,7 +115,8 @@ func (s *search) pass(root state, limit int) []step {
 		if len(s.next) == 0 {
 			return nil
 		}
-		if levels = append(levels, s.next); len(s.next[0].live()) == 1 {
+		levels = append(levels, s.next)
+		if len(s.next[0].live()) == 1 {
 			return trace(levels)
 		}
 	}
@@ -189,7 +191,8 @@ func (s *search) offer(exponents []int32, left int, from int32, by [3]int32) {
 	}
 	a := state{score: score, from: from, by: by}
 	a.set(exponents)
-	if s.next = append(s.next, a); len(s.next) > widening*s.width {
+	s.next = append(s.next, a)
+	if len(s.next) > widening*s.width {
 		s.trim()
 	}
 }

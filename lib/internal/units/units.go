@@ -166,7 +166,8 @@ func survey(m *model.Model) shape {
 		s.choices = s.choices || len(b.Disjunctions)+len(b.Conditionals) > 0
 		for i := range b.Constraints {
 			_, alternatives := b.Constraints[i].Prop.(model.Or)
-			s.discrete, s.choices = s.discrete || alternatives, s.choices || alternatives
+			s.discrete = s.discrete || alternatives
+			s.choices = s.choices || alternatives
 			eachRow(b.Constraints[i].Prop, func(p model.Prop, sides []model.Expr) {
 				s.faint = s.faint || isFaint(largest(p))
 				for _, e := range sides {

@@ -24,7 +24,8 @@ func (m *Mirrors) Note(s *scan.Source, i, j, matrix, place int) {
 // Check stops the reader at an entry that is given both ways round, and otherwise forgets them all.
 func (m *Mirrors) Check(s *scan.Source) {
 	few, many := m.below, m.above
-	if *m = (Mirrors{}); len(few) > len(many) {
+	*m = (Mirrors{})
+	if len(few) > len(many) {
 		few, many = many, few
 	}
 	lines := make(map[[2]int32]int32, len(few))

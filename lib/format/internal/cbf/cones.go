@@ -35,7 +35,8 @@ func (r *reader) powers() [][]float64 {
 		total := 0.0
 		for range r.count(r.line(1)[0]) {
 			weight := r.Number(r.line(1)[0])
-			if total += weight; weight <= 0 || math.IsInf(total, 0) {
+			total += weight
+			if weight <= 0 || math.IsInf(total, 0) {
 				r.Failf("the weight of a power cone must be positive and finite")
 			}
 			weights = append(weights, weight)
@@ -46,7 +47,8 @@ func (r *reader) powers() [][]float64 {
 		for i := range weights {
 			weights[i] /= total
 		}
-		list, left = append(list, weights), left-len(weights)
+		list = append(list, weights)
+		left -= len(weights)
 	}
 	if left != 0 {
 		r.Failf("the weights of %s are not as many as its first line says", r.section)

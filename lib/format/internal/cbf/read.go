@@ -69,7 +69,8 @@ func Read(source *scan.Source) *model.Model {
 // next reads the words of the next line that is neither blank nor a comment.
 func (r *reader) next() bool {
 	for line, ok := r.NextLine(); ok; line, ok = r.NextLine() {
-		if r.words = scan.Fields(r.words[:0], line); len(r.words) > 0 && r.words[0][0] != '#' {
+		r.words = scan.Fields(r.words[:0], line)
+		if len(r.words) > 0 && r.words[0][0] != '#' {
 			return true
 		}
 	}

@@ -119,7 +119,8 @@ func Split(name string) []Part {
 			return append(parts, Part{Stem: rest})
 		}
 		part := Part{Stem: rest[:at]}
-		if rest = rest[at:]; rest[0] != '.' {
+		rest = rest[at:]
+		if rest[0] != '.' {
 			closer := "]"
 			if rest[0] == '(' {
 				closer = ")"
@@ -133,7 +134,8 @@ func Split(name string) []Part {
 			}
 			rest = after
 		}
-		if parts = append(parts, part); rest == "" {
+		parts = append(parts, part)
+		if rest == "" {
 			return parts
 		}
 		rest = strings.TrimPrefix(rest, ".")

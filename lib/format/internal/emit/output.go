@@ -68,7 +68,8 @@ func (o *Output) Entry(value float64, indices ...int) int {
 func (o *Output) Keep(m *model.Model, names []string) {
 	o.Columns = make([]Column, len(m.Vars))
 	for j := range o.Columns {
-		if o.Columns[j].Var = model.Var(j); names != nil {
+		o.Columns[j].Var = model.Var(j)
+		if names != nil {
 			o.Columns[j].Name = names[j]
 		}
 	}

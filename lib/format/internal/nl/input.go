@@ -36,7 +36,8 @@ func (t *textInput) record() {
 		if !ok {
 			t.Failf("the file ends inside a segment: it is cut off")
 		}
-		if t.rest = strings.TrimLeft(line, " \t"); t.rest != "" && t.rest[0] != '#' {
+		t.rest = strings.TrimLeft(line, " \t")
+		if t.rest != "" && t.rest[0] != '#' {
 			return
 		}
 	}

@@ -75,7 +75,8 @@ func (w *writer) gather() []*array {
 	for j := range vars {
 		v := &vars[j]
 		shapes[j].stem, indices[j] = flatten(cmp.Or(v.Name, "v["+strconv.Itoa(j+1)+"]"))
-		if shapes[j].arity = len(indices[j]); v.Kind == model.Integer && (v.Lower < 0 || v.Upper > 1) {
+		shapes[j].arity = len(indices[j])
+		if v.Kind == model.Integer && (v.Lower < 0 || v.Upper > 1) {
 			general[shapes[j].stem] = true
 		}
 	}
@@ -103,7 +104,8 @@ func (w *writer) gather() []*array {
 			arrays = append(arrays, byShape[s])
 		}
 		a := byShape[s]
-		a.members, a.indices = append(a.members, j), append(a.indices, indices[j])
+		a.members = append(a.members, j)
+		a.indices = append(a.indices, indices[j])
 	}
 	w.nameArrays(arrays)
 	return arrays
@@ -139,7 +141,8 @@ func (w *writer) nameArrays(arrays []*array) {
 	}
 	wishes := make([]string, len(arrays))
 	for i, a := range arrays {
-		if wishes[i] = a.stem; a.class != plainest[a.stem] {
+		wishes[i] = a.stem
+		if a.class != plainest[a.stem] {
 			wishes[i] += [...]string{integer: ".int", binary: ".bin", boolean: ".bool"}[a.class]
 		}
 	}
@@ -147,7 +150,8 @@ func (w *writer) nameArrays(arrays []*array) {
 		a := arrays[i]
 		a.name = name
 		for k, j := range a.members {
-			if w.refs[j] = name; a.arity > 0 {
+			w.refs[j] = name
+			if a.arity > 0 {
 				w.refs[j] += "[" + strings.Join(a.indices[k], ",") + "]"
 			}
 			if a.class >= binary {
@@ -166,10 +170,12 @@ func (a *array) sets() []string {
 		seen := map[string]bool{}
 		for _, indices := range a.indices {
 			if !seen[indices[k]] {
-				seen[indices[k]], values = true, append(values, indices[k])
+				seen[indices[k]] = true
+				values = append(values, indices[k])
 			}
 		}
-		if size *= len(values); size > len(a.members) {
+		size *= len(values)
+		if size > len(a.members) {
 			tuples := make([]string, len(a.members))
 			for i := range tuples {
 				tuples[i] = a.key(i)

@@ -48,7 +48,9 @@ func (d *declarer) array(a *array) {
 		if keyword != d.keyword || attributes != d.attributes {
 			d.flush()
 		}
-		d.scalars, d.keyword, d.attributes = append(d.scalars, a.name), keyword, attributes
+		d.scalars = append(d.scalars, a.name)
+		d.keyword = keyword
+		d.attributes = attributes
 		return
 	}
 	d.flush()
@@ -143,7 +145,8 @@ func commonest(values []float64) (usual float64, most int) {
 	}
 	counts := map[float64]int{}
 	for _, value := range values {
-		if counts[value]++; counts[value] > most {
+		counts[value]++
+		if counts[value] > most {
 			usual, most = value, counts[value]
 		}
 	}

@@ -37,7 +37,8 @@ func layOut(m *model.Model) layout {
 			own = own && !c.Indicator.Negated && v.Kind == model.Boolean && uses[c.Indicator.Var] == 1 &&
 				v.Name == d.Name+"."+c.Name
 		}
-		if l.whole[d] = own; own {
+		l.whole[d] = own
+		if own {
 			for _, c := range d.Cases {
 				l.owner[c.Indicator.Var] = d
 			}

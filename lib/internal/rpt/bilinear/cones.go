@@ -46,7 +46,8 @@ func (r *rewriter) convert(prop model.Prop, span func(model.Expr) atom.Interval)
 		for _, t := range e.Calls {
 			for i := 0; i < len(t.Call.Args) && !seen[t.Call]; i++ {
 				arg := t.Call.Args[i]
-				if visit(arg); arg.IsAffine() && !arg.IsConstant() && t.Call.Func == model.Pow {
+				visit(arg)
+				if arg.IsAffine() && !arg.IsConstant() && t.Call.Func == model.Pow {
 					arguments = append(arguments, arg)
 				}
 			}
@@ -79,7 +80,8 @@ func (r *rewriter) convert(prop model.Prop, span func(model.Expr) atom.Interval)
 	if err != nil || found.Nonconvex > 0 {
 		return nil
 	}
-	p.Model, p.shared = found.Model, p.shared[:len(p.shared)-1]
+	p.Model = found.Model
+	p.shared = p.shared[:len(p.shared)-1]
 	return p
 }
 

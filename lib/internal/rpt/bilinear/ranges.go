@@ -148,7 +148,8 @@ func newRanger(ctx context.Context, m *model.Model, effort int) *ranger {
 	for _, e := range curved {
 		r.learnDomains(e, seen)
 	}
-	if set.Constraints = append(set.Constraints, r.domains...); len(set.Constraints) > 0 {
+	set.Constraints = append(set.Constraints, r.domains...)
+	if len(set.Constraints) > 0 {
 		size := len(set.Vars)
 		for _, c := range set.Constraints {
 			for _, e := range Sides(c.Prop) {
@@ -211,7 +212,8 @@ func (r *ranger) ofForm(e model.Expr) atom.Interval {
 	if known {
 		return span
 	}
-	if span = r.enclose(e); r.solves > 0 {
+	span = r.enclose(e)
+	if r.solves > 0 {
 		// An empty set leaves the ends crossed. The relaxation finds that out for itself.
 		if solved := span.Meet(Extent(r.ctx, r.convex, e)); solved.Lo <= solved.Hi {
 			span = solved

@@ -67,7 +67,8 @@ func (r *rewriter) block(b *model.Block, last func()) model.Block {
 		r.out = slices.Clone(r.ranger.domains)
 	}
 	for _, c := range b.Constraints {
-		if r.origin = c; isAffine(c.Prop) {
+		r.origin = c
+		if isAffine(c.Prop) {
 			r.out = append(r.out, c)
 		} else if r.ctx.Err() == nil {
 			r.constraint(c.Prop)
@@ -175,7 +176,8 @@ func (r *rewriter) times(a, b model.Expr, dual bool) model.Expr {
 	w, known := r.pairs[key]
 	if !known {
 		w = r.newVar("product", atom.Reals())
-		r.pairs[key], r.Products = w, append(r.Products, Product{w, a, b, dual})
+		r.pairs[key] = w
+		r.Products = append(r.Products, Product{w, a, b, dual})
 	}
 	return w.Expr().Scale(k)
 }
@@ -189,7 +191,8 @@ func (r *rewriter) emit(prop model.Prop) {
 func (r *rewriter) step(term model.Expr, class, rewriting string) {
 	at := slices.IndexFunc(r.Steps, func(s Step) bool { return s.Class == class })
 	if at < 0 {
-		at, r.Steps = len(r.Steps), append(r.Steps, Step{Class: class, Rewriting: rewriting, Example: term})
+		at = len(r.Steps)
+		r.Steps = append(r.Steps, Step{Class: class, Rewriting: rewriting, Example: term})
 	}
 	r.Steps[at].Count++
 }

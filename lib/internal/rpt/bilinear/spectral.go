@@ -96,7 +96,8 @@ func (p *Program) Spectral() *Program {
 func (p *Program) quadraticCost() (vars []model.Var, q *mat.SymDense, rest model.Expr) {
 	stands := make([]*Product, len(p.Model.Vars))
 	for i, w := range p.Products {
-		if stands[w.W] = &p.Products[i]; w.Dual {
+		stands[w.W] = &p.Products[i]
+		if w.Dual {
 			return nil, nil, rest
 		}
 		vars = append(vars, Variables(w.A, w.B)...)

@@ -29,7 +29,8 @@ type share struct {
 func (m *Multiplier) meanProduct(a, b *Factor, u, v []model.Expr, shares []share, variant string) Product {
 	p := Product{Cone: model.Cone{Kind: model.SOCone}, Case: m.pair, Parents: [2]*Factor{a, b}, Variant: variant}
 	for _, s := range shares {
-		if p.Entries = append(p.Entries, times(s.a, s.b)); len(shares) > 1 {
+		p.Entries = append(p.Entries, times(s.a, s.b))
+		if len(shares) > 1 {
 			p.Cone = model.Cone{Kind: model.PowCone, Weights: append(p.Cone.Weights, s.weight)}
 		}
 	}
@@ -49,10 +50,12 @@ func means(m *Multiplier, a, b *Factor) {
 	for i, j := 0, 0; i < len(left) && j < len(right); {
 		weight := min(left[i], right[j])
 		shares = append(shares, share{&u.bases[i], &v.bases[j], weight})
-		if left[i] -= weight; left[i] <= weightSlack {
+		left[i] -= weight
+		if left[i] <= weightSlack {
 			i++
 		}
-		if right[j] -= weight; right[j] <= weightSlack {
+		right[j] -= weight
+		if right[j] <= weightSlack {
 			j++
 		}
 	}

@@ -88,7 +88,8 @@ func scale(m *Multiplier, a, b *Factor) {
 
 // bothWays applies a rule that treats its factors unequally.
 func bothWays(a, b *Factor, apply func(a, b *Factor)) {
-	if apply(a, b); a != b {
+	apply(a, b)
+	if a != b {
 		apply(b, a)
 	}
 }
@@ -97,7 +98,8 @@ func bothWays(a, b *Factor, apply func(a, b *Factor)) {
 func sides(m *Multiplier, a, b *Factor) {
 	bothWays(a, b, func(a, b *Factor) {
 		for _, side := range a.Sides {
-			if scale(m, side, b); b.Kind == Power {
+			scale(m, side, b)
+			if b.Kind == Power {
 				bestMean(m, side, b)
 			}
 		}
@@ -106,7 +108,8 @@ func sides(m *Multiplier, a, b *Factor) {
 
 // parabolas multiplies the quadratic underestimate of an exponential cone by the other cone, or by its underestimate.
 func parabolas(m *Multiplier, a, b *Factor) {
-	if a, b = a.underestimate(), b.underestimate(); a != nil && b != nil {
+	a, b = a.underestimate(), b.underestimate()
+	if a != nil && b != nil {
 		for _, apply := range parabolaRules[max(a.Kind, b.Kind)] {
 			apply(m, a, b)
 		}
