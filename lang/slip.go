@@ -2,6 +2,7 @@ package lang
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -48,6 +49,9 @@ func (r *reader) unexpected(expected string) *Error {
 		return Errorf(r.spanOf(bracket), "this `%s` is never closed", bracket.Kind.Spelling())
 	case t.Kind.Closes() && r.enclosing() < 0:
 		return Errorf(at, "this `%s` closes nothing", t.Kind.Spelling())
+	case r.lacksComparison():
+		return Errorf(at, "a comparison sign is missing before %s", r.describe(t)).
+			WithHint("a constraint needs `<=`, `>=` or `==` between its two sides")
 	case t.Kind.Reserved() && r.meantAsName(expected):
 		return Errorf(at, "`%s` is a reserved word", r.textOf(t)).WithHint("choose another name, such as `%s_`", r.textOf(t))
 	}
@@ -155,5 +159,32 @@ func (r *reader) foreignStatement() *Error {
 	if meant == "" || meant == word || second.Kind == scan.Colon {
 		return nil
 	}
+	if second.Kind == scan.Number && r.lacksComparison() {
+		return e.WithHint("did you mean `%s`? If this is a constraint, it lacks `<=`, `>=` or `==` after `%s`", meant, word)
+	}
 	return e.WithHint("did you mean `%s`?", meant)
+}
+
+// lacksComparison reports whether the cursor parts two operands of a constraint that compares nothing.
+func (r *reader) lacksComparison() bool {
+	t, head := r.peek(), r.Tokens[0].Kind
+	if r.cursor == 0 || t.First || t.Kind != scan.Word && t.Kind != scan.Number || r.enclosing() >= 0 {
+		return false
+	}
+	before := r.Tokens[r.cursor-1]
+	labelled := head == scan.Constraint && slices.ContainsFunc(r.Tokens[:r.cursor], func(t scan.Token) bool { return t.Kind == scan.Colon })
+	if !before.Kind.EndsOperand() || before.To == t.From || !labelled && r.usage != "" {
+		return false
+	}
+	// Two words and no more are rather a command that is misspelt.
+	arithmetic := t.Kind == scan.Number
+	for _, other := range r.Tokens {
+		switch other.Kind.Spelling() {
+		case "<=", ">=", "==", "<", ">", "!=", "=", "=>", "and", "or":
+			return false
+		case "+", "-", "*", "/", "^":
+			arithmetic = true
+		}
+	}
+	return arithmetic || labelled
 }
