@@ -49,8 +49,8 @@ func (f *Figure) aspect() float64 {
 
 // widened returns the window, grown to a shape at which both axes can have the same units, unless
 // their ranges are of different orders.
-func widened(window r2.Box) r2.Box {
-	const flattest, tallest, apart = 0.4, 1.0, 5
+func widened(window r2.Box, flattest float64) r2.Box {
+	const tallest, apart = 1.0, 5
 	size := window.Size()
 	if size.X > apart*size.Y || size.Y > apart*size.X {
 		return window

@@ -18,12 +18,14 @@ import (
 const (
 	// The sides of an outline are within this share of the window from the true boundary: fine for
 	// a few pieces, and coarse for a crowd of them.
-	fine, coarse, crowd = 3e-4, 3e-3, 12
+	fine, coarse, crowd = 5e-4, 3e-3, 12
 	// mostColours is the most areas that get a colour each.
 	mostColours = 8
 	// The window leaves snug around a bounded set and roomy around an unbounded one, and follows
 	// a relaxation for as far as roomy.
 	snug, roomy = 0.08, 0.6
+	// flattestWindow is the least height of a window over its width.
+	flattestWindow = 0.4
 )
 
 // Region asks for the feasible set of a model, projected on two affine expressions.
@@ -32,8 +34,10 @@ type Region struct {
 	X, Y  model.Expr
 	Titles
 	// Using names the reformulations whose relaxations are drawn round the set.
-	Using   []string
-	Options run.Options
+	Using []string
+	// ConvexHull asks for the convex hull of the pieces that are drawn.
+	ConvexHull bool
+	Options    run.Options
 }
 
 // Draw works the picture out by convex solves. The set of a model that is not convex is sampled.
@@ -92,6 +96,13 @@ func (r Region) drawNonconvex(p plane, f *Figure, sights []r2.Vec) error {
 }
 
 func (r Region) outlineAll(p plane, f *Figure, relaxations []*model.Model, share float64) {
+	var corners []r2.Vec
+	for i := 0; i < len(f.Areas) && r.ConvexHull; i++ {
+		corners = append(corners, slices.Concat(f.Areas[i].Parts...)...)
+	}
+	if len(corners) > 0 {
+		f.Lines = append(f.Lines, Shape{Label: "convex hull", Parts: [][]r2.Vec{closed(convexHull(corners))}})
+	}
 	for i, relaxed := range relaxations {
 		// Drawn a little past the window, a relaxation shows no edge where it is only cut off.
 		if outline := p.outline(relaxed, padded(f.Window, snug), share); len(outline) > 0 {
@@ -169,11 +180,11 @@ func (p plane) window(pieces []*piece, relaxations []*model.Model, sights []r2.V
 	if len(sights) == 0 {
 		return r2.Box{}, errors.Join(p.ctx.Err(), errors.New("there is nothing to draw: the model has no feasible point"))
 	}
-	reach := widened(padded(boundingBox(sights), roomy))
+	reach := widened(padded(boundingBox(sights), roomy), 1)
 	for _, point := range around {
 		sights = append(sights, r2.Vec{X: min(max(point.X, reach.Min.X), reach.Max.X), Y: min(max(point.Y, reach.Min.Y), reach.Max.Y)})
 	}
-	return widened(padded(boundingBox(sights), margin)), nil
+	return widened(padded(boundingBox(sights), margin), flattestWindow), nil
 }
 
 // areas outlines the pieces and groups them by as many of their first choices as there are colours for.

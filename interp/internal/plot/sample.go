@@ -40,7 +40,7 @@ func (r Region) sample(p plane, f *Figure, sights []r2.Vec) error {
 			return m.Check(point).Amount <= model.Tolerance
 		})
 	})}
-	f.Window, f.Areas, f.Sampled = widened(padded(box, snug)), []Shape{area}, true
+	f.Window, f.Areas, f.Sampled = widened(padded(box, snug), flattestWindow), []Shape{area}, true
 	f.Notes = append(f.Notes, "the set is not convex, so it was sampled on a grid; curves and single points may not show")
 	return p.ctx.Err()
 }

@@ -158,7 +158,7 @@ func (t *Tree) layOut(width float64) *drawing {
 func (d *drawing) caption(n *twig, at r2.Vec, room, offset float64) {
 	decision := n.Branch
 	if textWidth(decision, smallType) > room { // the name of the case says most
-		decision = decision[strings.LastIndex(decision, "].")+1:]
+		decision = strings.TrimPrefix(decision[strings.LastIndex(decision, "].")+1:], ".")
 	}
 	if n.parent != nil {
 		d.write(fitted(decision, smallType, room), at.X, at.Y-offset, fromMiddle)

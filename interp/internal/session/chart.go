@@ -151,8 +151,8 @@ func barsOf(call *lang.Call, args []chartData, style plotStyle) (plot.Picture, e
 		byColumn.Rows, byColumn.Cells = append(byColumn.Rows, one.Label), append(byColumn.Cells, one.Y)
 	}
 	bars := &plot.Bars{Titles: style.over(plot.Titles{XLabel: along, YLabel: valuesName(args)}), Grid: transposed(byColumn), Stacked: len(series) > mostSideBySide}
-	if style.stacked != nil {
-		bars.Stacked = *style.stacked
+	if stacked, given := style.switches["stacked"]; given {
+		bars.Stacked = stacked
 	}
 	return bars, nil
 }

@@ -74,7 +74,7 @@ func (s *Session) picture(ctx context.Context, stmt *lang.Plot) (plot.Picture, [
 	case len(stmt.Axes) == 1 && word == "progress":
 		figure, err = s.progressFigure(stmt)
 	default:
-		figure, err = s.region(ctx, stmt, solving)
+		figure, err = s.region(ctx, stmt, style, solving)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -86,7 +86,8 @@ func (s *Session) picture(ctx context.Context, stmt *lang.Plot) (plot.Picture, [
 // plotStyle is what `with` says about the look of a picture.
 type plotStyle struct {
 	plot.Titles
-	stacked *bool
+	// switches holds those of stacked and convex_hull that are given.
+	switches map[string]bool
 }
 
 // over returns the titles that were given, and else the usual ones.
@@ -96,10 +97,11 @@ func (p plotStyle) over(usual plot.Titles) plot.Titles {
 
 // plotStyle takes the settings that concern the picture, and returns the rest, which are the solver's.
 func (s *Session) plotStyle(ctx context.Context, settings []lang.Setting) (style plotStyle, rest []lang.Setting, err error) {
+	style.switches = map[string]bool{}
 	titles := map[string]*string{"title": &style.Title, "xlabel": &style.XLabel, "ylabel": &style.YLabel}
 	for _, given := range settings {
 		title := titles[given.Name.Name]
-		if title == nil && given.Name.Name != "stacked" {
+		if title == nil && given.Name.Name != "stacked" && given.Name.Name != "convex_hull" {
 			rest = append(rest, given)
 			continue
 		}
@@ -115,9 +117,9 @@ func (s *Session) plotStyle(ctx context.Context, settings []lang.Setting) (style
 		case title != nil:
 			return style, nil, lang.Errorf(given.Value, "`%s` takes a string, not %s", given.Name.Name, s.ev.Text(v))
 		case isTruth:
-			style.stacked = &truth
+			style.switches[given.Name.Name] = truth
 		default:
-			return style, nil, lang.Errorf(given.Value, "`stacked` takes true or false, not %s", s.ev.Text(v))
+			return style, nil, lang.Errorf(given.Value, "`%s` takes true or false, not %s", given.Name.Name, s.ev.Text(v))
 		}
 	}
 	return style, rest, nil
@@ -131,12 +133,13 @@ func (s *Session) progressFigure(at lang.Node) (*plot.Figure, error) {
 	return plot.Progress(s.last.history, s.last.result)
 }
 
-func (s *Session) region(ctx context.Context, stmt *lang.Plot, settings []lang.Setting) (*plot.Figure, error) {
+func (s *Session) region(ctx context.Context, stmt *lang.Plot, style plotStyle, settings []lang.Setting) (*plot.Figure, error) {
 	axes, labels, err := s.axes(ctx, stmt)
 	if err != nil {
 		return nil, err
 	}
 	region := plot.Region{X: axes[0], Y: axes[1], Titles: plot.Titles{XLabel: labels[0], YLabel: labels[1]}, Using: make([]string, len(stmt.Using))}
+	region.ConvexHull = style.switches["convex_hull"]
 	if region.Options, err = s.options(ctx, nil, settings); err != nil {
 		return nil, err
 	}
