@@ -91,7 +91,7 @@ func (b *builder) engine() []byte {
 	defer func() { _ = os.RemoveAll(scratch) }()
 	b.run("go", "build", "-trimpath", "-ldflags=-s -w", "-o", filepath.Join(scratch, "gdp.wasm"), enginePath)
 	var packed bytes.Buffer
-	packer := gzip.NewWriter(&packed)
+	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression) // the level is valid
 	_, err = packer.Write(b.read(scratch, "gdp.wasm"))
 	b.err = errors.Join(b.err, err, packer.Close())
 	return packed.Bytes()

@@ -9,14 +9,7 @@ export function html<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, classNam
   return element;
 }
 
-export function svg(tag: string, attributes: Record<string, string | number>, ...children: Child[]): SVGElement {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  element.append(...children);
-  return element;
-}
-
-export function button(label: string, className: string, action: () => void): HTMLButtonElement {
+export function button(label: string, className: string, action: () => unknown): HTMLButtonElement {
   const element = html("button", className, label);
   element.addEventListener("click", action);
   return element;
@@ -27,6 +20,28 @@ export function byId<Kind extends HTMLElement>(id: string, kind: new () => Kind)
   if (!(element instanceof kind)) throw new Error(`the page has no ${id}`);
   return element;
 }
+
+export const onClick = (id: string, action: () => unknown) => byId(id, HTMLButtonElement).addEventListener("click", action);
+
+/** Shows a line across the top of the page, or none. */
+export function notify(text: string) {
+  byId("notice-text", HTMLElement).textContent = text;
+  byId("notice", HTMLElement).hidden = !text;
+}
+
+/** Hands the user a file. */
+export function save(name: string, content: BlobPart) {
+  const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
+  Object.assign(html("a", ""), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function sizeOf({ length }: Uint8Array): string {
+  if (length < 1000) return `${length} bytes`;
+  return length < 1e6 ? `${Math.round(length / 1e3)} kB` : `${(length / 1e6).toFixed(1)} MB`;
+}
+
+export const fromBase64 = (text: string) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 
 /** Renders a text's `code` and **bold** words. */
 export function prose(text: string): Child[] {

@@ -43,9 +43,9 @@ export class Editor {
     this.view.dispatch({ effects: EditorView.scrollIntoView(0) });
   }
 
-  /** Changes the text in a way that can be undone. */
-  replace(text: string) {
-    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text } });
+  /** Changes the text, or a part of it, in a way that can be undone. */
+  replace(text: string, from = 0, to = this.view.state.doc.length) {
+    this.view.dispatch({ changes: { from, to, insert: text } });
   }
 
   mark(marks: Mark[]) {

@@ -1,5 +1,5 @@
 // The page's handle on the engine: one request at a time, in a worker that can be replaced.
-import type { FromWorker, Reply, Request, ToWorker } from "./protocol";
+import type { FileSet, FromWorker, Reply, Request, ToWorker } from "./protocol";
 
 /** How long the engine gets to stop by itself, in milliseconds, before its worker is ended. */
 const patience = 4000;
@@ -38,7 +38,11 @@ interface Job {
   finish: () => void;
 }
 
+/** Reading a text is quick, and the page needs its answer whatever the user stops. */
+const stoppable = ({ request }: Job) => request.kind !== "parse" && request.kind !== "lesson";
+
 export class Engine {
+  private files: FileSet = new Map();
   private worker?: Worker;
   private ready = false;
   private failure?: string;
@@ -66,10 +70,21 @@ export class Engine {
     });
   }
 
+  /** Sets the files that a script can read. */
+  offer(files: FileSet) {
+    this.files = files;
+    this.post({ kind: "files", files });
+  }
+
   /** Drops what waits and interrupts what runs. A solve then reports its best point so far. */
   stop() {
-    for (const job of this.waiting.splice(0)) job.finish();
-    if (!this.running) return;
+    const dropped = this.waiting.filter(stoppable);
+    this.waiting = this.waiting.filter((job) => !stoppable(job));
+    for (const job of dropped) {
+      job.listen({ kind: "stopped" });
+      job.finish();
+    }
+    if (!this.running || !stoppable(this.running)) return;
     this.post({ kind: "stop" });
     this.ultimatum ??= setTimeout(() => this.replace("interrupted"), patience);
   }
@@ -91,6 +106,7 @@ export class Engine {
         }
       };
       this.worker.onmessage = ({ data }: MessageEvent<FromWorker[]>) => data.forEach(receive);
+      this.offer(this.files);
       this.post({ kind: "start", module });
     });
   }

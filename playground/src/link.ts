@@ -1,28 +1,39 @@
-// A link carries a model in its fragment, which a browser never sends to the host.
+// A link carries a model, or a teacher's lesson, in its fragment, which a browser never sends to the host.
+import { fromBase64 } from "./dom";
 
-const prefix = "#model=";
+export interface Parcel {
+  kind: "model" | "lesson";
+  text: string;
+  /** The number of the lesson's exercise that the link opens. */
+  exercise?: string;
+}
+
 /** A link that unpacks to more bytes than this is refused. */
-const mostBytes = 1 << 20;
+export const mostBytes = 1 << 20;
 
-export const isLink = (fragment: string) => fragment.startsWith(prefix);
+const form = /^#(model|lesson)=([^&]*)(?:&exercise=(\d+))?/;
 
-export async function toFragment(text: string): Promise<string> {
+export const carriesParcel = (fragment: string) => form.test(fragment);
+
+export async function toFragment({ kind, text, exercise }: Parcel): Promise<string> {
   const packed = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return prefix + base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return `#${kind}=${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}${exercise ? `&exercise=${exercise}` : ""}`;
 }
 
 /** Rejects a fragment that is damaged or too long. */
-export async function fromFragment(fragment: string): Promise<string> {
-  const binary = atob(fragment.slice(prefix.length).replaceAll("-", "+").replaceAll("_", "/"));
+export async function fromFragment(fragment: string): Promise<Parcel> {
+  const [, kind, base64 = "", exercise] = form.exec(fragment) ?? [];
   let length = 0;
   const limit = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, next) {
-      if ((length += chunk.length) > mostBytes) throw new Error("too long");
+      length += chunk.length;
+      if (length > mostBytes) throw new Error("too long");
       next.enqueue(chunk);
     },
   });
-  const packed = new Blob([Uint8Array.from(binary, (letter) => letter.charCodeAt(0))]).stream();
-  return new Response(packed.pipeThrough(new DecompressionStream("deflate")).pipeThrough(limit)).text();
+  const packed = new Blob([fromBase64(base64.replaceAll("-", "+").replaceAll("_", "/"))]).stream();
+  const text = await new Response(packed.pipeThrough(new DecompressionStream("deflate")).pipeThrough(limit)).text();
+  return { kind: kind === "lesson" ? "lesson" : "model", text, exercise };
 }

@@ -1,227 +1,183 @@
-// The playground: joins the editor, the engine, the results and the course.
-import { byId, html } from "./dom";
+// The playground: joins its parts, and opens the sheet that the address names.
+import { Course } from "./course";
+import { byId, notify, onClick, save } from "./dom";
 import { Editor } from "./editor";
 import { download, Engine } from "./engine";
+import { Files, storedFiles } from "./files";
 import { Guide } from "./guide";
 import { gdpLanguage } from "./language";
-import { fromFragment, isLink, toFragment } from "./link";
-import { Prompt } from "./prompt";
-import type { Catalogue, Exercise, Mark, Reply, Request, Step } from "./protocol";
-import { plain, Results } from "./results";
-import { linkGroup, type Sheet, Shelf } from "./shelf";
+import { carriesParcel, fromFragment } from "./link";
+import type { Catalogue, FileSet, Lesson } from "./protocol";
+import { Results } from "./results";
+import { Runner } from "./runner";
+import { share } from "./share";
+import { mine, receivedGroup, type Sheet, Shelf } from "./shelf";
+import { Sliders } from "./sliders";
 import { Store } from "./store";
-
-/** How long after the last key the syntax is checked, in milliseconds. */
-const typingPause = 700;
+import { Texts } from "./texts";
+import { offerViews, turnTo } from "./view";
 
 const menu = byId("menu", HTMLSelectElement);
-const method = byId("method", HTMLSelectElement);
-const status = byId("status", HTMLElement);
-const notice = byId("notice", HTMLElement);
-const stopButton = byId("stop", HTMLButtonElement);
-const formPane = byId("form", HTMLElement);
 
-const onClick = (id: string, action: () => unknown) => byId(id, HTMLButtonElement).addEventListener("click", action);
+const refused = () => notify("This browser does not let the page keep your work. Download it before you leave.");
 
-function notify(text: string) {
-  notice.textContent = text;
-  notice.hidden = !text;
+async function readLesson(engine: Engine, text: string): Promise<Lesson> {
+  let outcome: Lesson | Error = new Error("it could not be read");
+  await engine.ask({ kind: "lesson", text }, (reply) => {
+    if (reply.kind === "lesson") outcome = reply.lesson;
+    if (reply.kind === "fault") outcome = new Error(reply.text.replace(/^lesson:/, "line "));
+  });
+  if (outcome instanceof Error) throw outcome;
+  return outcome;
 }
 
 class Playground {
-  private readonly results = new Results(byId("log", HTMLElement));
   private readonly editor: Editor;
-  private readonly form: Editor;
   private readonly guide: Guide;
-  private readonly shelf: Shelf;
-  private sheet: Sheet;
-  /** How many requests that the user waits for are under way. */
-  private jobs = 0;
-  private pause?: ReturnType<typeof setTimeout>;
+  private readonly texts: Texts;
+  private readonly course: Course;
+  private readonly runner: Runner;
+  private readonly sliders: Sliders;
+  private sheet = mine;
 
-  constructor(catalogue: Catalogue, private readonly engine: Engine, private readonly store: Store) {
+  constructor(catalogue: Catalogue, private readonly shelf: Shelf, own: FileSet, private readonly engine: Engine, private readonly store: Store) {
     const language = gdpLanguage(catalogue.words);
-    this.shelf = new Shelf(catalogue, store);
-    this.editor = Editor.forWriting(byId("editor", HTMLElement), language, () => this.edited());
-    this.form = Editor.forReading(formPane, language);
-    this.guide = new Guide(byId("guide", HTMLElement), language, {
-      open: (sheet) => this.open(sheet),
-      runUpTo: (later) => this.runUpTo(later),
-      check: (exercise) => void this.check(exercise),
+    const files = new Files(own, {
+      offer: (all) => engine.offer(all),
+      openModel: (name, text) => this.go(this.receive(text, name)),
+      openLesson: async (text) => this.go(await this.receiveLesson(text)),
+      insert: (statement) => this.insert(statement),
     });
-    new Prompt(byId("entry", HTMLTextAreaElement), byId("entry-label", HTMLElement), store, (entry, line) => this.enter(entry, line));
-    method.append(...catalogue.words.forms.map((word) => new Option(word)));
-    this.open((this.sheet = this.shelf.find(store.get("open"))));
-    this.listen();
-    void this.followLink();
+    this.texts = new Texts(store, new Store("sessionStorage", refused));
+    this.course = new Course(shelf, this.texts, store, (sheet) => this.go(sheet));
+    this.editor = Editor.forWriting(byId("editor", HTMLElement), language, () => this.edited());
+    this.runner = new Runner({
+      engine,
+      store,
+      editor: this.editor,
+      form: Editor.forReading(byId("form", HTMLElement), language),
+      results: new Results(byId("log", HTMLElement), byId("headline", HTMLElement), (name, data) => files.put(name, data)),
+      accept: (sheet, text) => {
+        this.course.accept(sheet, text);
+        this.course.fill(menu, this.sheet);
+      },
+    });
+    this.guide = new Guide(byId("guide", HTMLElement), language, {
+      open: (sheet) => this.go(sheet),
+      runUpTo: (step) => void this.runner.run(step),
+      write: () => turnTo("editor"),
+    });
+    this.sliders = new Sliders(byId("sliders", HTMLElement), (numeral, from, to) => {
+      this.editor.replace(numeral, from, to);
+      void this.runner.slid(from);
+    });
+    byId("method", HTMLSelectElement).append(...catalogue.words.forms.map((word) => new Option(word)));
+    onClick("share", () => share(this.sheet, this.editor.text));
+    onClick("download", () => save(this.sheet.title.endsWith(".gdp") ? this.sheet.title : `${this.sheet.id}.gdp`, this.editor.text));
+    onClick("restore", () => this.texts.offerVersions(this.sheet, this.editor.text, (text) => this.editor.replace(text)));
+    menu.addEventListener("change", () => this.go(shelf.find(menu.value) ?? mine));
+    addEventListener("hashchange", () => void this.follow());
+    this.open(shelf.find(location.hash.slice(1)) ?? shelf.find(store.get("open")) ?? mine);
   }
 
-  private listen() {
-    onClick("run", () => this.run(this.editor.text));
-    onClick("stop", () => this.engine.stop());
-    onClick("share", () => this.share());
-    onClick("download", () => this.download());
-    onClick("restore", () => confirm("Put back the original text in place of your changes?") && this.editor.replace(this.sheet.original));
-    onClick("results-tab", () => this.choosePane("results"));
-    onClick("form-tab", () => this.choosePane("form"));
-    method.addEventListener("change", () => this.choosePane("form"));
-    menu.addEventListener("change", () => this.open(this.shelf.find(menu.value)));
-    addEventListener("hashchange", () => void this.followLink());
-    addEventListener("keydown", (event) => {
-      if (event.key === "Escape" && this.jobs > 0) this.engine.stop();
-      if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
-      event.preventDefault();
-      void this.run(this.editor.text);
+  /** Opens what the address names. The address then names the sheet alone, so a reload keeps the edits. */
+  async follow() {
+    const fragment = location.hash;
+    try {
+      const sheet = await this.named(fragment);
+      if (location.hash !== fragment) return;
+      if (sheet.id !== this.sheet.id) this.open(sheet);
+    } catch (error) {
+      notify(error instanceof Error ? error.message : String(error));
+    }
+    history.replaceState(null, "", `#${this.sheet.id}`);
+  }
+
+  private async named(fragment: string): Promise<Sheet> {
+    if (!carriesParcel(fragment)) {
+      const sheet = fragment ? this.shelf.find(fragment.slice(1)) : this.sheet;
+      if (!sheet) throw new Error("This address names nothing that this browser has. To pass on a model or a teacher's lesson, use Share.");
+      return sheet;
+    }
+    const { kind, text, exercise } = await fromFragment(fragment).catch(() => {
+      throw new Error("This link is cut short, damaged or too long, so it could not be opened.");
     });
-    this.store.watch((key) => key === `text/${this.sheet.id}` && this.editor.open(this.shelf.text(this.sheet)));
+    return kind === "model" ? this.receive(text) : this.receiveLesson(text, exercise);
+  }
+
+  private receive(text: string, title?: string): Sheet {
+    return this.shelf.receive(text.replace(/\r\n?/g, "\n"), (sheet) => this.texts.text(sheet), title);
+  }
+
+  private async receiveLesson(source: string, exercise?: string): Promise<Sheet> {
+    const sheets = this.shelf.receiveLesson(source, await readLesson(this.engine, source));
+    return sheets.find((sheet) => exercise && sheet.step?.exercise?.number === exercise) ?? sheets[0] ?? mine;
+  }
+
+  /** Opens a sheet as a new entry of the browser's history. */
+  private go(sheet: Sheet) {
+    if (sheet.id !== this.sheet.id) history.pushState(null, "", `#${sheet.id}`);
+    this.open(sheet);
   }
 
   private open(sheet: Sheet) {
-    this.engine.stop();
-    void this.engine.ask({ kind: "run", text: "" }, () => {}); // the prompt forgets the last sheet's model
     this.sheet = sheet;
     this.store.set("open", sheet.id);
-    this.shelf.fill(menu, sheet);
-    this.editor.open(this.shelf.text(sheet));
+    document.title = `${sheet.title} · gdp playground`;
+    this.course.fill(menu, sheet);
+    this.editor.open(this.texts.open(sheet));
+    this.sliders.follow(this.editor.text);
     this.guide.show(sheet, this.shelf.after(sheet));
-    this.results.clear("Run the model to see its results here. New to this? The menu at the top has a course.");
-    this.choosePane("results");
-    notify(sheet.group === linkGroup ? "This model came from a link. It runs only when you press Run." : "");
+    this.runner.open(sheet);
+    byId("view-guide", HTMLElement).hidden = !sheet.lesson;
+    turnTo(sheet.lesson ? "guide" : "editor");
+    notify(sheet.group === receivedGroup ? "This model came from a link or a file. It runs only when you press Run or move a slider." : "");
   }
 
   private edited() {
     const { text } = this.editor;
-    this.shelf.keep(this.sheet, text);
-    this.guide.judge("", "");
-    clearTimeout(this.pause);
-    this.pause = setTimeout(async () => {
-      let marks: Mark[] = [];
-      await this.engine.ask({ kind: "parse", text }, (reply) => reply.kind === "marks" && (marks = reply.marks));
-      if (this.editor.text === text) this.editor.mark(marks);
-    }, typingPause);
+    this.texts.keep(this.sheet, text);
+    this.sliders.follow(text);
+    this.runner.edited();
+    if (this.sheet.step) this.course.fill(menu, this.sheet);
   }
 
-  /** Makes a request that the user can see and stop. Its replies are dropped once another sheet is open. */
-  private async work(request: Request, listen: (reply: Reply) => void = () => {}) {
-    const { sheet } = this;
-    this.count(+1);
-    await this.engine.ask(request, (reply) => {
-      if (this.sheet !== sheet) return;
-      if (reply.kind === "progress") status.textContent = plain(reply.text) || "Running…";
-      if (reply.kind === "fault") this.choosePane("results");
-      this.results.show(reply);
-      listen(reply);
-    });
-    this.count(-1);
-  }
-
-  private count(change: number) {
-    this.jobs += change;
-    stopButton.disabled = this.jobs === 0;
-    document.body.classList.toggle("busy", this.jobs > 0);
-    status.textContent = this.jobs > 0 ? "Running…" : "Ready";
-  }
-
-  /** Runs the editor's text, or its beginning, in a new session. */
-  private async runScript(request: Request, listen?: (reply: Reply) => void) {
-    if (this.jobs > 0) return;
-    const { text } = this.editor;
-    clearTimeout(this.pause);
-    this.editor.mark([]);
-    this.results.clear();
-    await this.work(request, (reply) => {
-      if (reply.kind === "marks" && this.editor.text === text) {
-        this.editor.mark(reply.marks);
-        this.editor.reveal(reply.marks[0]?.from ?? 0);
-      }
-      listen?.(reply);
-    });
-    if (!formPane.hidden) this.choosePane("form");
-  }
-
-  private run(text: string) {
-    return this.runScript({ kind: "run", text });
-  }
-
-  private runUpTo(later: Step[]) {
-    const { text } = this.editor;
-    const end = later.map((step) => text.indexOf(`\n# ${step.title}\n`)).find((at) => at >= 0) ?? text.length;
-    this.editor.reveal(end);
-    void this.run(text.slice(0, end));
-  }
-
-  private async check(exercise: Exercise) {
-    this.guide.judge("", "");
-    await this.runScript({ kind: "check", text: this.editor.text, exercise: exercise.number }, (reply) => {
-      if (reply.kind === "fault") this.guide.judge("wrong", "**Not checked.** The results say what stood in the way.");
-      if (reply.kind === "wrong") this.guide.judge("wrong", `**Not yet.** ${reply.text}`);
-      if (reply.kind !== "right") return;
-      this.guide.judge("right", "**Right.** Your answer means what the story says.");
-      this.shelf.markSolved(this.sheet);
-      this.shelf.fill(menu, this.sheet);
-    });
-  }
-
-  private async enter(entry: string, line: string): Promise<boolean> {
-    let whole = true;
-    this.choosePane("results");
-    this.results.show({ kind: "command", text: line });
-    await this.work({ kind: "enter", text: entry }, (reply) => (whole &&= reply.kind !== "unfinished"));
-    return whole;
-  }
-
-  private choosePane(pane: "results" | "form") {
-    byId("log", HTMLElement).hidden = pane !== "results";
-    formPane.hidden = method.hidden = pane !== "form";
-    byId("results-tab", HTMLElement).ariaPressed = String(pane === "results");
-    byId("form-tab", HTMLElement).ariaPressed = String(pane === "form");
-    if (pane === "form") void this.work({ kind: "form", text: method.value }, (reply) => reply.kind === "form" && this.form.open(plain(reply.text)));
-  }
-
-  private async followLink() {
-    const fragment = location.hash;
-    if (!isLink(fragment)) return;
-    try {
-      this.open(this.shelf.receive(await fromFragment(fragment)));
-    } catch {
-      notify("This link is cut short, damaged or too long, so its model could not be opened.");
-    }
-    history.replaceState(null, "", location.pathname + location.search); // a reload now keeps the edits
-  }
-
-  private async share() {
-    const field = byId("link", HTMLInputElement);
-    field.value = new URL(await toFragment(this.editor.text), location.href).href;
-    byId("sharing", HTMLDialogElement).showModal();
-    field.select();
-    // Pages that are not served over HTTPS have no clipboard.
-    const copied = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
-    byId("copied", HTMLElement).textContent = copied ? "It has been copied." : "Copy it from here.";
-  }
-
-  private download() {
-    const href = URL.createObjectURL(new Blob([this.editor.text], { type: "application/octet-stream" }));
-    Object.assign(html("a", ""), { href, download: `${this.sheet.id}.gdp` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  /** Puts a statement at the top, since what uses its names must follow it. */
+  private insert(statement: string) {
+    this.editor.replace(`${statement}\n`, 0, 0);
+    this.editor.reveal(0);
+    turnTo("editor");
   }
 }
 
 function offerThemes(store: Store) {
   const { dataset } = document.documentElement;
   dataset.theme = store.get("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  onClick("theme", () => store.set("theme", (dataset.theme = dataset.theme === "dark" ? "light" : "dark")));
+  onClick("theme", () => {
+    dataset.theme = dataset.theme === "dark" ? "light" : "dark";
+    store.set("theme", dataset.theme);
+  });
+}
+
+async function openPage(engine: Engine, store: Store) {
+  const [response, files] = await Promise.all([download("catalogue.json"), storedFiles()]);
+  const catalogue = (await response.json()) as Catalogue;
+  const shelf = new Shelf(catalogue, store);
+  await shelf.restore((source) => readLesson(engine, source));
+  await new Playground(catalogue, shelf, files, engine, store).follow();
 }
 
 async function main() {
-  const store = new Store(() => notify("This browser does not let the page keep your work. Download it before you leave."));
+  const store = new Store("localStorage", refused);
   const engine = new Engine();
   offerThemes(store);
-  const page = download("catalogue.json").then(async (response) => new Playground((await response.json()) as Catalogue, engine, store));
-  await Promise.all([page, engine.load()]);
-  if (stopButton.disabled) status.textContent = "Ready";
+  offerViews();
+  onClick("dismiss", () => notify(""));
+  await Promise.all([openPage(engine, store), engine.load()]);
+  if (byId("stop", HTMLButtonElement).disabled) byId("status", HTMLElement).textContent = "Ready";
 }
 
 main().catch((error: unknown) => {
-  status.textContent = "Not loaded";
+  byId("status", HTMLElement).textContent = "Not loaded";
   notify(`The playground could not be loaded (${String(error)}). It must be opened from a web server, not as a file.`);
 });

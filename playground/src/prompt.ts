@@ -6,6 +6,7 @@ const mostRemembered = 200;
 export class Prompt {
   /** The lines of an entry that is not yet whole. */
   private lines: string[] = [];
+  private resets = 0;
   /** How far back in the history the field is, and what it held before. */
   private back = 0;
   private draft = "";
@@ -25,12 +26,19 @@ export class Prompt {
     field.addEventListener("input", () => this.fill(field.value));
   }
 
+  /** Drops an unfinished entry, whose model is gone. */
+  reset() {
+    this.resets++;
+    this.goOn([]);
+  }
+
   private press(key: string): boolean {
-    const oneLine = !this.field.value.includes("\n");
+    const { value, selectionStart } = this.field;
+    const browsing = this.back > 0 && value === this.history().at(-this.back);
     if (key === "Enter") this.submit();
-    else if (key === "ArrowUp" && oneLine) this.recall(+1);
-    else if (key === "ArrowDown" && oneLine) this.recall(-1);
-    else if (key === "Escape" && this.lines.length > 0) this.goOn([]);
+    else if (key === "ArrowUp" && (browsing || !value.slice(0, selectionStart).includes("\n"))) this.recall(+1);
+    else if (key === "ArrowDown" && (browsing || !value.slice(selectionStart).includes("\n"))) this.recall(-1);
+    else if (key === "Escape" && this.lines.length > 0) this.reset();
     else return false;
     return true;
   }
@@ -39,11 +47,23 @@ export class Prompt {
     const line = this.field.value;
     this.fill("");
     this.back = 0;
-    if (line.trim()) this.store.set("history", [...this.store.list("history"), line].slice(-mostRemembered).join("\n"));
     this.turn = this.turn.then(async () => {
+      const { resets } = this;
       const lines = [...this.lines, line];
-      this.goOn((await this.enter(lines.join("\n"), line)) ? [] : lines);
+      const whole = await this.enter(lines.join("\n"), line);
+      if (whole) this.remember(lines.join("\n"));
+      this.goOn(whole || resets !== this.resets ? [] : lines);
     });
+  }
+
+  /** The first release kept single lines, under another key. */
+  private history(): string[] {
+    return this.store.get("entries") === undefined ? this.store.list("history") : this.store.items("entries", (item) => typeof item === "string");
+  }
+
+  private remember(entry: string) {
+    const history = this.history();
+    if (entry.trim() && entry !== history.at(-1)) this.store.set("entries", JSON.stringify([...history, entry].slice(-mostRemembered)));
   }
 
   private goOn(lines: string[]) {
@@ -52,7 +72,7 @@ export class Prompt {
   }
 
   private recall(by: number) {
-    const history = this.store.list("history");
+    const history = this.history();
     if (this.back === 0) this.draft = this.field.value;
     this.back = Math.max(0, Math.min(history.length, this.back + by));
     this.fill(history[history.length - this.back] ?? this.draft);

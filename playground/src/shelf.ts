@@ -1,5 +1,4 @@
 // The models that the menu offers. Each keeps its own edits, so opening one never costs another.
-import { html } from "./dom";
 import type { Catalogue, Lesson, Step } from "./protocol";
 import type { Store } from "./store";
 
@@ -12,11 +11,13 @@ export interface Sheet {
   lesson?: Lesson;
   /** Set for an exercise. */
   step?: Step;
+  /** The file of a teacher's own lesson. */
+  source?: string;
 }
 
-export const linkGroup = "Links that you have opened";
+export const receivedGroup = "From links and files";
 
-const mine: Sheet = {
+export const mine: Sheet = {
   id: "model",
   group: "Your own",
   title: "My model",
@@ -36,74 +37,82 @@ plot x, y using hull, bigm
 };
 
 export class Shelf {
-  private readonly builtIn: Sheet[];
+  private readonly course: Sheet[];
+  private readonly examples: Sheet[];
+  /** The lessons that teachers have set. */
+  private readonly set: Sheet[] = [];
 
   constructor(catalogue: Catalogue, private readonly store: Store) {
-    const examples = catalogue.examples.map(({ name, text }) => ({ id: name, group: "Examples", title: name.replaceAll("_", " "), original: text }));
-    this.builtIn = [mine, ...catalogue.lessons.flatMap(lessonSheets), ...examples];
+    this.course = catalogue.lessons.flatMap((lesson) => lessonSheets(lesson, "Course", `lesson-${lesson.number}`, "exercise-"));
+    this.examples = catalogue.examples.map(({ name, text }) => ({ id: name, group: "Examples", title: name.replaceAll("_", " "), original: text }));
   }
 
-  private get sheets(): Sheet[] {
-    const links = this.store.list("links").map((id, i) => ({
+  get sheets(): Sheet[] {
+    const received = this.store.list("links").map((id, i) => ({
       id,
-      group: linkGroup,
-      title: `Shared model ${i + 1}`,
+      group: receivedGroup,
+      title: this.store.get(`title/${id}`) ?? `Shared model ${i + 1}`,
       original: this.store.get(`original/${id}`) ?? "",
     }));
-    return [...this.builtIn, ...links];
+    return [mine, ...received, ...this.set, ...this.course, ...this.examples];
   }
 
-  find(id: string | undefined): Sheet {
-    return this.sheets.find((sheet) => sheet.id === id) ?? mine;
+  find(id: string | undefined): Sheet | undefined {
+    return this.sheets.find((sheet) => sheet.id === id);
   }
 
   /** Returns the next lesson or exercise. */
   after(sheet: Sheet): Sheet | undefined {
-    const next = this.builtIn[this.builtIn.indexOf(sheet) + 1];
-    return next?.lesson && next;
+    const { sheets } = this;
+    const next = sheets[sheets.indexOf(sheet) + 1];
+    return next?.lesson && next.source === sheet.source ? next : undefined;
   }
 
-  text(sheet: Sheet): string {
-    return this.store.get(`text/${sheet.id}`) ?? sheet.original;
-  }
-
-  keep(sheet: Sheet, text: string) {
-    this.store.set(`text/${sheet.id}`, text);
-  }
-
-  /** Gives the text of a link a sheet of its own, unless one holds it already. */
-  receive(text: string): Sheet {
-    const known = this.sheets.find((sheet) => sheet.group === linkGroup && this.text(sheet) === text);
+  /** Gives the text of a link or a file a sheet of its own, unless one shows it already. */
+  receive(text: string, shown: (sheet: Sheet) => string, title?: string): Sheet {
+    const known = this.sheets.find((sheet) => sheet.group === receivedGroup && shown(sheet) === text);
     if (known) return known;
-    const links = this.store.list("links");
-    const id = `shared-${links.length + 1}`;
+    const id = this.enlist("links", "shared");
     this.store.set(`original/${id}`, text);
-    this.store.set("links", [...links, id].join("\n"));
-    return this.find(id);
+    if (title) this.store.set(`title/${id}`, title);
+    return this.find(id) ?? mine;
   }
 
-  markSolved(sheet: Sheet) {
-    this.store.set(`solved/${sheet.id}`, "yes");
-  }
-
-  fill(menu: HTMLSelectElement, open: Sheet) {
-    const groups = new Map<string, HTMLOptGroupElement>();
-    for (const sheet of this.sheets) {
-      const group = groups.get(sheet.group) ?? Object.assign(html("optgroup", ""), { label: sheet.group });
-      group.append(new Option(sheet.title + (this.store.get(`solved/${sheet.id}`) ? " ✓" : ""), sheet.id));
-      groups.set(sheet.group, group);
+  /** Puts back the teachers' lessons of earlier visits. */
+  async restore(read: (source: string) => Promise<Lesson>) {
+    for (const id of this.store.list("lessons")) {
+      const source = this.store.get(`lesson/${id}`) ?? "";
+      await read(source).then((lesson) => this.receiveLesson(source, lesson), () => {});
     }
-    menu.replaceChildren(...groups.values());
-    menu.value = open.id;
+  }
+
+  /** Returns the sheets of a teacher's lesson. One that differs at all from those that are here gets its own. */
+  receiveLesson(source: string, lesson: Lesson): Sheet[] {
+    if (!this.set.some((sheet) => sheet.source === source)) {
+      const id = this.store.list("lessons").find((id) => this.store.get(`lesson/${id}`) === source) ?? this.enlist("lessons", "set");
+      this.store.set(`lesson/${id}`, source);
+      const earlier = new Set(this.set.filter((sheet) => sheet.lesson?.title === lesson.title).map((sheet) => sheet.source)).size;
+      const group = earlier > 0 ? `${lesson.title} (version ${earlier + 1})` : lesson.title;
+      this.set.push(...lessonSheets(lesson, group, id, `${id}.`).map((sheet) => ({ ...sheet, source })));
+    }
+    return this.set.filter((sheet) => sheet.source === source);
+  }
+
+  private enlist(list: string, stem: string): string {
+    const ids = this.store.list(list);
+    const id = `${stem}-${ids.length + 1}`;
+    this.store.set(list, [...ids, id].join("\n"));
+    return id;
   }
 }
 
-function lessonSheets(lesson: Lesson): Sheet[] {
-  const group = "Course";
+function lessonSheets(lesson: Lesson, group: string, id: string, exerciseStem: string): Sheet[] {
   const exercises = lesson.steps.flatMap((step) => {
     if (!step.exercise) return [];
     const { number, start } = step.exercise;
-    return { id: `exercise-${number}`, group, title: `Exercise ${number}: ${step.title}`, original: `${start}\n# Your answer:\n`, lesson, step };
+    return { id: exerciseStem + number, group, title: `Exercise ${number}: ${step.title}`, original: `${start}\n# Your answer:\n`, lesson, step };
   });
-  return [{ id: `lesson-${lesson.number}`, group, title: `Lesson ${lesson.number}: ${lesson.title}`, original: lesson.script, lesson }, ...exercises];
+  if (exercises.length === lesson.steps.length) return exercises;
+  const title = lesson.number > 0 ? `Lesson ${lesson.number}: ${lesson.title}` : lesson.title;
+  return [{ id, group, title, original: lesson.script, lesson }, ...exercises];
 }

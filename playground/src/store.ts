@@ -5,11 +5,12 @@ const prefix = "gdp:";
 export class Store {
   private readonly unkept = new Map<string, string>();
 
-  constructor(private readonly refused: () => void) {}
+  /** All tabs share the local storage, and each has a session storage of its own. */
+  constructor(private readonly place: "localStorage" | "sessionStorage", private readonly refused: () => void) {}
 
   get(key: string): string | undefined {
     try {
-      return this.unkept.get(key) ?? localStorage.getItem(prefix + key) ?? undefined;
+      return this.unkept.get(key) ?? window[this.place].getItem(prefix + key) ?? undefined;
     } catch {
       return undefined;
     }
@@ -17,7 +18,7 @@ export class Store {
 
   set(key: string, value: string) {
     try {
-      localStorage.setItem(prefix + key, value);
+      window[this.place].setItem(prefix + key, value);
       this.unkept.delete(key);
     } catch {
       this.unkept.set(key, value);
@@ -30,8 +31,12 @@ export class Store {
     return (this.get(key) ?? "").split("\n").filter(Boolean);
   }
 
-  /** Calls back with each key that another tab changes. */
-  watch(changed: (key: string) => void) {
-    addEventListener("storage", ({ key }) => key?.startsWith(prefix) && changed(key.slice(prefix.length)));
+  /** Returns the items of a JSON array that pass a test. */
+  items<Item>(key: string, is: (item: unknown) => item is Item): Item[] {
+    try {
+      return (JSON.parse(this.get(key) ?? "[]") as unknown[]).filter(is);
+    } catch {
+      return [];
+    }
   }
 }

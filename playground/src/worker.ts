@@ -1,5 +1,5 @@
 // The worker runs the engine. The build puts Go's wasm_exec.js in front of this file.
-import type { FromWorker, ToWorker } from "./protocol";
+import type { FileSet, FromWorker, ToWorker } from "./protocol";
 
 declare class Go {
   importObject: WebAssembly.Imports;
@@ -9,6 +9,7 @@ declare class Go {
 
 declare global {
   var gdpEvent: (json: string) => void;
+  var gdpFile: (name: string) => Uint8Array | undefined;
   var gdpRequest: (json: string) => void;
   var gdpStop: () => void;
 }
@@ -19,6 +20,9 @@ const outbox: string[] = [];
 globalThis.gdpEvent = (json) => {
   if (outbox.push(json) === 1) queueMicrotask(() => postMessage(JSON.parse(`[${outbox.splice(0).join()}]`)));
 };
+
+let files: FileSet = new Map();
+globalThis.gdpFile = (name) => files.get(name);
 
 const crash = () => gdpEvent(JSON.stringify({ kind: "crashed" } satisfies FromWorker));
 
@@ -31,5 +35,6 @@ async function start(module: WebAssembly.Module) {
 addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
   if (data.kind === "start") start(data.module).catch(crash);
   else if (data.kind === "stop") gdpStop();
+  else if (data.kind === "files") files = data.files;
   else gdpRequest(JSON.stringify(data));
 });

@@ -1,22 +1,41 @@
-// Serves the built playground on loopback, and opens it in the machine's own Chromium.
+// Serves the built playground on loopback, and opens it in the machine's own Chromium, or in its Firefox if BROWSER=firefox.
 import { execFileSync, spawn } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { type Browser, chromium } from "playwright-core";
+import { type Browser, chromium, firefox } from "playwright-core";
 import type { Catalogue } from "../src/protocol";
 
 export const folder = resolve("../dist/playground");
 
 export const catalogue = () => JSON.parse(readFileSync(join(folder, "catalogue.json"), "utf8")) as Catalogue;
 
-function findChromium(): string {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
+export const inFirefox = process.env.BROWSER === "firefox";
+
+function findProgram(variable: string, ...names: string[]): string {
   const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((place) => names.map((name) => join(place, name)));
-  const found = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!found) throw new Error("no Chromium is on PATH; install it, or name it in CHROMIUM");
+  const found = process.env[variable] ?? onPath.find(existsSync);
+  if (!found) throw new Error(`no ${names[0]} is on PATH; install it, or name it in ${variable}`);
   return found;
+}
+
+/** The browser has no business outside this machine: it gets no background traffic and can look up no name. */
+function launch(): Promise<Browser> {
+  if (inFirefox) {
+    return firefox.launch({
+      channel: "moz-firefox", // a stock Firefox, driven through WebDriver BiDi
+      executablePath: findProgram("FIREFOX", "firefox-esr", "firefox"),
+      firefoxUserPrefs: { "network.dns.disabled": true, "network.proxy.type": 0, "network.trr.mode": 5, "network.connectivity-service.enabled": false },
+    });
+  }
+  return chromium.launch({
+    executablePath: findProgram("CHROMIUM", "chromium", "chromium-browser", "google-chrome"),
+    args: [
+      "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+      "--disable-sync", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
+  });
 }
 
 export interface Site {
@@ -39,14 +58,7 @@ export async function openSite(): Promise<Site> {
       createInterface(server.stdout).once("line", listening);
       server.once("exit", () => failed(new Error("the server did not start")));
     });
-    const browser = await chromium.launch({
-      executablePath: findChromium(),
-      // The browser has no business outside this machine: it gets no background traffic and can look up no name.
-      args: [
-        "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-        "--disable-sync", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-      ],
-    });
+    const browser = await launch();
     return { url, browser, close: () => browser.close().finally(stopServer) };
   } catch (error) {
     stopServer();

@@ -1,0 +1,4 @@
+// All scenarios share one server and one browser.
+import "./running";
+import "./keeping";
+import "./teaching";
