@@ -194,7 +194,8 @@ def running(pid):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_no_process_is_left_behind(how):
     program = f"""
-        import gdp
+        import gdp, signal
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
         try:
             gdp.solve({ENDLESS!r}, tee=True, verbose=True, threads=1, time_limit=120)
         except gdp.Interrupted as stop:

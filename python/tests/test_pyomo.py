@@ -7,6 +7,7 @@ import re
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.core.expr import all_different, count_if
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity, complements
 from pyomo.opt import TerminationCondition as Ending
@@ -265,6 +266,30 @@ def test_domains():
     m.even = pyo.Var(domain=pyo.RangeSet(0, 10, 2), bounds=(2.5, None))
     m.cost = pyo.Objective(expr=(m.k + 2.4) ** 2 + m.even)
     assert optimum(m) == pytest.approx(4.16)
+
+
+def test_reduced_costs():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 3], domain=pyo.NonNegativeReals)
+    m.need = pyo.Constraint(expr=m.x[1] + m.x[3] >= 2)
+    m.cost = pyo.Objective(expr=m.x[1] + 3 * m.x[3])
+    m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solve(m)
+    assert (m.rc[m.x[1]], m.rc[m.x[3]]) == pytest.approx((0, 2), abs=1e-6)
+
+
+def test_ordered_sets_and_discrete_functions():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var("abc", bounds=(0, 4))
+    m.k = pyo.Var(range(3), bounds=(1, 3), domain=pyo.Integers)
+    m.y = pyo.BooleanVar()
+    m.neighbours = pyo.SOSConstraint(var=m.x, sos=2, weights={"a": 1, "b": 3, "c": 2})
+    m.distinct = pyo.LogicalConstraint(expr=all_different(m.k))
+    m.counted = pyo.Constraint(expr=count_if(m.y, ~m.y, m.k[0] == 3) == 2)
+    gain = 3 * m.x["a"] + 2 * m.x["b"] + m.x["c"] + pyo.Expr_if(m.k[1] >= 2, 10, 0)
+    m.cost = pyo.Objective(expr=gain, sense=pyo.maximize)
+    assert optimum(m) == pytest.approx(12 + 4 + 10)
+    assert [k.value for k in m.k.values()] == [3, 2, 1]
 
 
 def test_statuses():

@@ -37,6 +37,8 @@ type Answer struct {
 	Duals  map[string]json.RawMessage `json:"duals,omitempty"`
 	// Rates are the duals of the constraints in force by their full names. It is nil if there are no duals.
 	Rates map[string][]float64 `json:"rates"`
+	// ReducedCosts go with the rates, by the full names of the variables. Those of 0 are left out.
+	ReducedCosts map[string]float64 `json:"reduced_costs,omitempty"`
 }
 
 // Answer runs a request in a session of its own.
@@ -160,7 +162,7 @@ func (s *Session) gatherDuals(ctx context.Context, answer *Answer, byDeclaredNam
 	duals, err := s.last.allDuals(ctx)
 	rates := map[string][]float64{}
 	for _, d := range duals {
-		if slices.ContainsFunc(d.Rates, func(rate float64) bool { return math.IsNaN(rate) || math.IsInf(rate, 0) }) {
+		if slices.ContainsFunc(d.Rates, notFinite) {
 			err = fmt.Errorf("%s has no finite dual", cmp.Or(d.Constraint.Name, "a constraint"))
 		}
 		if name := d.Constraint.Name; name != "" {
@@ -171,8 +173,11 @@ func (s *Session) gatherDuals(ctx context.Context, answer *Answer, byDeclaredNam
 		s.warn(&lang.Error{Message: err.Error()})
 		return
 	}
-	answer.Rates = rates
+	answer.Rates, answer.ReducedCosts = rates, maps.Clone(s.last.reducedCosts)
+	maps.DeleteFunc(answer.ReducedCosts, func(_ string, cost float64) bool { return cost == 0 || notFinite(cost) })
 	if byDeclaredName {
 		answer.Duals = s.ev.ExportDuals(ctx)
 	}
 }
+
+func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }

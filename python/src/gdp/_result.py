@@ -102,6 +102,8 @@ class Result(Mapping[str, Any]):
         self.duals: dict[str, Any] = _decoded({"fields": answer.get("duals", {})})
         #: The same for each constraint in force under its full name, as a list; else None.
         self.rates: dict[str, list[float]] | None = answer.get("rates")
+        #: The reduced costs that are not 0, under the names of `variables`.
+        self.reduced_costs: dict[str, float] = answer.get("reduced_costs", {})
         #: All that gdp printed.
         self.output = output
         self._values: dict[str, Any] = _decoded({"fields": answer.get("values", {})})

@@ -1,13 +1,17 @@
 """States gdp's result as Pyomo's SolverResults."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from pyomo.environ import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from gdp._result import Result
+from gdp.pyomo._declarations import Declarations
 from gdp.pyomo._script import Script
+
+Entry = dict[str, float]
 
 _Ending = TerminationCondition
 _STATUSES = {
@@ -65,29 +69,15 @@ def _describe_problem(problem: Any, model: Any, script: Script, result: Result) 
 
 def _fill(solution: Any, script: Script, result: Result) -> Any:
     """Put the values and duals in a solution, and return the map of its symbols."""
-    declarations = script.declarations
     symbols = SymbolMap()
 
-    def enter(table: dict[str, Any], component: Any, symbol: str, entry: dict[str, float]) -> None:
+    def enter(table: dict[str, Entry], component: Any, symbol: str, entry: Entry) -> None:
         if id(component) not in symbols.byObject:
             symbols.addSymbol(component, symbol)
             table[symbol] = entry
 
-    values = {}
-    for name, variable in declarations.by_name.items():
-        value = result.variables[name]
-        values[id(variable)] = value
-        entry = {"Value": bool(value) if variable.is_logical_type() else float(value)}
-        enter(solution.variable, variable, name, entry)
-    for variable, value in declarations.settled:
-        values[id(variable)] = value
-        enter(solution.variable, variable, variable.name + " (excluded)", {"Value": value})
-    for boolean in declarations.twins.values():
-        binary = boolean.get_associated_binary()
-        value = values.get(id(binary), binary.value)
-        if value in (0, 1):
-            enter(solution.variable, boolean, boolean.name + " (Boolean)", {"Value": bool(value)})
-
+    for variable, symbol, entry in _variables(script.declarations, result):
+        enter(solution.variable, variable, symbol, entry)
     if script.objective is not None and result.objective is not None:
         enter(solution.objective, script.objective, "(objective)", {"Value": result.objective})
     if result.rates is not None:
@@ -95,6 +85,25 @@ def _fill(solution: Any, script: Script, result: Result) -> Any:
             dual = _dual(result.rates.get(name, [0.0]))
             enter(solution.constraint, constraint, name, {"Dual": dual})
     return symbols
+
+
+def _variables(declarations: Declarations, result: Result) -> Iterator[tuple[Any, str, Entry]]:
+    """Yield each variable that the solve gives a value, with a symbol and what to load."""
+    values = {}
+    for name, variable in declarations.by_name.items():
+        value = values[id(variable)] = result.variables[name]
+        entry: Entry = {"Value": bool(value) if variable.is_logical_type() else value}
+        if result.rates is not None:
+            entry["Rc"] = float(result.reduced_costs.get(name, 0))
+        yield variable, name, entry
+    for variable, value in declarations.settled:
+        values[id(variable)] = value
+        yield variable, f"{variable.name} (excluded)", {"Value": value}
+    for boolean in declarations.twins.values():
+        binary = boolean.get_associated_binary()
+        value = values.get(id(binary), binary.value)
+        if value in (0, 1):
+            yield boolean, f"{boolean.name} (Boolean)", {"Value": bool(value)}
 
 
 def _dual(rates: list[float]) -> float:
