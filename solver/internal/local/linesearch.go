@@ -89,6 +89,7 @@ func (m *method) negligibleStep() bool {
 // search moves the iterate along the Newton step. It reports whether it found a point to move to.
 func (m *method) search() bool {
 	length, dual := m.longest(&m.step)
+	m.jam.noteStep(length)
 	from, dog := origin{m.at.merit, linalg.Dot(m.slope, m.step.x)}, &m.watchdog
 	if m.negligibleStep() && m.try(&m.step, length) {
 		m.stuck++

@@ -39,6 +39,7 @@ type method struct {
 	errors                         errors
 	filter                         filter
 	watchdog                       watchdog
+	jam                            jam
 	shift, lastShift               float64
 	// These count successive steps: with dependent rows, lost in rounding, soft, and nearly stationary.
 	dependent, stuck, soft, nearly int
@@ -47,7 +48,7 @@ type method struct {
 }
 
 func newMethod(s *solve, f form, mu float64) *method {
-	m := &method{solve: s, form: f, mu: mu}
+	m := &method{solve: s, form: f, mu: mu, jam: jam{ceiling: firstCeiling}}
 	n, rows, bounds := s.n+len(f.extras), len(s.constraints), len(f.bounds)
 	store := make([]float64, 12*n+10*rows+6*bounds)
 	carve := func(length int) []float64 {
@@ -88,8 +89,9 @@ func (m *method) run(ctx context.Context) Status {
 			return m.orNearly(Stalled)
 		}
 		m.lowerBarrier()
+		m.raiseBarrier()
 		m.iterations++
-		if nonlinear.Finite(m.errors.total) && m.findStep(ctx) && m.search() {
+		if !m.stagnates() && nonlinear.Finite(m.errors.total) && m.findStep(ctx) && m.search() {
 			continue
 		}
 		if m.watchdog.left > 0 && m.retreat() {
@@ -157,7 +159,7 @@ func (m *method) lowerBarrier() {
 }
 
 func (m *method) setBarrier(mu float64) {
-	shrink := mu / m.mu
+	shrink := min(1, mu/m.mu)
 	m.mu, m.stuck, m.watchdog.left, m.watchdog.short = mu, 0, 0, 0
 	m.filter.clear()
 	if m.outer == nil && m.placeBounds(shrink) {
@@ -179,7 +181,7 @@ func (m *method) placeBounds(share float64) (moved bool) {
 			continue
 		}
 		least := max(share*b.room(m.at.x), rounding*math.Abs(b.limit))
-		b.at = b.limit - b.sign*max(give*m.mu*b.unit, rounding*math.Abs(b.limit))
+		b.at = b.limit - b.sign*max(give*min(m.mu, coldBarrier)*b.unit, rounding*math.Abs(b.limit))
 		if b.room(m.at.x) < least {
 			m.at.x[b.of], moved = b.at+b.sign*least, true
 		}

@@ -10,7 +10,7 @@ const (
 	// missPrice is what the restoration phase pays for a unit of a row's miss.
 	missPrice = 1000
 	// mended is the share of the miss that may be left when the phase ends.
-	mended = 0.9
+	mended = 0.1
 )
 
 // restore looks for a point near the iterate that misses the rows by less and that the filter

@@ -12,7 +12,7 @@ const (
 	// steepest is the largest derivative that a function keeps at the start once it is scaled,
 	// and leastScale the most that it is scaled down for that.
 	steepest, leastScale = 100, 1e-10
-	// coldBarrier is the largest barrier parameter.
+	// coldBarrier is the barrier parameter of a cold start.
 	coldBarrier = 0.1
 	// An estimate of the multipliers beyond trustedMultiplier is dropped.
 	trustedMultiplier = 1000

@@ -97,6 +97,7 @@ func New(c Config, starts [][]float64) *Seeker {
 		{name: "a neighbouring choice", tactic: neighbours{s}},
 		{name: "a linear model", tactic: &linearModel{Seeker: s}},
 		{name: "another start", tactic: &multistart{Seeker: s}},
+		{name: "annealing", tactic: &anneal{Seeker: s}},
 		{name: "the pump", tactic: &pump{Seeker: s}},
 	}
 	return s
