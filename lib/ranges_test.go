@@ -22,6 +22,7 @@ import (
 var (
 	wideFirst = flag.Int("wide.first", 0, "the first seed of TestWideRangesGiveNoFalseProof")
 	wideCount = flag.Int("wide.count", 100, "the number of its models")
+	wideLimit = flag.Duration("wide.limit", 0, "a time limit for each, in a long run")
 )
 
 // wideForms has every function, with poles and domains that may cut into the box.
@@ -220,7 +221,7 @@ func TestWideRangesGiveNoFalseProof(t *testing.T) {
 		m, planted := w.draw(t)
 		solve := func(using string) (*run.Result, error) {
 			nodes := map[bool]int64{true: 60, false: 1000}[using == "rpt"]
-			return lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1, NodeLimit: nodes})
+			return lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1, NodeLimit: nodes, TimeLimit: *wideLimit})
 		}
 		using := methods[seed%len(methods)]
 		result, err := solve(using)
