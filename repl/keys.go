@@ -64,7 +64,8 @@ func readKey(reader *bufio.Reader) (key, error) {
 	}
 	sequence := []rune{c}
 	for more := true; more; {
-		if c, _, err = reader.ReadRune(); err != nil {
+		c, _, err = reader.ReadRune()
+		if err != nil {
 			return key{}, err
 		}
 		if c < ' ' { // Escape was pressed by itself
@@ -96,7 +97,8 @@ func readPaste(reader *bufio.Reader) (key, error) {
 	var raw strings.Builder
 	for !strings.HasSuffix(raw.String(), pasteEnd) {
 		part, err := reader.ReadString('~')
-		if raw.WriteString(part); err != nil {
+		raw.WriteString(part)
+		if err != nil {
 			return key{}, err
 		}
 	}

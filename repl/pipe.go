@@ -31,7 +31,8 @@ func (p *pipe) read(entry *scan.Entry) error {
 		if bytes.IndexByte(data, 0) >= 0 || bytes.HasPrefix(data, []byte("\xff\xfe")) {
 			// UTF-16, which cannot be cut into lines before it is decoded.
 			rest, err := io.ReadAll(p.lines)
-			if data = append(data, rest...); err != nil {
+			data = append(data, rest...)
+			if err != nil {
 				return err
 			}
 		}

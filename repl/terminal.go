@@ -122,7 +122,8 @@ func (t *terminal) interruptible() (context.Context, context.CancelFunc) {
 	presses := 0
 	t.keys.onInterrupt(func() {
 		cancel()
-		switch presses++; presses {
+		presses++
+		switch presses {
 		case stubbornPresses - 1:
 			fmt.Fprintln(os.Stderr, "\nStill stopping. One more Ctrl-C leaves gdp and loses the model.")
 		case stubbornPresses:
@@ -196,11 +197,15 @@ func afterKey(line []rune, at int, pressed rune) ([]rune, int, bool) {
 	return nil, 0, false
 }
 
-// remember puts an entry in the history, each statement on one line so that a block comes back whole.
+// remember puts an entry in the history, on one line so that it comes back whole. If it is too long for that,
+// its statements are remembered one by one.
 func (t *terminal) remember(text string) {
 	statements := []string{strings.TrimSpace(text)}
 	if strings.Contains(statements[0], "\n") {
 		statements = scan.Flatten(text)
+	}
+	if whole := strings.Join(statements, "; "); len(whole) <= longestMemory {
+		statements = []string{whole}
 	}
 	// An empty line takes readline to the end of the history; without that it would save a recalled line instead.
 	for _, statement := range slices.Insert(statements, 0, "") {

@@ -155,6 +155,12 @@ func TestHistoryAcrossRuns(t *testing.T) {
 	s.answer(ctrlR+"6 *\r", "42")
 }
 
+func TestAPastedEntryComesBackWhole(t *testing.T) {
+	s := start(t, t.TempDir())
+	s.answer("param n = 1\r"+pasteStart+"param n = 2 * n # again\nfor i in 1..1 {\n  print 111 * n\n}\n"+pasteEnd, "222")
+	s.answer(up+"\r", "444")
+}
+
 func TestColor(t *testing.T) {
 	for environment, want := range map[string]bool{"NO_COLOR=": true, "NO_COLOR=1": false, "TERM=dumb": false} {
 		s := start(t, t.TempDir(), environment)

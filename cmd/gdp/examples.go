@@ -100,7 +100,8 @@ func copyExamples(w io.Writer, name, folder string) error {
 	var text string
 	if name != "" {
 		var err error
-		if text, err = example(name); err != nil {
+		text, err = example(name)
+		if err != nil {
 			return err
 		}
 	}
@@ -115,10 +116,12 @@ func copyExamples(w io.Writer, name, folder string) error {
 			return nil
 		}
 		data, err := fs.ReadFile(examples.Files(), file)
-		if err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o777)); err != nil {
+		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o777))
+		if err != nil {
 			return err
 		}
-		if err = textfile.WriteString(path, string(data)); err == nil {
+		err = textfile.WriteString(path, string(data))
+		if err == nil {
 			fmt.Fprintln(w, path)
 		}
 		return err

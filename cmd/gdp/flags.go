@@ -52,10 +52,12 @@ func (f *flags) config() (interp.Config, error) {
 		return width
 	}
 	var err error
-	if c.Set, err = settings("--set", f.set); err != nil {
+	c.Set, err = settings("--set", f.set)
+	if err != nil {
 		return c, err
 	}
-	if c.Options, err = settings("--option", f.options); err != nil {
+	c.Options, err = settings("--option", f.options)
+	if err != nil {
 		return c, err
 	}
 	for name, value := range map[string]string{"time_limit": f.timeLimit, "gap": f.gap, "threads": f.threads} {

@@ -57,7 +57,8 @@ func formatFile(path string, write, check bool) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	if text, err = lang.Format(&lang.Source{Name: name, Text: text}); err != nil {
+	text, err = lang.Format(&lang.Source{Name: name, Text: text})
+	if err != nil {
 		return err
 	}
 	if bytes.Contains(old, []byte("\r\n")) {

@@ -140,6 +140,7 @@ func (e *editor) text(part string) string {
 		return string(data)
 	}
 	var data []byte
+	e.unpacked = 0 // a part may be read several times
 	e.err = cmp.Or(e.err, e.open(part, func(r io.Reader) (err error) {
 		data, err = io.ReadAll(r)
 		return err
@@ -198,24 +199,35 @@ func (e *editor) replaceSheet(old sheet, content []byte) {
 		e.rewrite(typesPart, `<[^<>]*calcChain[^<>]*>(?:</[^<>]*Override>)?`, nothing)
 		e.rewrite(linksPart(e.index), `<[^<>]*calcChain[^<>]*>(?:</[^<>]*Relationship>)?`, nothing)
 	}
-	if e.isReferredTo(old) {
-		e.askToCalculate()
+	e.forgetResults(old)
+}
+
+// forgetResults takes the stored values of the formulas out of each sheet that reads a changed one, directly or through
+// others. A spreadsheet then calculates them, and no program takes them for current.
+func (e *editor) forgetResults(changed sheet) {
+	storedValue := regexp.MustCompile(`(</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*<(?:\w+:)?v\b[^<>/]*>[^<]*</(?:\w+:)?v>`)
+	outdated := []sheet{changed}
+	for next := 0; next < len(outdated); next++ {
+		if mentions(e.text(e.index), outdated[next]) { // in a defined name
+			e.askToCalculate()
+		}
+		for _, other := range e.sheets {
+			part := strings.TrimPrefix(other.part, "/")
+			if part == "" || slices.Contains(outdated, other) || !mentions(e.text(part), outdated[next]) {
+				continue
+			}
+			e.edits[part] = []byte(storedValue.ReplaceAllString(e.text(part), "$1"))
+			e.askToCalculate()
+			outdated = append(outdated, other)
+		}
 	}
 }
 
-// isReferredTo reports whether a formula of another sheet, or a defined name, may read a sheet.
-func (e *editor) isReferredTo(s sheet) bool {
-	texts := []string{e.text(e.index)}
-	for _, other := range e.sheets {
-		if other != s && other.part != "" {
-			texts = append(texts, e.text(other.part))
-		}
-	}
-	name := strings.ReplaceAll(s.Name, "'", "''")
-	return slices.ContainsFunc(texts, func(text string) bool {
-		text = strings.NewReplacer("&apos;", "'", "&#39;", "'", "&amp;", "&", "&quot;", `"`, "&lt;", "<", "&gt;", ">").Replace(text)
-		return strings.Contains(text, name+"!") || strings.Contains(text, name+"'!")
-	})
+// mentions reports whether some XML holds a reference to a sheet's cells.
+func mentions(text string, s sheet) bool {
+	text = strings.NewReplacer("&apos;", "'", "&#39;", "'", "&amp;", "&", "&quot;", `"`, "&lt;", "<", "&gt;", ">").Replace(text)
+	name := regexp.QuoteMeta(strings.ReplaceAll(s.Name, "'", "''"))
+	return regexp.MustCompile(`'` + name + `'!|[^\pL\pN_.]` + name + `![$A-Z0-9]`).MatchString(text)
 }
 
 // askToCalculate tells a spreadsheet that the stored values of the formulas are out of date.

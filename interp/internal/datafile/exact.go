@@ -53,6 +53,9 @@ func isString(v Value) bool {
 func plainText(v Value) string {
 	switch v := v.(type) {
 	case float64:
+		if v == math.Trunc(v) && math.Abs(v) < 1e15 {
+			return strconv.FormatInt(int64(v), 10)
+		}
 		return model.Printer{}.Number(v)
 	case bool:
 		return strconv.FormatBool(v)

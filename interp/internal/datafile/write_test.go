@@ -67,6 +67,32 @@ func TestTextStaysText(t *testing.T) {
 	}
 }
 
+func TestAFormulaThatReadsAReplacedSheetLosesItsStoredValue(t *testing.T) {
+	sheet := func(formula string) []byte {
+		return []byte(`<worksheet><sheetData><row><c t="str"><v>n</v></c></row><row><c><f>` + formula + `</f><v>7</v></c></row></sheetData></worksheet>`)
+	}
+	data, err := emptyWorkbook()
+	formulas := map[string]string{"Plan": "1", "Direct": "Plan!A2", "Indirect": "2*Direct!A2", "Apart": "OldPlan!A2"}
+	for name, formula := range formulas {
+		if err == nil {
+			data, err = withSheet(data, name, sheet(formula))
+		}
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	data = encoded(t, NewTable("t", []string{"n"}, [][]Value{{1.0}}), Target{Ending: ".xlsx", Sheet: "Plan", Workbook: data})
+	for name := range formulas {
+		file, err := Parse("t.xlsx", data, Options{sheet: name})
+		if err == nil {
+			_, err = file.Value.(*Table).Column("n")
+		}
+		if lost := err != nil && strings.Contains(err.Error(), "no stored value"); lost != strings.HasSuffix(name, "irect") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 func TestWritingASheetLeavesTheOthers(t *testing.T) {
 	book := excelize.NewFile()
 	bold, err := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})

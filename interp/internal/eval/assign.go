@@ -160,7 +160,8 @@ func (e *Evaluator) redeclared(s lang.Stmt) Value {
 		old := en.value
 		e.catchUp()
 		// The first declaration may no longer fit its set, which is why there is a second.
-		if en, _ = e.holder(name); en != nil && en.value.kind == broken {
+		en, _ = e.holder(name)
+		if en != nil && en.value.kind == broken {
 			en.value = old
 		}
 	}

@@ -63,7 +63,8 @@ func (e *Evaluator) combine(at lang.Node, items []Value, f func(lang.Node, []Val
 	return build(widest.axes, widest.Len(), func(i int) Value {
 		e.work(len(items))
 		for k, v := range items {
-			if column[k] = v; v.kind == array {
+			column[k] = v
+			if v.kind == array {
 				column[k] = v.array().At(i)
 			}
 		}

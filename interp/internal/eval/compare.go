@@ -40,7 +40,8 @@ func (e *Evaluator) comparison(x *lang.Compare) Value {
 		default:
 			v = e.compare(l, a, b)
 		}
-		if a = b; i == 0 {
+		a = b
+		if i == 0 {
 			all = v
 		} else {
 			all = e.zipEach(x, all, v, func(p, q Value) Value { return e.connect(x, lang.And, []Value{p, q}) })

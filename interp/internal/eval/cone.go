@@ -108,7 +108,8 @@ func (e *Evaluator) powerCone(c *invocation) Value {
 	}
 	total := 0.0
 	for _, w := range weights {
-		if total += w; !(0 < w && w < 1) {
+		total += w
+		if !(0 < w && w < 1) {
 			e.fail(c, "the exponents of POW must lie strictly between 0 and 1")
 		}
 	}
@@ -169,7 +170,8 @@ func (e *Evaluator) inCone(l link, v Value, factors []factor) Value {
 		entries = realParts(entries)
 	}
 	for i, entry := range entries {
-		if entries[i] = e.numeric(l.left(), entry); entries[i].kind != term && math.IsInf(entries[i].real().expr().Const, 0) {
+		entries[i] = e.numeric(l.left(), entry)
+		if entries[i].kind != term && math.IsInf(entries[i].real().expr().Const, 0) {
 			e.fail(l.left(), "the entries of a cone must be finite")
 		}
 	}

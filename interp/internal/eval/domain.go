@@ -182,7 +182,8 @@ type filling struct {
 // start prepares to fill an array over a domain, and refuses one that is too large.
 func (e *Evaluator) start(d *lang.Domain, most int, what string) *filling {
 	f := &filling{Array: &Array{axes: e.axes(d), domain: d}}
-	if f.whole = f.axes != nil; !f.whole {
+	f.whole = f.axes != nil
+	if !f.whole {
 		f.axes = []*Set{{}}
 	}
 	e.limit(d, f.size(), most, what)

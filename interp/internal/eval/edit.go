@@ -81,7 +81,8 @@ func (e *Evaluator) drop(s *lang.Drop) {
 			change := edit{undone: s.Restore}
 			switch v.kind {
 			case label:
-				if change.name = v.ref.(*labelled).name; v.ref.(*labelled).objective {
+				change.name = v.ref.(*labelled).name
+				if v.ref.(*labelled).objective {
 					change.name = objectiveName
 				}
 			case disjunction:

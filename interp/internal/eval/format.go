@@ -62,7 +62,8 @@ func (e *Evaluator) formatOf(c *invocation) Value {
 func (e *Evaluator) fieldArgument(c *invocation, place string, next int) int {
 	if place != "" {
 		var err error
-		if next, err = strconv.Atoi(place); err != nil || next < 0 {
+		next, err = strconv.Atoi(place)
+		if err != nil || next < 0 {
 			panic(e.fault(c.Args[0], "{%s} is no field", place).WithHint(`write {} and give the value after the string, as in format("{}", %s)`, place))
 		}
 	}

@@ -184,7 +184,8 @@ func (e *Evaluator) slice(x *lang.Index, a *Array, key []Value) Value {
 	var axes []*Set
 	for k, axis := range a.axes {
 		kept, along := e.sliceAxis(x, a, k, key[:axis.arity])
-		if key = key[axis.arity:]; kept != nil {
+		key = key[axis.arity:]
+		if kept != nil {
 			axes = append(axes, kept)
 		}
 		e.limit(x, float64(len(positions))*float64(len(along)), MaxElements, "elements in an array")
@@ -275,7 +276,8 @@ func (e *Evaluator) memberOf(x *lang.Member, owner Value, in space) Value {
 		if i := a.find([]Value{textValue(name)}); i >= 0 && i < a.Len() {
 			return a.At(i)
 		}
-		if e.checkFinished(x, owner); owner.kind == array && len(a.numbers)+len(a.variables) == 0 {
+		e.checkFinished(x, owner)
+		if owner.kind == array && len(a.numbers)+len(a.variables) == 0 {
 			return e.stack(x, build(a.axes, a.Len(), func(i int) Value { return e.memberOf(x, a.At(i), in) }).array())
 		}
 	}

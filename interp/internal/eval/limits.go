@@ -27,7 +27,8 @@ const stepsBetweenChecks = 4096
 
 // work counts n steps, and stops evaluation if its context has ended.
 func (e *Evaluator) work(n int) {
-	if e.steps += n; e.steps >= stepsBetweenChecks {
+	e.steps += n
+	if e.steps >= stepsBetweenChecks {
 		e.checkContext()
 	}
 }

@@ -170,7 +170,8 @@ func (e *Evaluator) geoMean(c *invocation) Value {
 		if c.values[1].kind != array && c.values[1].kind != tuple {
 			e.parameter(c)
 		}
-		if weights = e.numbers(c.Args[1], flatten(nil, c.values[1])); len(weights) != len(values) {
+		weights = e.numbers(c.Args[1], flatten(nil, c.values[1]))
+		if len(weights) != len(values) {
 			e.fail(c, "there are %s for %s", plural(len(weights), "weight", "weights"), plural(len(values), "value", "values"))
 		}
 	}
@@ -206,7 +207,8 @@ func (e *Evaluator) sumLargest(c *invocation) Value {
 func (e *Evaluator) norm(c *invocation) Value {
 	p := 2.0
 	if len(c.values) > 1 {
-		if p = e.parameter(c); p < 1 {
+		p = e.parameter(c)
+		if p < 1 {
 			e.fail(c.Args[1], "a norm needs p >= 1, not %s", numberText(p))
 		}
 		if p == 2 {

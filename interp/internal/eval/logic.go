@@ -71,7 +71,8 @@ func (e *Evaluator) connect(at lang.Node, op lang.Op, operands []Value) Value {
 	neutral := op == lang.And
 	kept := make([]Value, 0, len(operands))
 	for _, v := range operands {
-		if v = e.truth(at, v); v.kind == proposition {
+		v = e.truth(at, v)
+		if v.kind == proposition {
 			kept = append(kept, v)
 		} else if (v.num != 0) != neutral {
 			return v
@@ -107,7 +108,8 @@ func (e *Evaluator) decidable(at lang.Node, v Value, role string) Value {
 		panic(e.fault(at, "%s is %s, which cannot %s", quote(at), e.describe(v), role).
 			WithHint("write all(...) or any(...), or state it for each index"))
 	}
-	if v = e.truth(at, v); v.kind == boolean {
+	v = e.truth(at, v)
+	if v.kind == boolean {
 		return v
 	}
 	what := "a cone constraint"
@@ -159,7 +161,8 @@ func (e *Evaluator) continuous(p model.Prop) model.Prop {
 func (e *Evaluator) whole(x model.Expr) bool { return model.Whole(e.model.Vars, x) }
 
 func (e *Evaluator) negate(at lang.Node, v Value, role string) Value {
-	if v = e.decidable(at, v, role); v.kind == boolean {
+	v = e.decidable(at, v, role)
+	if v.kind == boolean {
 		return boolValue(v.num == 0)
 	}
 	switch p := v.prop().(type) {
@@ -201,7 +204,8 @@ func (e *Evaluator) logic(x *lang.Logic) Value {
 	for i, op := range x.Ops {
 		last, right := &run[len(run)-1], x.Operands[i+1]
 		if op == joint {
-			if *last = e.truth(x.Operands[i], *last); last.kind != boolean || (last.num != 0) == (op == lang.And) {
+			*last = e.truth(x.Operands[i], *last)
+			if last.kind != boolean || (last.num != 0) == (op == lang.And) {
 				run = append(run, e.truth(right, e.eval(right)))
 			}
 			continue

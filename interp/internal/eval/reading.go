@@ -54,7 +54,8 @@ func readsSolution(f func(*Evaluator, *invocation) Value) func(*Evaluator, *invo
 func keyText(key []Value) string {
 	words := make([]string, len(key))
 	for i, k := range key {
-		if words[i] = (model.Printer{}).Number(k.num); k.kind == text {
+		words[i] = (model.Printer{}).Number(k.num)
+		if k.kind == text {
 			words[i] = strconv.Quote(k.text())
 		}
 	}
@@ -87,7 +88,8 @@ func (e *Evaluator) literalText(v Value) (literal string, ok bool) {
 		a := v.array()
 		items := make([]string, a.axes[0].n)
 		for i := range items {
-			if literal, ok = e.literalText(a.row(i)); !ok {
+			literal, ok = e.literalText(a.row(i))
+			if !ok {
 				return "", false
 			}
 			items[i] = keyText(a.axes[0].member(nil, i)) + ": " + literal

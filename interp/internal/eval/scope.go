@@ -282,7 +282,8 @@ func (e *Evaluator) checkFresh(d declaration) {
 	earlier := d.in(holder).find(name)
 	if earlier == nil && holder.owner != nil {
 		holder = holder.owner
-		if earlier = d.in(holder).find(name); earlier != nil && earlier.family && (earlier.by == e.origin || d.temporary) {
+		earlier = d.in(holder).find(name)
+		if earlier != nil && earlier.family && (earlier.by == e.origin || d.temporary) {
 			return
 		}
 	}

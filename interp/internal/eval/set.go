@@ -278,7 +278,8 @@ func (e *Evaluator) toSet(at lang.Node, v Value) *Set {
 func (e *Evaluator) rangeOf(x *lang.Range) Value {
 	first, last, step := e.constant(x.First), e.constant(x.Last), 1.0
 	if x.Step != nil {
-		if step = e.constant(x.Step); step == 0 || math.IsInf(step, 0) {
+		step = e.constant(x.Step)
+		if step == 0 || math.IsInf(step, 0) {
 			e.fail(x.Step, "the step of a range must be finite and not zero")
 		}
 	}
@@ -314,7 +315,8 @@ func (e *Evaluator) setOperation(x *lang.SetOp) Value {
 				quote(operand), plural(b.arity, "component", "components"), a.arity)
 		}
 		for j := range a.n {
-			if key = a.member(key[:0], j); op == lang.Union || (b.find(key) >= 0) == (op == lang.Inter) {
+			key = a.member(key[:0], j)
+			if op == lang.Union || (b.find(key) >= 0) == (op == lang.Inter) {
 				e.insertKey(x, result, key)
 			}
 		}

@@ -80,7 +80,8 @@ func (e *Evaluator) disjunctionText(d *scope) string {
 		for _, indicator := range flatten(nil, en.value) {
 			name := indicator.ref.(*scope).path[len(d.path)+1:]
 			all = append(all, name)
-			if solved = solved && (point[indicator.id] == 0 || point[indicator.id] == 1); solved && point[indicator.id] == 1 {
+			solved = solved && (point[indicator.id] == 0 || point[indicator.id] == 1)
+			if solved && point[indicator.id] == 1 {
 				chosen = append(chosen, name)
 			}
 		}

@@ -16,8 +16,8 @@ func NumbersOf(t *datafile.Table) func(float64) string {
 	return Number
 }
 
-// Columns returns the columns of a table, each with its rows counted from 1.
-func Columns(t *datafile.Table) (all []*Series) {
+// columnsOf returns the columns of a table, each with its rows counted from 1.
+func columnsOf(t *datafile.Table) (all []*Series) {
 	rows := make([][]string, t.Rows())
 	for i := range rows {
 		rows[i] = []string{strconv.Itoa(i + 1)}
@@ -39,8 +39,8 @@ func Columns(t *datafile.Table) (all []*Series) {
 	return all
 }
 
-// MadeTable writes a table that gdp made, whose own columns tell its rows apart.
-func (p Page) MadeTable(t *datafile.Table) {
+// madeTable writes a table that gdp made, whose own columns tell its rows apart.
+func (p Page) madeTable(t *datafile.Table) {
 	values, _ := t.Values() // they are at hand
 	if len(values) == 0 {
 		p.Note("  the table has no rows")

@@ -181,7 +181,8 @@ func (p Page) sections(parts ...func(Page)) {
 		var text strings.Builder
 		inner := p
 		inner.Writer = &text
-		if part(inner); text.Len() > 0 {
+		part(inner)
+		if text.Len() > 0 {
 			fmt.Fprint(p, separator, text.String())
 			separator = "\n"
 		}
@@ -218,7 +219,8 @@ func Cones(size run.Size) string {
 func Written(m *model.Model) string {
 	var size run.Size
 	for i := range m.Vars {
-		if size.Variables++; m.Vars[i].Discrete() {
+		size.Variables++
+		if m.Vars[i].Discrete() {
 			size.Discrete++
 		}
 	}
@@ -237,7 +239,8 @@ func counts(size run.Size, row string) string {
 	if size.Discrete > 0 {
 		text += fmt.Sprintf(" (%d discrete)", size.Discrete)
 	}
-	if text += ", " + Count(size.Rows, row); size.Nonzeros > 0 {
+	text += ", " + Count(size.Rows, row)
+	if size.Nonzeros > 0 {
 		text += ", " + Count(size.Nonzeros, "nonzero")
 	}
 	if size.Disjunctions > 0 {

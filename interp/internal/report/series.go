@@ -30,7 +30,8 @@ func (p Page) Arrays(all []*Series) {
 			fmt.Fprintln(p)
 		}
 		lead := pending[0]
-		if pending = pending[1:]; p.matrix(lead) {
+		pending = pending[1:]
+		if p.matrix(lead) {
 			continue
 		}
 		group, room := []*Series{lead}, p.Width-indexRoom-lead.width()

@@ -105,6 +105,8 @@ func (p Page) alignedTable(header []string, rows [][]string, firstFigure int) {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for j, cell := range row {
+			cell = strings.Map(onOneLine, cell)
+			row[j] = cell
 			widths[j] = max(widths[j], columns(cell))
 		}
 	}
@@ -118,7 +120,8 @@ func (p Page) alignedTable(header []string, rows [][]string, firstFigure int) {
 				line += "  " + cell + pad
 			}
 		}
-		if line = Printable(strings.TrimRight(line, " ")); i == 0 && header != nil {
+		line = Printable(strings.TrimRight(line, " "))
+		if i == 0 && header != nil {
 			line = p.Paint(Bold, line)
 		}
 		out.WriteString(line + "\n")
@@ -146,4 +149,11 @@ func alignPoints(rows [][]string, j int) {
 			row[j] += strings.Repeat(" ", longest-n)
 		}
 	}
+}
+
+func onOneLine(r rune) rune {
+	if r == '\n' || r == '\t' {
+		return ' '
+	}
+	return r
 }

@@ -64,7 +64,8 @@ func (s *Session) chart(ctx context.Context, stmt *lang.Plot, style plotStyle, r
 		if slices.ContainsFunc(series, func(one plot.Series) bool { return (one.X == nil) != (all[0].X == nil) }) {
 			return nil, lang.Errorf(call, "some of these series run along numbers and some along names, so they cannot share an axis")
 		}
-		if titles.XLabel = along; len(all) == len(series) {
+		titles.XLabel = along
+		if len(all) == len(series) {
 			titles.YLabel = valuesName(args)
 		} else {
 			titles.YLabel = ""

@@ -133,7 +133,8 @@ func (s *Session) addEntry(d *chartData, entry eval.Value, measured bool) error 
 	case !isText:
 		return lang.Errorf(d.from, "%s cannot be drawn", s.ev.Text(entry))
 	}
-	if d.words = append(d.words, text); isNumber {
+	d.words = append(d.words, text)
+	if isNumber {
 		d.numbers = append(d.numbers, x)
 	}
 	return nil

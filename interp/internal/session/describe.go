@@ -127,7 +127,8 @@ func (s *Session) describe(ctx context.Context, x lang.Expr, seen *eval.Sighting
 		if err != nil {
 			return nil, err
 		}
-		if text = strings.TrimRight(text, "\n"); !slices.Contains(findings, text) {
+		text = strings.TrimRight(text, "\n")
+		if !slices.Contains(findings, text) {
 			findings = append(findings, text)
 		}
 	}

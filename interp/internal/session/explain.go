@@ -2,7 +2,6 @@ package session
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -61,7 +60,7 @@ func (s *Session) explain(ctx context.Context, stmt *lang.Explain) error {
 	if stmt.X == nil {
 		text, err := lib.Explain(ctx, m, o)
 		if err == nil {
-			fmt.Fprintln(s.config.Out, report.Printable(strings.TrimRight(text, "\n")))
+			s.page().Line(strings.TrimRight(text, "\n"))
 		}
 		return err
 	}
@@ -75,12 +74,9 @@ func (s *Session) explain(ctx context.Context, stmt *lang.Explain) error {
 			return err
 		}
 		if i > 0 {
-			fmt.Fprintln(s.config.Out)
+			s.page().Line("")
 		}
-		fmt.Fprintln(s.config.Out, s.page().Paint(report.Bold, report.Printable(p.title(m))))
-		for line := range strings.SplitSeq(strings.TrimRight(report.Printable(text), "\n"), "\n") {
-			fmt.Fprintln(s.config.Out, "  "+line)
-		}
+		s.page().Section(p.title(m), text)
 	}
 	if len(subjects) > mostParts {
 		s.page().Note("... %d more; give an index to explain one of them", len(subjects)-mostParts)
@@ -92,13 +88,13 @@ func (p part) title(m *model.Model) string {
 	const room = 160
 	switch {
 	case p.Expr != nil:
-		return shorten(m.Text(*p.Expr), room)
+		return report.Shorten(m.Text(*p.Expr), room)
 	case p.Constraint == nil && m.Objective.Maximize:
-		return "maximize " + shorten(m.Text(m.Objective.Expr), room)
+		return "maximize " + report.Shorten(m.Text(m.Objective.Expr), room)
 	case p.Constraint == nil:
-		return "minimize " + shorten(m.Text(m.Objective.Expr), room)
+		return "minimize " + report.Shorten(m.Text(m.Objective.Expr), room)
 	}
-	text := shorten(m.Printer().Prop(p.Constraint.Prop), room)
+	text := report.Shorten(m.Printer().Prop(p.Constraint.Prop), room)
 	if p.Constraint.Name != "" {
 		return p.Constraint.Name + ": " + text
 	} else if p.where != "" {
@@ -177,7 +173,8 @@ func (s *Session) conesBetween(ctx context.Context, before, after eval.Checkpoin
 	seen, total := map[model.Pos]int{}, 0
 	parts(&added, part{}, func(p part) bool {
 		total++
-		if seen[p.Constraint.Pos]++; seen[p.Constraint.Pos] <= perLine && len(chosen) < mostParts {
+		seen[p.Constraint.Pos]++
+		if seen[p.Constraint.Pos] <= perLine && len(chosen) < mostParts {
 			chosen = append(chosen, p)
 		}
 		return true

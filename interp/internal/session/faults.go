@@ -33,7 +33,8 @@ func (s *Session) place(at lang.Node, err error) error {
 	fault := &lang.Error{Message: err.Error(), Cause: err}
 	if inModel, ok := errors.AsType[*model.Error](err); ok {
 		fault.Hint = inModel.Hint
-		if fault.Span = s.span(inModel.Pos); fault.Span.Source != nil {
+		fault.Span = s.span(inModel.Pos)
+		if fault.Span.Source != nil {
 			fault.Message = inModel.Message
 			return fault
 		}

@@ -37,8 +37,7 @@ func (s *Session) readSource(path string) (*lang.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := textfile.Decode(data)
-	return &lang.Source{Name: path, Text: text}, err
+	return decoded(path, data)
 }
 
 // readModelFile reads a model in a format other than a script.

@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"embed"
-	"fmt"
 	"io/fs"
 	"slices"
 	"strings"
@@ -118,14 +117,14 @@ func (s *Session) help(_ context.Context, stmt *lang.Help) error {
 	found := false
 	for _, isLabel := range []bool{false, true} {
 		if by := s.ev.Declaration(word, isLabel); by != nil {
-			fmt.Fprintln(p, report.Printable(shorten(by.Where().Text(), 10*p.Width)))
+			p.Line(report.Shorten(by.Where().Text(), 10*p.Width))
 			found = true
 		}
 	}
 	for _, t := range all {
 		if t.name == word || slices.Contains(t.also, word) {
 			if found {
-				fmt.Fprintln(p)
+				p.Line("")
 			}
 			t.print(p)
 			found = true
@@ -142,37 +141,19 @@ func (s *Session) help(_ context.Context, stmt *lang.Help) error {
 }
 
 func (t topic) print(p report.Page) {
-	fmt.Fprintln(p, p.Paint(report.Bold, t.usage))
-	for _, line := range t.about {
-		fmt.Fprintln(p, "  "+line)
-	}
-	fmt.Fprintln(p)
-	for _, line := range t.example {
-		fmt.Fprintln(p, "    "+line)
-	}
+	p.Section(t.usage, strings.Join(t.about, "\n"))
+	p.Line("")
+	p.Example(t.example)
 }
 
 func overview(p report.Page, all []topic) {
-	const indent = len("  statements  ")
-	fmt.Fprintln(p, "Declare variables, state constraints in plain algebra, then solve:")
-	fmt.Fprintln(p)
-	for _, line := range append(slices.Clone(methodExample), "solve") {
-		fmt.Fprintln(p, "    "+line)
-	}
-	fmt.Fprintln(p)
+	p.Line("Declare variables, state constraints in plain algebra, then solve:\n")
+	p.Example(append(slices.Clone(methodExample), "solve"))
+	p.Line("")
 	for _, group := range groups {
-		fmt.Fprint(p, "  ", p.Paint(report.Bold, fmt.Sprintf("%-*s", indent-len("   "), group+"s")))
-		column := indent - 1
-		for _, name := range namesIn(all, group) {
-			if column += 1 + len(name); column >= p.Width {
-				fmt.Fprintf(p, "\n%*s", indent-1, "")
-				column = indent + len(name)
-			}
-			fmt.Fprint(p, " ", name)
-		}
-		fmt.Fprintln(p)
+		p.WordList(group+"s", namesIn(all, group))
 	}
-	fmt.Fprintln(p, "\n`help` and any of these words says more, as in `help disjunction` or `help functions`.")
+	p.Line("\n`help` and any of these words says more, as in `help disjunction` or `help functions`.")
 }
 
 // listTopics prints each topic of a group with the first sentence of its text.

@@ -136,7 +136,8 @@ func (s *Session) loadAtTop(ctx context.Context, stmt *lang.Load) error {
 		return abandoned{lang.Errorf(stmt.Path, "`load` takes a model in one of the formats %s", ReadableEndings()).
 			WithHint("for a .gdp script, write `include`")}
 	}
-	if en.loaded, err = Await(ctx, func() (*model.Model, error) { return s.readModelFile(path) }); err != nil {
+	en.loaded, err = Await(ctx, func() (*model.Model, error) { return s.readModelFile(path) })
+	if err != nil {
 		return abandoned{s.place(stmt.Path, err)}
 	}
 	options := slices.DeleteFunc(slices.Clone(s.log), func(en *entry) bool {

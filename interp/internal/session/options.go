@@ -81,18 +81,32 @@ func (s *Session) setting(ctx context.Context, given lang.Setting) (Setting, err
 		}
 		return c, fault
 	}
-	if word, ok := given.Value.(*lang.Name); ok && !s.ev.Known(word.Name) {
-		c.Value = word.Name
-	} else if v, err := s.ev.Query(ctx, given.Value); err != nil {
+	var err error
+	c.Value, err = s.settingText(ctx, given.Value)
+	if err != nil {
 		return c, err
-	} else if truth, ok := v.Bool(); ok {
-		c.Value = strconv.FormatBool(truth)
-	} else if x, ok := v.Number(); ok {
-		c.Value = strconv.FormatFloat(x, 'f', -1, 64)
-	} else if c.Value, ok = v.AsString(); !ok {
-		c.Value = s.ev.Text(v)
 	}
 	return c, s.place(given.Value, c.apply(&run.Options{}))
+}
+
+func (s *Session) settingText(ctx context.Context, x lang.Expr) (string, error) {
+	if word, ok := x.(*lang.Name); ok && !s.ev.Known(word.Name) {
+		return word.Name, nil
+	}
+	v, err := s.ev.Query(ctx, x)
+	if err != nil {
+		return "", err
+	}
+	if truth, ok := v.Bool(); ok {
+		return strconv.FormatBool(truth), nil
+	}
+	if number, ok := v.Number(); ok {
+		return strconv.FormatFloat(number, 'f', -1, 64), nil
+	}
+	if text, ok := v.AsString(); ok {
+		return text, nil
+	}
+	return s.ev.Text(v), nil
 }
 
 // adopt puts options in force.
@@ -208,7 +222,8 @@ func methodText(m *lang.Method) (string, error) {
 	}
 	known, words := MethodNames(), make([]string, len(m.Parts))
 	for i, part := range m.Parts {
-		if words[i] = part.Name; slices.Contains(known, part.Name) {
+		words[i] = part.Name
+		if slices.Contains(known, part.Name) {
 			continue
 		}
 		fault := lang.Errorf(part, "unknown method `%s`", part.Name).WithHint("the methods are %s", strings.Join(known, ", "))

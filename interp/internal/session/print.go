@@ -2,14 +2,12 @@ package session
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"strings"
 
 	"github.com/conic-gdp/gdp/interp/internal/eval"
 	"github.com/conic-gdp/gdp/interp/internal/report"
 	"github.com/conic-gdp/gdp/lang"
-	"github.com/conic-gdp/gdp/lib/model"
 )
 
 // shown is a value on its way to the page.
@@ -30,7 +28,8 @@ func (s *Session) print(ctx context.Context, stmt *lang.Print) error {
 	values, readings := make([]shown, len(stmt.Args)), s.ev.Readings()
 	for i, x := range stmt.Args {
 		var err error
-		if values[i], err = s.query(ctx, x); err != nil {
+		values[i], err = s.query(ctx, x)
+		if err != nil {
 			return err
 		}
 	}
@@ -41,53 +40,26 @@ func (s *Session) print(ctx context.Context, stmt *lang.Print) error {
 	return nil
 }
 
-// display writes scalars on a line, and arrays as tables.
 func (s *Session) display(p report.Page, values []shown) {
-	var words []string
-	var arrays []*report.Series
-	flush := func() {
-		if len(words) > 0 {
-			fmt.Fprintln(p, report.Printable(strings.Join(words, " ")))
-		}
-		p.Arrays(arrays)
-		words, arrays = nil, nil
+	items := make([]report.Item, len(values))
+	for i, v := range values {
+		items[i] = s.item(v, p.Rows)
 	}
-	tables := 0
-	for _, v := range values {
-		if _, isArray := v.AsArray(); isArray {
-			tables++
-		}
+	p.Items(items)
+}
+
+// item writes a value out, with at most so many members of a list if that is not zero.
+func (s *Session) item(v shown, most int) report.Item {
+	if t, isTable := v.AsTable(); isTable {
+		return report.Item{Table: t}
 	}
-	for _, v := range values {
-		if t, isTable := v.AsTable(); isTable && t.IsExact() {
-			flush()
-			p.MadeTable(t)
-			continue
-		} else if isTable {
-			arrays = append(arrays, report.Columns(t)...)
-			continue
-		}
-		a, isArray := v.AsArray()
-		if !isArray {
-			_, isText := v.AsString()
-			if len(arrays) > 0 {
-				if flush(); !isText { // below a table, a figure needs its name
-					words = append(words, v.source.Where().Text(), "=")
-				}
-			}
-			words = append(words, s.cell(v.Value, v.measured, p.Rows))
-			continue
-		}
-		series := s.series(v, a, p.Rows)
-		if line := "[" + strings.Join(series.Cells, ", ") + "]"; tables == 1 && (a.Plain() || a.Len() == 0) && len(line) < p.Width {
-			words = append(words, line)
-		} else {
-			arrays = append(arrays, series)
-		}
+	if a, isArray := v.AsArray(); isArray {
+		return report.Item{Array: s.series(v, a, most), Plain: a.Plain() || a.Len() == 0}
 	}
-	if flush(); len(values) == 0 {
-		fmt.Fprintln(p)
+	if text, isText := v.AsString(); isText {
+		return report.Item{Text: text}
 	}
+	return report.Item{Text: s.cell(v.Value, v.measured, most), Name: v.source.Where().Text()}
 }
 
 func (s *Session) series(v shown, a *eval.Array, most int) *report.Series {
@@ -151,67 +123,4 @@ func (s *Session) bare(ctx context.Context, stmt *lang.ExprStmt) (printed bool, 
 		s.markStale()
 	}
 	return true, nil
-}
-
-func (s *Session) assert(ctx context.Context, stmt *lang.Assert) error {
-	v, err := s.ev.Query(ctx, stmt.Cond)
-	if err != nil {
-		return err
-	}
-	holds := true
-	for _, scalar := range v.Scalars() {
-		x, constant := scalar.Number()
-		_, isProp := scalar.AsProp()
-		switch {
-		case isProp || s.ev.IsDecision(scalar):
-			return lang.Errorf(stmt.Cond, "this depends on variables, and there is no solution to test it on").
-				WithHint("run `solve` first; to make it a constraint, leave `assert` out")
-		case !constant || x != 0 && x != 1:
-			return lang.Errorf(stmt.Cond, "expected true or false, not %s", s.ev.Text(scalar))
-		}
-		holds = holds && x == 1
-	}
-	if holds {
-		return nil
-	}
-	fault := lang.Errorf(stmt.Cond, "assertion failed")
-	if stmt.Message != nil {
-		message, err := s.query(ctx, stmt.Message)
-		if err != nil {
-			return err
-		}
-		fault.Message += ": " + report.Printable(s.cell(message.Value, message.measured, 0))
-	}
-	fault.Hint = s.evidence(ctx, stmt.Cond)
-	return fault
-}
-
-// evidence gives the values of the operands of a failed test.
-func (s *Session) evidence(ctx context.Context, test lang.Expr) string {
-	var operands []lang.Expr
-	switch x := test.(type) {
-	case *lang.Compare:
-		operands = x.Operands
-	case *lang.Logic:
-		operands = x.Operands
-	case *lang.Call:
-		if x.Func.Name == "near" {
-			operands = x.Args
-		}
-	}
-	var facts []string
-	for _, x := range operands {
-		v, err := s.ev.Query(ctx, x)
-		if err != nil {
-			continue
-		}
-		value := s.ev.Text(v)
-		if number, isNumber := v.AsExpr(); isNumber && number.IsConstant() {
-			value = model.Printer{Digits: 10}.Number(number.Const)
-		}
-		if _, literal := x.(*lang.Number); !literal && value != x.Where().Text() {
-			facts = append(facts, x.Where().Text()+" is "+value)
-		}
-	}
-	return strings.Join(facts, "\n")
 }

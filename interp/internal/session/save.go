@@ -203,7 +203,8 @@ func relative(folder, path string) string {
 	from, errFrom := filepath.Abs(folder)
 	to, errTo := filepath.Abs(path)
 	if errFrom == nil && errTo == nil {
-		if path = to; filepath.VolumeName(from) == filepath.VolumeName(to) {
+		path = to
+		if filepath.VolumeName(from) == filepath.VolumeName(to) {
 			path, _ = filepath.Rel(from, to) // both are absolute
 		}
 	}

@@ -166,7 +166,8 @@ func internalError(panicked any) error {
 
 func (s *Session) parse(ctx context.Context, source *lang.Source) (*lang.File, error) {
 	const long = 1 << 20
-	if s.sources = append(s.sources, source); len(source.Text) < long {
+	s.sources = append(s.sources, source)
+	if len(source.Text) < long {
 		return lang.ParseAfter(source, s.ev.Known)
 	}
 	names := s.ev.Names() // the parser may outlive this call, so it gets a copy

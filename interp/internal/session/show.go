@@ -2,8 +2,6 @@ package session
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -73,7 +71,8 @@ func (s *Session) show(ctx context.Context, stmt *lang.Show) (err error) {
 		}
 		return fault
 	}
-	if c.options, err = s.options(ctx, nil, stmt.With); err != nil {
+	c.options, err = s.options(ctx, nil, stmt.With)
+	if err != nil {
 		return err
 	}
 	for _, v := range views() {
@@ -83,7 +82,8 @@ func (s *Session) show(ctx context.Context, stmt *lang.Show) (err error) {
 			return v.show(s, ctx, c)
 		}
 	}
-	if c.options.Using, err = methodText(&lang.Method{Span: first.Through(words[len(words)-1]), Parts: words}); err != nil {
+	c.options.Using, err = methodText(&lang.Method{Span: first.Through(words[len(words)-1]), Parts: words})
+	if err != nil {
 		return err
 	}
 	return rewritten(lib.Reformulate)(s, ctx, c)
@@ -109,7 +109,8 @@ func (s *Session) showModel(p report.Page, m *model.Model) error {
 	if _, err := format.Write(&text, "model.gdp", m); err != nil {
 		return err
 	}
-	return s.showText(p, text.String())
+	s.showText(p, text.String())
+	return nil
 }
 
 func (s *Session) showScript(_ context.Context, c showing) error {
@@ -117,27 +118,16 @@ func (s *Session) showScript(_ context.Context, c showing) error {
 	if err != nil {
 		return err
 	}
-	return s.showText(c.page, script)
+	s.showText(c.page, script)
+	return nil
 }
 
 // showText prints a script. Only the prompt cuts it, so that what a script prints is always valid.
-func (s *Session) showText(p report.Page, text string) error {
-	const mostLines = 120
-	lines := strings.Split(strings.TrimRight(report.Printable(text), "\n"), "\n")
-	hidden := 0
-	if s.config.Live && s.interactive() && p.Rows > 0 && len(lines) > mostLines {
-		lines, hidden = lines[:mostLines], len(lines)-mostLines
+func (s *Session) showText(p report.Page, text string) {
+	if !s.config.Live || !s.interactive() {
+		p.Rows = 0
 	}
-	for i, line := range lines {
-		if at := strings.IndexByte(line, '#'); at >= 0 && strings.Count(line[:at], `"`)%2 == 0 {
-			lines[i] = line[:at] + p.Paint(report.Faint, line[at:])
-		}
-	}
-	_, err := fmt.Fprintln(p, strings.Join(lines, "\n"))
-	if hidden > 0 {
-		p.Note("# ... %d more lines; %s shows them all", hidden, p.More)
-	}
-	return err
+	p.Script(text)
 }
 
 func (s *Session) showSolution(_ context.Context, c showing) error {
@@ -159,76 +149,20 @@ func (s *Session) showDuals(ctx context.Context, c showing) error {
 	if err != nil {
 		return err
 	}
-	const room = 60
-	header := []string{"constraint", "dual", "slack"}
-	percents := slices.ContainsFunc(duals, func(d run.Dual) bool { return d.HasPercent })
-	if percents {
-		header = append(header, "% for 1%")
-	}
-	var rows [][]string
-	for i, d := range duals {
-		name := d.Constraint.Name
-		sibling := func(j int) bool { return 0 <= j && j < len(duals) && duals[j].Constraint == d.Constraint }
-		if text := shorten(out.model.Printer().Prop(d.Part), room); name == "" {
-			name = text
-		} else if sibling(i-1) || sibling(i+1) {
-			name += ": " + text
-		}
-		rates := make([]string, len(d.Rates))
-		for k, rate := range d.Rates {
-			rates[k] = report.Value(rate)
-		}
-		row := []string{name, strings.Join(rates, ", "), ""}
-		if slack, ok := eval.Slack(d.Part, out.result.X); ok {
-			row[2] = report.Value(slack)
-		} else {
-			row[1] = shorten("("+row[1]+")", room)
-		}
-		if percents {
-			row = append(row, report.Value(math.Round(d.Percent*1e4)/1e4))
-		}
-		rows = append(rows, row)
-	}
-	if c.page.Table(header, rows, 1); len(rows) == 0 {
-		c.page.Note("  no constraint is in force")
-	} else if percents {
-		c.page.Note("  the last column is the per cent by which the optimum rises as a right side grows by 1%%")
-	}
+	c.page.Duals(out.model, duals, func(p model.Prop) (float64, bool) { return eval.Slack(p, out.result.X) })
 	s.markStale()
 	return nil
 }
 
-func shorten(text string, room int) string {
-	if letters := []rune(text); len(letters) > room {
-		return string(letters[:room-3]) + "..."
-	}
-	return text
-}
-
 func (s *Session) showConflict(ctx context.Context, c showing) error {
 	if out := s.last; out != nil && !s.stale() && !out.relaxed && (out.result.X != nil || out.result.Status == conic.Unbounded) {
-		fmt.Fprintln(c.page, "There is no conflict: the model has a feasible point.")
+		c.page.Line("There is no conflict: the model has a feasible point.")
 		return nil
 	}
 	culprits, err := lib.Conflict(ctx, s.Model(), c.options)
 	if err != nil {
 		return err
 	}
-	rows := make([][]string, len(culprits))
-	for i, culprit := range culprits {
-		rows[i] = []string{"", culprit.Name, culprit.Text}
-		if culprit.Pos.Line > 0 {
-			rows[i][0] = fmt.Sprintf("%s:%d", culprit.Pos.File, culprit.Pos.Line)
-		}
-	}
-	switch len(rows) {
-	case 1:
-		fmt.Fprintln(c.page, "This cannot hold:")
-	case 2:
-		fmt.Fprintln(c.page, "These two cannot both hold:")
-	default:
-		fmt.Fprintf(c.page, "These %d cannot all hold, though they can with any one left out:\n", len(rows))
-	}
-	c.page.Table(nil, rows, 3)
+	c.page.Conflict(culprits)
 	return nil
 }

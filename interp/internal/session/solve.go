@@ -2,8 +2,6 @@ package session
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -82,7 +80,8 @@ func (s *Session) compute(ctx context.Context, m *model.Model, o run.Options, re
 	}
 	if ticker != nil || trace {
 		o.Progress = func(now run.Progress) {
-			if out.record(now); ticker != nil {
+			out.record(now)
+			if ticker != nil {
 				ticker.Update(now)
 			}
 		}
@@ -192,7 +191,9 @@ func (s *Session) modelToSolve(at lang.Node) (*model.Model, error) {
 // afterSolve shows what the user will want next.
 func (s *Session) afterSolve(out *outcome) {
 	const fewVariables = 12
-	x, typed := report.Point(out.result), (s.interactive() || s.config.Echo != nil) && s.entry != nil && out.command == s.entry.stmt.Where().Text()
+	x := report.Point(out.result)
+	atTop := s.entry != nil && out.command == s.entry.stmt.Where().Text()
+	typed := atTop && (s.interactive() || s.config.Echo != nil)
 	switch {
 	case x != nil && !typed && !s.atPrompt && out.result.Status == conic.Interrupted:
 		s.shortPage("`show solution all`").Solution(out.model, x)
@@ -226,74 +227,4 @@ func (s *Session) solved(at lang.Node) (*outcome, error) {
 		return nil, lang.Errorf(at, "the last solve gave no point: its status is %s", s.last.result.Status)
 	}
 	return s.last, nil
-}
-
-// allDuals returns the multipliers, which are worked out when they are first asked for.
-func (o *outcome) allDuals(ctx context.Context) ([]run.Dual, error) {
-	if o.relaxed {
-		return nil, errors.New("duals are known after `solve`, not after `relax`")
-	}
-	if o.rates == nil {
-		duals, costs, err := lib.Sensitivity(ctx, o.model, o.result.X, o.options)
-		if err != nil {
-			return nil, err
-		}
-		o.duals, o.rates, o.reducedCosts = duals, map[string][]float64{}, map[string]float64{}
-		for j, cost := range costs {
-			o.reducedCosts[o.model.Vars[j].Name] = cost
-		}
-		for _, d := range duals {
-			o.rates[d.Constraint.Name] = append(o.rates[d.Constraint.Name], d.Rates...)
-		}
-	}
-	return o.duals, nil
-}
-
-func (o *outcome) reducedCost(ctx context.Context, name string) (float64, error) {
-	if _, err := o.allDuals(ctx); err != nil {
-		return 0, err
-	}
-	cost, known := o.reducedCosts[name]
-	if !known {
-		return 0, fmt.Errorf("%s was not part of the last solve", name)
-	}
-	return cost, nil
-}
-
-// dual returns the multipliers of a named constraint: zeros if it was not in force.
-func (o *outcome) dual(ctx context.Context, name string) ([]float64, error) {
-	if _, err := o.allDuals(ctx); err != nil {
-		return nil, err
-	}
-	if rates, ok := o.rates[name]; ok {
-		return rates, nil
-	}
-	var prop model.Prop
-	o.model.Walk(func(b *model.Block) {
-		if at := slices.IndexFunc(b.Constraints, func(c model.Constraint) bool { return c.Name == name }); at >= 0 {
-			prop = b.Constraints[at].Prop
-		}
-	})
-	switch n := rateCount(prop); {
-	case prop == nil:
-		return nil, fmt.Errorf("%s was not part of the last solve", name)
-	case n == 0:
-		return nil, fmt.Errorf("%s is a proposition, which has no dual", name)
-	default:
-		return make([]float64, n), nil
-	}
-}
-
-func rateCount(p model.Prop) (n int) {
-	switch q := p.(type) {
-	case model.Compare:
-		return 1
-	case model.Member:
-		return len(q.Entries)
-	case model.And:
-		for _, part := range q {
-			n += rateCount(part)
-		}
-	}
-	return n
 }

@@ -44,7 +44,8 @@ func (s *Session) tutorial(ctx context.Context, stmt *lang.Tutorial) error {
 		if err != nil {
 			return err
 		}
-		if s.student = (&student{lessons: lessons, solved: map[*course.Step]bool{}}); word == "" {
+		s.student = (&student{lessons: lessons, solved: map[*course.Step]bool{}})
+		if word == "" {
 			word = "list"
 		}
 	}
@@ -200,7 +201,8 @@ func (s *Session) demonstrate(ctx context.Context, code string) error {
 			prompt = " ... "
 		}
 		fmt.Fprintln(p, p.Paint(report.Faint, prompt)+p.Paint(report.Code, line))
-		if entry.Add(line); !entry.Unfinished() {
+		entry.Add(line)
+		if !entry.Unfinished() {
 			if err := s.Run(ctx, &lang.Source{Name: lessonSource, Text: entry.Text()}); err != nil {
 				return err
 			}

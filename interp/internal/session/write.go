@@ -117,7 +117,8 @@ func (s *Session) writeModel(ctx context.Context, path string, m *model.Model, o
 		} else if err != nil {
 			return refusal
 		}
-		if written, err = s.writeModelFile(path, flat); err != nil {
+		written, err = s.writeModelFile(path, flat)
+		if err != nil {
 			return err
 		}
 	}
