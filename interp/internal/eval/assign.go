@@ -93,14 +93,8 @@ func (a *Array) set(at int, v Value) {
 	a.numbers, a.values[at] = nil, v
 }
 
-// isDefinition reports whether a statement gives a name a value of the user's own making.
-func isDefinition(s lang.Stmt) bool {
-	_, isLet := s.(*lang.LetDecl)
-	return isLet || DataName(s) != nil
-}
-
-// DataName returns the name that a `param`, `set` or `data` statement declares, and nil for any other.
-func DataName(s lang.Stmt) *lang.Name {
+// DefinedName returns the name that a `param`, `set`, `data` or `let` statement declares, and nil for any other.
+func DefinedName(s lang.Stmt) *lang.Name {
 	switch s := s.(type) {
 	case *lang.ParamDecl:
 		return s.Name
@@ -108,18 +102,33 @@ func DataName(s lang.Stmt) *lang.Name {
 		return s.Name
 	case *lang.DataDecl:
 		return s.Name
+	case *lang.LetDecl:
+		return s.Name
 	}
 	return nil
 }
 
-// Redeclares reports whether a statement declares a param, a set or data that is already visible here.
+// DataName is DefinedName for the statements that cannot hold variables: all but `let`.
+func DataName(s lang.Stmt) *lang.Name {
+	if _, isLet := s.(*lang.LetDecl); isLet {
+		return nil
+	}
+	return DefinedName(s)
+}
+
+// isData reports whether an entry is a param, a set, data, or a `let` that is one constant.
+func (en *entry) isData() bool {
+	return DataName(en.decl) != nil || DefinedName(en.decl) != nil && (en.value.isConstant() || en.value.kind == text)
+}
+
+// Redeclares reports whether a statement declares data that is already visible here, with the same word.
 func (e *Evaluator) Redeclares(s lang.Stmt) bool {
-	name := DataName(s)
+	name := DefinedName(s)
 	if name == nil || e.local(name.Name) != nil {
 		return false
 	}
 	en, _ := e.holder(name.Name)
-	return en != nil && reflect.TypeOf(en.decl) == reflect.TypeOf(s)
+	return en != nil && en.isData() && reflect.TypeOf(en.decl) == reflect.TypeOf(s)
 }
 
 // holder returns the innermost entry of a name and its scope. That does not count as reading it.
@@ -138,7 +147,7 @@ func (e *Evaluator) Assign(ctx context.Context, s lang.Stmt) (topName string, er
 	err = e.question(ctx, func() {
 		e.stmt = s
 		uses := e.solvedUses
-		name := DataName(s)
+		name := DefinedName(s)
 		if update, ok := s.(*lang.Update); ok {
 			name = e.update(update)
 		} else {
@@ -155,7 +164,7 @@ func (e *Evaluator) Assign(ctx context.Context, s lang.Stmt) (topName string, er
 
 // redeclared returns the value of a declaration, in which its own name stands for the old value.
 func (e *Evaluator) redeclared(s lang.Stmt) Value {
-	name := DataName(s).Name
+	name := DefinedName(s).Name
 	if en, _ := e.holder(name); en.outdated {
 		old := en.value
 		e.catchUp()
@@ -239,7 +248,7 @@ func (e *Evaluator) changeable(name *lang.Name) (*entry, *scope) {
 		panic(e.unknown(name))
 	case en.family:
 		e.fail(name, "`%s` holds what the rounds of a loop declared, which cannot be changed", name.Name)
-	case DataName(en.decl) == nil:
+	case !en.isData():
 		panic(e.fault(name, "only a param or a set can be changed, and `%s` is neither", name.Name).
 			WithHint("declare it with `param`; to hold a variable at a value, write `fix`"))
 	}

@@ -132,10 +132,8 @@ func (e *Evaluator) foreseeStatements(loop *lang.For, hidden []string) (constrai
 			variables = max(variables, 1)
 		case *lang.Disjunction:
 			variables = max(variables, min(1, float64(len(stmt.Cases)))*e.knownRounds(stmt.Domain, &inner))
-		case *lang.LetDecl:
-			hidden = append(hidden, stmt.Name.Name)
-		case *lang.ParamDecl, *lang.SetDecl:
-			hidden = append(hidden, DataName(stmt).Name)
+		case *lang.ParamDecl, *lang.SetDecl, *lang.LetDecl:
+			hidden = append(hidden, DefinedName(stmt).Name)
 		}
 	}
 	return rounds * constraints, rounds * variables

@@ -121,7 +121,7 @@ func (e *Evaluator) stamped(entries []entry) []entry {
 func (e *Evaluator) dataRead() (data []dependency) {
 	for _, d := range e.found {
 		en := e.top.names.find(d.name)
-		if d.asked || d.isLabel || en == nil || !isDefinition(en.decl) || slices.Contains(e.changed, d.name) {
+		if d.asked || d.isLabel || en == nil || DefinedName(en.decl) == nil || slices.Contains(e.changed, d.name) {
 			continue
 		}
 		d.version = en.version

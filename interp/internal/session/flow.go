@@ -223,6 +223,9 @@ func (w *walk) bareName(ctx context.Context, stmt lang.Stmt) error {
 func (w *walk) branch(ctx context.Context, stmt *lang.If) error {
 	solved := !eval.Declares(stmt) || w.survey(stmt).assigns
 	holds, err := w.ev.Holds(ctx, stmt.Cond, solved)
+	if faultsOf(err) != nil && !solved && w.loops > 0 && w.entry.solved { // as in `if x > 3 { x <= 3 }` after a solve
+		holds, err = w.ev.Holds(ctx, stmt.Cond, true)
+	}
 	switch {
 	case err != nil:
 		return err

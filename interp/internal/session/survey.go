@@ -53,8 +53,11 @@ func usesItself(stmt lang.Stmt) bool {
 
 // holdsOrders reports whether a statement is more than the evaluator can run by itself.
 func (w *walk) holdsOrders(stmt lang.Stmt) bool {
-	if eval.DataName(stmt) != nil {
+	if eval.DefinedName(stmt) != nil {
 		return false
+	}
+	if _, isIf := stmt.(*lang.If); isIf && w.loops > 0 && w.entry.solved { // its condition may read the solution
+		return true
 	}
 	return w.survey(stmt) != traits{}
 }
