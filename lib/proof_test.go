@@ -105,6 +105,11 @@ func TestRowsOfWholeNumbersHoldExactly(t *testing.T) {
 	checkAll(t,
 		awkward{text: "var x, y in [2, 9000] integer; x * y == 15485863; minimize x", optimum: none},
 		awkward{text: "var x, y in [2, 9000] integer; x * y == 3001 * 4001; minimize x", optimum: 3001},
+		awkward{text: "bool b[1..3]; [300000001, 200000000, 250000000] @ b <= 500000000; maximize [9, 5, 3] @ b", optimum: 9},
+		awkward{text: "bool b[1..4]; [700000003, 500000001, 400000009, 100000007] @ b == 1200000005", optimum: none},
+		awkward{text: "var a, b in [0, 300] integer; 100000007 * a - 100000005 * b == 401; minimize a", optimum: none},
+		awkward{text: "var n in [0, 90000000] integer; 3 * n == 90000001 or n <= 4; maximize n", optimum: 4, using: "branch hull bigm"},
+		awkward{text: "var a, b in [1, 5000] integer; a^2 + b^2 <= 25000000 - 1; a >= 3000; b >= 4000; minimize a", optimum: none},
 		awkward{text: "var n in [0, 100000] integer; n^2 >= 2500000001; minimize n", optimum: 50001, unit: 1e4},
 		awkward{text: "var n in [0, 9000000] integer; not (n <= 7000000); minimize n - 7000000", optimum: 1},
 		awkward{text: "var n in [0, 9000000] integer; n != 5000000; minimize abs(n - 5000000)", optimum: 1},
@@ -161,6 +166,20 @@ func TestConesWithNoInterior(t *testing.T) {
 	}
 }
 
+func TestARootAtZero(t *testing.T) {
+	checkAll(t,
+		awkward{text: "var k in [0, 7] integer; minimize 3*k - 2*sqrt(k)", optimum: 0},
+		awkward{text: "var k in [0, 7] integer; maximize k^0.2 - 2*k", optimum: 0},
+		awkward{text: "var j, k in [0, 4] integer; maximize geomean([j, k]) - j - k", optimum: 0},
+		awkward{text: "var x in [0, 4]; bool on; x <= 4 * on; maximize sqrt(x) - 3 * on", optimum: 0},
+		awkward{text: "var x in [0, 4]; x == 0 or x >= 2; minimize x - sqrt(x)", optimum: 0, using: "branch hull bigm"},
+		awkward{text: "var x in [0, 4]; bool on; x <= 4 * on; maximize x^0.2 - 3 * on", optimum: 0},
+		awkward{text: "var x in [0, 4]; bool on; var y in [0, 1]; x <= 4 * on; maximize x^0.2 - 3 * on + y^2", optimum: 1, using: "rpt"},
+		awkward{text: "var x, y >= 0; x + y <= 1; y >= 1; maximize x^0.1", optimum: 0},
+		awkward{text: "var k in [0, 7] integer; maximize entropy(k)", optimum: 0},
+	)
+}
+
 func TestDomains(t *testing.T) {
 	checkAll(t,
 		awkward{text: "var x in [0, 5]; maximize log(-x) * x / (x + 1) + x", optimum: none},
@@ -198,6 +217,10 @@ func TestFlatAndIllConditionedObjectives(t *testing.T) {
 		// The residuals of the alternating part, by NumPy's fit against centred years.
 		awkward{text: years + "var c[0..2]; minimize sum((sum(c[k] * t^k for k in 0..2) - y[t])^2 for t in 1990..2020)", optimum: 7.7014865},
 		awkward{text: years + "var c[0..3]; minimize sum((sum(c[k] * t^k for k in 0..3) - y[t])^2 for t in 1990..2020)", optimum: 7.7014865},
+		awkward{text: years + "var c[0..4]; minimize sum((sum(c[k] * t^k for k in 0..4) - y[t])^2 for t in 1990..2020)", optimum: 7.62813901},
+		awkward{text: years + "var c[0..2]; c[2] >= 0; minimize sum((sum(c[k] * t^k for k in 0..2) - y[t])^2 for t in 1990..2020)", optimum: 7.7014865},
+		awkward{text: years + "var c[0..2]; minimize max(abs(sum(c[k] * t^k for k in 0..2) - y[t]) for t in 1990..2020)", optimum: 0.5},
+		awkward{text: "var a, b; minimize sum((a + b * (1.7e9 + 60 * i) - (i % 2))^2 for i in 1..3)", optimum: 2.0 / 3},
 		awkward{text: years + "var c[0..2]; minimize norm([sum(c[k] * t^k for k in 0..2) - y[t] for t in 1990..2020])", optimum: math.Sqrt(7.7014865)},
 	)
 }

@@ -39,6 +39,9 @@ func (j *job) gate(x []float64) ([]float64, model.Violation) {
 	if math.IsInf(violation.Amount, 1) {
 		point, violation = j.offTheEdge(point, violation)
 	}
+	if 0 < violation.Amount && violation.Amount <= model.Tolerance {
+		point, violation = j.ontoBounds(point, violation)
+	}
 	if violation.Amount <= model.Tolerance && j.absolute {
 		if hidden := hiddenViolation(j.source, point); hidden.Amount > 0 {
 			violation = hidden
@@ -46,6 +49,29 @@ func (j *job) gate(x []float64) ([]float64, model.Violation) {
 	}
 	if violation.Amount <= model.Tolerance {
 		j.record(point)
+	}
+	return point, violation
+}
+
+// ontoBounds puts the values that are all but on a bound onto it, if the point owed both a part of its
+// objective and its violation to them. With x ≤ 0 missed by 1e-9, x^0.2 is worth 0.016.
+func (j *job) ontoBounds(point []float64, violation model.Violation) ([]float64, model.Violation) {
+	if j.source.Objective.Expr.IsAffine() {
+		return point, violation
+	}
+	moved := slices.Clone(point)
+	for i, v := range j.source.Vars {
+		for _, bound := range [2]float64{v.Lower, v.Upper} {
+			if math.Abs(point[i]-bound) <= model.Tolerance {
+				moved[i] = bound
+			}
+		}
+	}
+	before, after := j.cost(point), j.cost(moved)
+	if after > before && conic.RelativeGap(before, after) > j.Gap {
+		if less := j.source.Check(moved); less.Amount < violation.Amount {
+			return moved, less
+		}
 	}
 	return point, violation
 }

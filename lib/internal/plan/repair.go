@@ -15,24 +15,29 @@ import (
 // margins are the depths inside the cones at which a refused point is sought again.
 var margins = []float64{1e-9, 3e-8, 1e-6}
 
-// doorman lets through the points that pass the gate and remembers the best of the others.
-type doorman struct {
+// acceptance is the gate as a solver sees it. It remembers the best point that it has refused.
+type acceptance struct {
 	*job
 	mutex       sync.Mutex
 	refused     []float64
 	refusedCost float64
 }
 
-func (d *doorman) accept(x []float64) bool {
-	if _, violation := d.gate(x); violation.Amount <= model.Tolerance {
-		return true
-	}
-	form := d.found.Model
+// accept takes a point that passes the gate and that costs what the solver thinks. A helper can gain
+// much from a small violation: t² ≤ x lets t stand for √x = 6e-5 where x is 0.
+func (a *acceptance) accept(x []float64) bool {
+	form := a.found.Model
 	cost := lower.Sign(form) * form.Objective.Expr.Value(x)
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if d.refused == nil || cost < d.refusedCost {
-		d.refused, d.refusedCost = slices.Clone(x[:len(form.Vars)]), cost
+	if point, violation := a.gate(x); violation.Amount <= model.Tolerance {
+		claimed, actual := lower.Sign(form)*a.value(cost), a.cost(point)
+		if !(claimed < actual && conic.RelativeGap(actual, claimed) > a.Gap) {
+			return true
+		}
+	}
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if a.refused == nil || cost < a.refusedCost {
+		a.refused, a.refusedCost = slices.Clone(x[:len(form.Vars)]), cost
 	}
 	return false
 }
@@ -40,25 +45,25 @@ func (d *doorman) accept(x []float64) bool {
 // repaired replaces the answer's point with a better one near a refused point, if there is one.
 // A point can be inside a cone to 1e-9 and still break the algebra behind it, as where the
 // argument of a logarithm is tiny. With its choices fixed, it is sought again a little way inside.
-func (d *doorman) repaired(ctx context.Context, answer conic.Result) conic.Result {
+func (a *acceptance) repaired(ctx context.Context, answer conic.Result) conic.Result {
 	if answer.Status == conic.Unbounded || answer.Status == conic.Infeasible {
 		return answer
 	}
 	best := math.Inf(1)
-	if answer.X != nil && d.accept(answer.X) {
+	if answer.X != nil && a.accept(answer.X) {
 		best = answer.Objective
 	}
-	if d.refused == nil || conic.RelativeGap(best, answer.Bound) <= d.solverGap() {
+	if a.refused == nil || conic.RelativeGap(best, answer.Bound) <= a.solverGap() {
 		return answer
 	}
 	for _, margin := range margins {
-		p := withChoicesOf(d.found.Model, d.refused)
+		p := withChoicesOf(a.found.Model, a.refused)
 		eachCone(p.Cones, p.Choices, func(cone conic.Cone) { narrowByMargin(cone, margin) })
-		inner, err := solver.Solve(ctx, p, conic.Options{Threads: d.Threads})
+		inner, err := solver.Solve(ctx, p, conic.Options{Threads: a.Threads})
 		if err != nil || inner.X == nil || inner.Objective >= best {
 			break
 		}
-		if _, violation := d.gate(inner.X); violation.Amount <= model.Tolerance {
+		if _, violation := a.gate(inner.X); violation.Amount <= model.Tolerance {
 			answer.X, answer.Objective = inner.X, inner.Objective
 			break
 		}

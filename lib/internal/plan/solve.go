@@ -71,8 +71,9 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 	if options.Log != nil {
 		fmt.Fprintf(options.Log, "Model: %s; method: %s\n", class(j.found), r.method(j.found.Model))
 	}
-	door := &doorman{job: j}
-	if options.Accept = door.accept; j.Trace != nil && !r.trial {
+	gate := &acceptance{job: j}
+	options.Accept = gate.accept
+	if j.Trace != nil && !r.trial {
 		options.Trace = j.tracer(form)
 	}
 	var answer conic.Result
@@ -86,7 +87,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 	if err != nil {
 		return nil, err
 	}
-	answer, withdrawn := j.offTolerance(ctx, door.repaired(ctx, answer))
+	answer, withdrawn := j.offTolerance(ctx, gate.repaired(ctx, answer))
 	result := j.judge(answer)
 	if withdrawn {
 		result.Reason = noInterior
