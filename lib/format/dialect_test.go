@@ -15,6 +15,7 @@ func TestLPVariablesMayBeCalledLikeKeywords(t *testing.T) {
 		"max\no:\n+2 W\n+1 x\n\ns.t.\n\nc:\n+1 W\n<= 2.5\nd:\n+1 x\n<= 3.5\nbounds\n   0 <= W <= +inf\ngeneral\n  W\n  x\nend\n",
 		"Maximize\no: 2 W + x\nSubject To\nc: W <= 2.5\nBounds\nx <= 3.5\nGenerals\nW\nx\nEnd\n",
 		"Maximize\n o:\n W + x + W\nSubject To\n c:\n W\n <= 2.5\n W + x <= 9\nBounds\n x <= 3.5\nGenerals\n x\n W\nEnd\n",
+		"max\n obj: +2 W +1 x\nst\n c: +1 W <= +2.5\nbounds\n x <= 3.5\nbin\ngen\n W\n x\nsemi\nend\n",
 		"Maximize\n x + W + 1\n W\nSubject To\n x <= 3.5\nBounds\n W <= 2.5\nGenerals\n W x\nEnd\n",
 	}
 	for word := range strings.FieldsSeq("gen bin end general binary semi sos st min max bound bounds integer pwl free") {
@@ -34,6 +35,7 @@ func TestDialects(t *testing.T) {
 		{"m.lp", lpHead + "\\* old *\\ x >= 5\nEnd\n\\ done\n", 3},
 		{"m.lp", lpHead + "\\* a remark\n over two lines *\\\nEnd\n", 3},
 		{"m.lp", lpHead + "\\* a remark\n x >= 4\n\\ another *\\\nEnd\n", 4},
+		{"m.lp", "min\n obj: -1 0001 -2\n 50L9 +1 7\nst\n 2: +1 0001 +1 50L9 <= +3.5\n R<1: +1 7 >= 1\nbounds\n 50L9 <= 2.5\n 2 <= 7 <= 7\ngen\n 0001 50L9\nend\n", -3},
 		{"m.lp", lpHead + "Pwl\n p: y = x 1 (0, 0) (1, 4)\n (2, 5) 0.5\nEnd\n", 8.5},
 		{"m.lp", lpHead + "Bounds\n x <= 9\nGeneral Constraints\n g: y = PWL ( x ) : (0, 0) (1, 4) (2, 5)\nEnd\n", 9},
 		{"m.lp", lpHead + "PWLObj\n x: (0, 0) (3, 9) (3, 2) (4, 3)\nEnd\n", 2},

@@ -28,18 +28,23 @@ type token struct {
 // lexer cuts the text into tokens, one ahead of the reader.
 type lexer struct {
 	*scan.Source
-	rest      string // of the current line
-	token     token
-	inComment bool // between \* and *\
-	heading   heading
-	varOf     map[string]model.Var
+	line, rest string // the current line, and what is left of it
+	// token is the next for the reader, and before the one that it follows.
+	token, before token
+	inComment     bool // between \* and *\
+	heading       heading
+	varOf         map[string]model.Var
+	// afterCoefficient is set where only a variable, a sign or a comparison can follow,
+	// and digitNames once a name has started with a digit.
+	afterCoefficient, digitNames bool
 }
 
 // advance returns the current token and reads the next.
 func (l *lexer) advance() token {
-	current := l.token
-	l.token = l.scan()
-	return current
+	next := l.scan()
+	l.before, l.token = l.token, next
+	l.afterCoefficient = l.afterCoefficient && next.kind == number
+	return l.before
 }
 
 func (l *lexer) scan() token {
@@ -47,19 +52,35 @@ func (l *lexer) scan() token {
 		length := len(l.rest)
 		l.skipBlanks()
 		if l.rest != "" {
-			if fresh {
-				if section := l.keyword(length - len(l.rest)); section != "" {
-					return token{section, l.Line, keyword}
-				}
-			}
-			text, kind := l.word()
+			text, kind := l.next(fresh, length-len(l.rest))
 			return token{text, l.Line, kind}
 		}
 		var ok bool
-		if l.rest, ok = l.NextLine(); !ok {
+		if l.line, ok = l.NextLine(); !ok {
 			return token{line: l.Line}
 		}
+		l.rest = l.line
 	}
+}
+
+// next takes a token that stands after some blanks, and is the first of its line if fresh is set.
+func (l *lexer) next(fresh bool, blanks int) (string, kind) {
+	if fresh {
+		if section := l.keyword(blanks); section != "" {
+			return section, keyword
+		}
+		if text, ok := l.looseLabel(); ok {
+			return text, label
+		}
+	}
+	if c := l.rest[0]; c-'0' <= 9 || c == '.' && len(l.rest) > 1 && l.rest[1]-'0' <= 9 {
+		if !l.isDigitName() {
+			l.noteNumber(!fresh && blanks == 0 && l.token.kind == symbol && (l.token.text == "+" || l.token.text == "-"))
+			return l.take(numberLength(l.rest)), number
+		}
+		l.digitNames = true
+	}
+	return l.word()
 }
 
 // skipBlanks passes blanks and comments. A comment runs from \ to the end of its line, even past a *\.
@@ -101,8 +122,6 @@ func (l *lexer) take(length int) string {
 
 func (l *lexer) word() (string, kind) {
 	switch c := l.rest[0]; {
-	case c-'0' <= 9 || c == '.' && len(l.rest) > 1 && l.rest[1]-'0' <= 9:
-		return l.take(numberLength(l.rest)), number
 	case strings.HasPrefix(l.rest, "->"):
 		return l.take(2), symbol
 	case c == '<' || c == '>' || c == '=':

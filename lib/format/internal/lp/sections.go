@@ -28,8 +28,8 @@ type heading struct {
 	section     string
 	indent      int
 	capitalised bool
-	// indented is set once a line of the section has stood further in than its keyword.
-	indented bool
+	// indented is set once a line of the section has stood further in than its keyword, and flush once one has not.
+	indented, flush bool
 }
 
 func (h heading) listsVariables() bool {
@@ -41,6 +41,7 @@ func (l *lexer) keyword(indent int) string {
 	section, rest := l.candidate(indent)
 	if section == "" {
 		l.heading.indented = l.heading.indented || indent > l.heading.indent
+		l.heading.flush = l.heading.flush || indent <= l.heading.indent
 		return ""
 	}
 	l.heading = heading{section: section, indent: indent, capitalised: unicode.IsUpper(rune(l.rest[0]))}
@@ -99,6 +100,8 @@ func (l *lexer) isListed(word, section string) bool {
 		return false
 	case l.heading.capitalised != unicode.IsUpper(rune(word[0])):
 		return true
+	case !l.heading.flush && l.heading.section == "binary" && section == "general", !l.heading.flush && section == "semi":
+		return false // HiGHS heads its lists even when they are empty
 	case opens.listsVariables() || section == "bounds" || section == "sos":
 		l.Failf("%s may be the variable or start a section: indent the variables of a list, or rename it", scan.Quote(word))
 	}
