@@ -3,6 +3,7 @@
 package ranking
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -31,6 +32,9 @@ func Solve(ctx context.Context, m *model.Model, o run.Options, solver Solver) (*
 		return solver(ctx, m, o)
 	}
 	s := &sequence{solver: solver, options: o, began: time.Now()}
+	if len(m.Objective.Then) > 0 {
+		s.options.Gap = (1 - widestRoom) * cmp.Or(o.Gap, conic.DefaultGap)
+	}
 	best, err := s.inRank(ctx, m)
 	if err == nil && best.Status == conic.Optimal {
 		err = s.addRunnersUp(ctx, m, best)
@@ -78,10 +82,7 @@ func (s *sequence) inRank(ctx context.Context, m *model.Model) (*run.Result, err
 		if last.Status != conic.Optimal {
 			break
 		}
-		stage = extended(stage)
-		stage.Constraints = append(stage.Constraints, model.Constraint{Prop: atItsBest(stage, last), Note: "a higher objective stays at its best", Pos: m.Objective.Pos})
-		stage.Objective = model.Objective{Expr: next, Maximize: m.Objective.Maximize, Pos: m.Objective.Pos}
-		last, err = s.solve(ctx, stage)
+		stage, last, err = s.among(ctx, stage, last, next)
 		if err != nil {
 			return nil, err
 		}
@@ -90,19 +91,44 @@ func (s *sequence) inRank(ctx context.Context, m *model.Model) (*run.Result, err
 	return first, nil
 }
 
-// atItsBest keeps the objective as good as it is in a result. A curved optimum is one point, where no
-// interior-point method could start, so it gets room of the size of the tolerance.
-func atItsBest(m *model.Model, r *run.Result) model.Prop {
-	const curved = model.Tolerance / 10
-	room := 0.0
-	if r.Size.Cones[model.SOCone]+r.Size.Cones[model.RSOCone]+r.Size.Cones[model.ExpCone]+r.Size.Cones[model.PowCone]+r.Size.Cones[model.PSDCone] > 0 ||
-		!isPolyhedral(m.Objective.Expr) {
-		room = curved * max(math.Abs(r.Objective), min(1, scaleOf(m.Objective.Expr)))
+// among solves for the next objective among the points that are as good as best, and returns that model too.
+// A curved optimum is a set with no interior, so it gets the least room, relative to its size, in which the solve succeeds.
+func (s *sequence) among(ctx context.Context, m *model.Model, best *run.Result, next model.Expr) (stage *model.Model, r *run.Result, err error) {
+	rooms := []float64{0, 1e-9, 1e-7, widestRoom * s.options.Gap}
+	if hasCurvedCones(best.Size) || !isPolyhedral(m.Objective.Expr) {
+		rooms = rooms[1:]
 	}
-	if m.Objective.Maximize {
-		return m.Objective.Expr.NoLessThan(r.Objective - room)
+	goal := m.Objective
+	for _, room := range rooms {
+		room = min(room, widestRoom*s.options.Gap) * max(math.Abs(best.Objective), min(1, scaleOf(goal.Expr)))
+		held := goal.Expr.NoMoreThan(best.Objective + room)
+		if goal.Maximize {
+			held = goal.Expr.NoLessThan(best.Objective - room)
+		}
+		stage = extended(m)
+		stage.Constraints = append(stage.Constraints, model.Constraint{Prop: held, Pos: goal.Pos})
+		stage.Objective = model.Objective{Expr: next, Maximize: goal.Maximize, Pos: goal.Pos}
+		r, err = s.solve(ctx, stage)
+		if err != nil || !failed(r) {
+			break
+		}
 	}
-	return m.Objective.Expr.NoMoreThan(r.Objective + room)
+	return stage, r, err
+}
+
+// widestRoom is the share of the gap that an objective may give up for the later ones. The solves have the rest.
+const widestRoom = 0.2
+
+// failed reports a verdict that a model with a known point cannot deserve.
+func failed(r *run.Result) bool { return r.Status == conic.Infeasible || r.Status == conic.NumericalError }
+
+func hasCurvedCones(size run.Size) bool {
+	for kind, count := range size.Cones {
+		if count > 0 && kind != model.ZeroCone && kind != model.NonnegCone {
+			return true
+		}
+	}
+	return false
 }
 
 func isPolyhedral(e model.Expr) bool {
@@ -141,7 +167,7 @@ func adopt(first, later *run.Result, m *model.Model, rank int) {
 	}
 	first.Status = later.Status
 	first.Reason = fmt.Sprintf("the objectives before it are at their best, but objective %d ends as %s", rank, later.Status)
-	if later.Status == conic.Infeasible || later.Status == conic.NumericalError {
+	if failed(later) {
 		first.Status = conic.Feasible // the point in hand satisfies the model
 	}
 }
