@@ -54,13 +54,13 @@ func (t *Table) isText(j int) bool {
 			words++
 		case isCode(c.text):
 			return true
-		case c.bracketed && t.decimal == 0:
+		case c.bracketed && c.valid != point && t.decimal == 0:
 			bracketed++
 		case c.valid != 0:
 			numbers++
 		}
 	}
-	if numbers == 0 { // (1) and (2,3) on their own are labels
+	if numbers == 0 { // (1) and (2,3) on their own are labels, and (1,200) is not
 		return words+bracketed > 0
 	}
 	return words > numbers+bracketed

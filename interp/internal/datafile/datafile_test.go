@@ -2,10 +2,13 @@ package datafile
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/conic-gdp/gdp/internal/corpus"
 )
 
 // contents reads data as a file of the given name, and writes out its values and notes, or its first error.
@@ -68,7 +71,7 @@ func TestEverySavingReadsAlike(t *testing.T) {
 		"empty rows":       "\n,,,\n,name,price,\n\n,Crème,1234.5,\n,,,\n,\"Rye, dark\",-0.25,\n \n",
 		"title":            "Prices\nname,price\nCrème,1234.5\n\"Rye, dark\",-0.25\n",
 		"notes":            "# made by hand, today\nPrices, in euros\nYear:,2025\n\nname,price\nCrème,1234.5\n\"Rye, dark\",-0.25\n",
-		"pages":            "Prices\nname,price\nCrème,1234.5\n\nPrices\nname,price\n\"Rye, dark\",-0.25\n",
+		"pages":            "Prices\nname,price\nCrème,1234.5\n\nPrices on page 2\nname,price\n\"Rye, dark\",-0.25\n",
 		"joined files":     "name,price\nCrème,1234.5\n\nPrice,Name\n-0.25,\"Rye, dark\"\n",
 		"footnotes":        "name,price\nCrème,1234.5\n\"Rye, dark\",-0.25\nSource: the shop, 2025\n\nAll prices include tax\n",
 		"side notes":       "name,price,,in euros\nCrème,1234.5,,\n\"Rye, dark\",-0.25,,,on offer\n,,,,ask again\n",
@@ -148,6 +151,8 @@ func TestNothingIsMisreadInSilence(t *testing.T) {
 		"# A B\n120 250\n300 410":                     "A=[120 300] B=[250 410]",
 		"name cost\noak 1\nelm 2":                     `name=["oak" "elm"] cost=[1 2]`,
 		"plant name\nPlant 1\nPlant 2":                `plant name=["Plant 1" "Plant 2"]`,
+		"a,b\nx,\"(1,200)\"\ny,(5)":                   `a=["x" "y"] b=[-1200 -5]`,
+		"a,b\nx,1,seen\ny,2":                          "a=[\"x\" \"y\"] b=[1 2]\nf.txt: row 2 has \"seen\" in a column with no name",
 		"cost\n1 200\n3 400":                          "cost=[1200 3400]",
 		"unit cost\n1 200\n3 400":                     "unit cost=[1200 3400]\nf.txt: the spaces are taken to set thousands apart",
 		"k\n1.1\n1.2\n1.10":                           "k=[1.1 1.2 1.1]\nf.txt: row 4, column \"k\": \"1.10\" is the same number as \"1.1\"",
@@ -166,7 +171,7 @@ func TestNothingIsMisreadInSilence(t *testing.T) {
 }
 
 func TestMatrixLeavesOutLabels(t *testing.T) {
-	for _, data := range []string{"5,1\n2,7", ",1,2\n1,5,1\n2,2,7", "to,a,b\na,5,1\nb,2,7", "Distances\n,a,b\na,5,1\nb,2,7", "a;b\n5;1\n2;7", "to,b,a\na,1,5\nb,7,2"} {
+	for _, data := range []string{"5,1\n2,7", ",1,2\n1,5,1\n2,2,7", "to,a,b\na,5,1\nb,2,7", "Distances\n,a,b\na,5,1\nb,2,7", "a;b\n5;1\n2;7", "to,b,a\na,1,5\nb,7,2", "to,a,b,remark\na,5,1,\nb,2,7,new"} {
 		table, err := (&reading{}).delimited(data)
 		if err != nil {
 			t.Fatal(err)
@@ -253,5 +258,23 @@ func checkParses(t *testing.T, name, data string) {
 	}
 	if err != nil && !strings.HasPrefix(err.Error(), name) {
 		t.Fatalf("an error without the file: %v", err)
+	}
+}
+
+// Any small grid of the cells that steer the layout gives a table or an error that names the file.
+func TestRandomLayoutsAreReadOrRefused(t *testing.T) {
+	cells := []string{"", "", "a", "b", "c", "1", "2", "1.200", "# a", "#", "Total", "Source: x", "some long note", "(1)", "-", "25:00", " "}
+	random := rand.New(rand.NewPCG(16, 1))
+	for range corpus.Trials(2000, 30_000) {
+		var text strings.Builder
+		separator := string(",; "[random.IntN(3)])
+		for range 1 + random.IntN(7) {
+			row := make([]string, random.IntN(5))
+			for j := range row {
+				row[j] = cells[random.IntN(len(cells))]
+			}
+			text.WriteString(strings.Join(row, separator) + "\n")
+		}
+		checkParses(t, "f.txt", text.String())
 	}
 }

@@ -66,8 +66,14 @@ func headedAt(rows []row, at int) layout {
 			}
 		}
 	}
+	body := rows[at+1:]
+	stacked := at > 0 && rows[at-1].first() == header.first()
+	if stacked && header.first() > 0 && len(body) > 1 && len(body[0].cells) <= header.first() && body[0].isWords() {
+		copy(header.cells, body[0].cells) // pandas puts the names of the keys on a row of their own
+		body = body[1:]
+	}
 	titles := slices.DeleteFunc(slices.Clone(rows[:at]), func(r row) bool { return r.filled() > 1 || header.filled() == 1 })
-	return layout{titles: titles, header: header, body: rows[at+1:]}
+	return layout{titles: titles, header: header, body: body}
 }
 
 // groups reports whether a row has cells that are merged across columns.

@@ -61,7 +61,11 @@ func (t *Table) Matrix() (Matrix, error) {
 		}
 		m.RowLabels = labelsOf(names)
 	}
-	for j := first; j < len(t.names); j++ {
+	end := len(t.names)
+	for end > first+1 && t.holdsRemarks(end-1) {
+		end--
+	}
+	for j := first; j < end; j++ {
 		column, err := t.numbers(j)
 		if err != nil {
 			return m, err
@@ -69,12 +73,18 @@ func (t *Table) Matrix() (Matrix, error) {
 		m.Columns = append(m.Columns, column)
 	}
 	if t.headed {
-		m.ColumnLabels = labelsOf(t.names[first:])
+		m.ColumnLabels = labelsOf(t.names[first:end])
 	}
 	if m.RowLabels != nil && m.ColumnLabels != nil && len(m.Columns) == len(t.rows) {
-		m.orderLikeRows(t.names[first:])
+		m.orderLikeRows(t.names[first:end])
 	}
 	return m, nil
+}
+
+// holdsRemarks reports a column with words in some rows and nothing in the others.
+func (t *Table) holdsRemarks(j int) bool {
+	return t.isText(j) && slices.ContainsFunc(t.rows, func(r row) bool { return r.at(j).text == "" }) &&
+		!slices.ContainsFunc(t.rows, func(r row) bool { return r.at(j).valid != 0 })
 }
 
 func (m *Matrix) orderLikeRows(names []string) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // appendRow adds a row unless it is empty.
@@ -129,7 +130,7 @@ func (l *layout) joinParts() {
 			continue
 		}
 		if row.repeats(l.header) {
-			places = nil
+			places, kept = nil, withoutPageTitle(kept, row)
 			continue
 		}
 		if row.namesColumnsOf(l.header) {
@@ -146,6 +147,16 @@ func (l *layout) joinParts() {
 		kept = appendRow(kept, row)
 	}
 	l.body = kept
+}
+
+// withoutPageTitle takes off a last row of one word or phrase that stands apart from the data, just above a header.
+func withoutPageTitle(rows []row, header row) []row {
+	last := len(rows) - 1
+	if last > 0 && header.filled() > 1 && rows[last].filled() == 1 && rows[last].isWords() &&
+		header.follows(rows[last]) && !rows[last].follows(rows[last-1]) {
+		return rows[:last]
+	}
+	return rows
 }
 
 func (r row) repeats(other row) bool {
@@ -286,12 +297,15 @@ func (r *reading) dropSideNotes(l *layout) error {
 		if len(row.cells) > width {
 			beside := row.cells[width]
 			apart := beside.text == "" || row.reach() < width && l.header.reach() < width
-			if !apart && len(row.cells) > l.header.width {
+			padded := len(row.cells) <= l.header.width
+			// A separator inside a cell would have pushed the last number out.
+			remark := beside.valid == 0 && row.cells[width-1].valid != 0 && !isMissing(beside.text) && !unicode.IsDigit(rune(beside.text[0]))
+			if !apart && !padded && !remark {
 				return r.errorf("row %d has %d cells, but the header in row %d has %d; a cell that holds the separator needs quotes",
 					row.number, len(row.cells), l.header.number, width)
 			}
-			if beside.valid != 0 && !noted {
-				r.notef("row %d has a number in a column with no name, which is left out", row.number)
+			if (beside.valid != 0 || !apart && !padded) && !noted {
+				r.notef("row %d has %s in a column with no name, which is left out", row.number, quoted(beside.text))
 				noted = true
 			}
 			row.cells = row.cells[:width]

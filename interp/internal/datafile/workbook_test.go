@@ -90,6 +90,10 @@ func TestWorkbooks(t *testing.T) {
 				b.must(b.MergeCell("Sheet1", a[0], a[1]))
 			}
 		}},
+		"two headers from pandas": {want: `plant=["A" "B"] min=[1 3] max=[2 4]`, write: func(b book) {
+			b.fill("Sheet1", []any{nil, "cost"}, []any{nil, "min", "max"}, []any{"plant"}, []any{"A", 1, 2}, []any{"B", 3, 4})
+			b.must(b.MergeCell("Sheet1", "C3", "D3"))
+		}},
 		"cover and two tables": {want: foods + "\n" + `f.xlsx: sheet "Prices" is read; for another, give read the option {"sheet": "Other"}`, write: func(b book) {
 			b.fill("Sheet1", []any{"See the next sheet"})
 			b.fill("Prices", prices...)
