@@ -5,6 +5,7 @@ import tempfile
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
+from pyomo.mpec import Complementarity, complements
 from pyomo.opt import TerminationCondition as Verdict
 
 
@@ -67,6 +68,15 @@ solve(m, Verdict.optimal)
 near(m.x, 0.5)
 near(m.y, 8)
 near(m.dual[m.area], 1 / 8)
+
+m = pyo.ConcreteModel('complementarity and steps')
+m.x, m.y = pyo.Var(bounds=(0, 9)), pyo.Var(bounds=(0, 9))
+m.either = Complementarity(expr=complements(m.x >= 0, m.y >= 0))
+m.cost = pyo.Objective(expr=(m.x - 1) ** 2 + (m.y - 2.2) ** 2 + pyo.ceil(m.y) / 2 + pyo.Expr_if(m.y <= 1.9, 0, 0.01))
+pyo.TransformationFactory('mpec.nl').apply_to(m)
+solve(m, Verdict.optimal)
+near(m.x, 0)
+near(m.y, 2)
 
 # Pyomo's newer interfaces have a reader of their own.
 with tempfile.TemporaryDirectory() as folder:
