@@ -269,6 +269,7 @@ func TestFilesKeepTheirForms(t *testing.T) {
 		{"alldifferent(k)", "alldifferent(", all[2:]},
 		{"minimize floor(x[1]) + ceil(x[2])", "floor(", all[2:]},
 		{"minimize if b then x[1] else x[2]", "when ", all[:2]},
+		{"b => x[1] <= 1", "when b", []string{"m.lp", "m.mps", "m.mof.json"}},
 		{"minimize if b then x[1] else x[2]", "(if ", all[2:]},
 	} {
 		for _, name := range c.files {

@@ -120,7 +120,9 @@ func (s *sequence) among(ctx context.Context, m *model.Model, best *run.Result, 
 const widestRoom = 0.2
 
 // failed reports a verdict that a model with a known point cannot deserve.
-func failed(r *run.Result) bool { return r.Status == conic.Infeasible || r.Status == conic.NumericalError }
+func failed(r *run.Result) bool {
+	return r.Status == conic.Infeasible || r.Status == conic.NumericalError
+}
 
 func hasCurvedCones(size run.Size) bool {
 	for kind, count := range size.Cones {

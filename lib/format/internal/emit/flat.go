@@ -78,7 +78,12 @@ func Flatten(out *Output, source *model.Model, holds Holds) *Flat {
 		if i >= len(source.Constraints) {
 			i = Elsewhere
 		}
-		f.add(Origin{c.Name, c.Pos, i}, c.Prop)
+		if when, then, ok := implication(c.Prop); ok && holds.Indicators {
+			c.Prop = then
+			f.indicate(when, &model.Block{Constraints: []model.Constraint{c}}, c.Pos)
+		} else {
+			f.add(Origin{c.Name, c.Pos, i}, c.Prop)
+		}
 	}
 	for _, c := range m.Conditionals {
 		when, ok := c.Condition.(model.Literal)

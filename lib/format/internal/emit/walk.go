@@ -70,6 +70,18 @@ func EachStatement(m *model.Model, visit func(model.Prop)) {
 	})
 }
 
+// implication recognises `y => p`, for a literal y and a p that is a comparison or a chain of them.
+func implication(p model.Prop) (when model.Literal, then model.Prop, ok bool) {
+	either, _ := p.(model.Or)
+	if len(either) != 2 {
+		return when, nil, false
+	}
+	unless, isLiteral := either[0].(model.Literal)
+	_, isRow := either[1].(model.Compare)
+	_, _, _, isRange := Range(either[1])
+	return unless.Not(), either[1], isLiteral && (isRow || isRange)
+}
+
 // Range reports whether p is a chain, lower <= middle <= upper, and returns its three parts.
 func Range(p model.Prop) (lower, middle, upper model.Expr, ok bool) {
 	both, _ := p.(model.And)

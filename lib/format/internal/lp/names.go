@@ -28,10 +28,10 @@ func (l *lexer) isDigitName() bool {
 	}
 	word := l.rest[:nameLength(l.rest)]
 	_, known := l.varOf[word]
-	switch {
-	case l.heading.section == "bounds":
+	switch l.heading.section {
+	case "bounds":
 		return l.isBounded(word)
-	case l.heading.section == "sos":
+	case "sos":
 		return known && strings.HasPrefix(l.rest[len(word):], ":")
 	}
 	return l.heading.listsVariables()
