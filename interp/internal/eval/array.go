@@ -243,8 +243,8 @@ func (e *Evaluator) mapLiteral(x *lang.Map) Value {
 
 // mapEach applies f to v, or to each scalar in it if it is an array.
 func (e *Evaluator) mapEach(v Value, f func(Value) Value) Value {
-	if v.kind == gap && e.defaulted {
-		return v // for the default to fill
+	if e.awaitsDefault(v) {
+		return v
 	}
 	if v.kind != array {
 		return f(v)
@@ -259,9 +259,9 @@ func (e *Evaluator) mapEach(v Value, f func(Value) Value) Value {
 // zipEach applies f to a and b, element by element where they are arrays.
 func (e *Evaluator) zipEach(at lang.Node, a, b Value, f func(a, b Value) Value) Value {
 	switch {
-	case a.kind == gap && e.defaulted:
+	case e.awaitsDefault(a):
 		return e.mapEach(b, func(Value) Value { return a })
-	case b.kind == gap && e.defaulted:
+	case e.awaitsDefault(b):
 		return e.mapEach(a, func(Value) Value { return b })
 	case a.kind != array:
 		return e.mapEach(b, func(b Value) Value { return f(a, b) })

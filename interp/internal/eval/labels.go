@@ -23,11 +23,24 @@ func (e *Evaluator) nextOrDefault(s *spread) Value {
 	outer := e.defaulted
 	e.defaulted = s.fallback != nil
 	v := e.next(s)
+	missing := e.awaitsDefault(v)
 	e.defaulted = outer
-	if v.kind == gap && s.fallback != nil {
+	if missing {
 		return e.eval(s.fallback)
 	}
 	return v
+}
+
+// awaitsDefault reports whether v is a gap in a data file that a param's default will fill.
+func (e *Evaluator) awaitsDefault(v Value) bool {
+	if v.kind != gap || !e.defaulted {
+		return false
+	}
+	switch v.ref.(type) {
+	case datafile.Gap, datafile.Null:
+		return true
+	}
+	return false
 }
 
 // matchLabels orders a matrix that comes from a table as the indices are ordered. A column goes by position,
