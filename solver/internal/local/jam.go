@@ -1,5 +1,7 @@
 package local
 
+import "math"
+
 // Far from feasibility, a Newton step often points through a bound, and only a thousandth of it can
 // be taken. The filter accepts hundreds of such steps. Two rules here, which Wächter and Biegler's
 // method lacks, end that: the barrier is raised, and if the miss still stays, the restoration phase starts.
@@ -9,15 +11,17 @@ const (
 	cramped = 0.1
 	// firstCeiling is the most that μ is raised to.
 	firstCeiling = 1e4
-	// The miss must fall to slowGain of itself within slowSteps, unless the error is below nearlyFeasible.
-	slowGain, slowSteps, nearlyFeasible = 0.7, 12, 1e-4
+	// μ is not raised once the error of the rows is below nearlyFeasible.
+	nearlyFeasible = 1e-4
+	// The miss must fall to slowGain of itself within slowSteps that leave it level.
+	slowGain, slowSteps = 0.7, 12
 )
 
 // jam watches for steps that get nowhere.
 type jam struct {
-	// crampedSteps counts the successive ones, and slow the steps since the miss was lastMiss.
-	crampedSteps, slow int
-	lastMiss           float64
+	// crampedSteps counts the successive ones, and slow the level steps since the miss was leastMiss.
+	crampedSteps, slow  int
+	lastMiss, leastMiss float64
 	// raised is what μ was last raised to, and ceiling what it may be raised to.
 	raised, ceiling float64
 }
@@ -50,16 +54,21 @@ func (m *method) raiseBarrier() {
 	}
 }
 
-// stagnates reports whether the miss has stayed where it is for too long.
+// stagnates reports whether the miss has stayed where it is for too long. Steps that trade it for
+// a lower cost do not count.
 func (m *method) stagnates() bool {
+	const level = 0.1
 	j, miss := &m.jam, m.at.miss
-	j.slow++
-	if miss < slowGain*j.lastMiss || miss > 1.05*j.lastMiss || m.errors.primal < nearlyFeasible {
-		j.lastMiss, j.slow = miss, 0
+	if math.Abs(miss-j.lastMiss) < level*miss {
+		j.slow++
+	}
+	j.lastMiss = miss
+	if miss < slowGain*j.leastMiss || m.errors.primal < 100*loosePrimal || j.leastMiss == 0 {
+		j.leastMiss, j.slow = miss, 0
 	}
 	if j.slow < slowSteps || m.outer != nil || m.watchdog.left > 0 {
 		return false
 	}
-	j.lastMiss = 0
+	j.leastMiss = 0
 	return true
 }

@@ -40,6 +40,7 @@ type method struct {
 	filter                         filter
 	watchdog                       watchdog
 	jam                            jam
+	rowShift                       float64
 	shift, lastShift               float64
 	// These count successive steps: with dependent rows, lost in rounding, soft, and nearly stationary.
 	dependent, stuck, soft, nearly int
@@ -48,7 +49,7 @@ type method struct {
 }
 
 func newMethod(s *solve, f form, mu float64) *method {
-	m := &method{solve: s, form: f, mu: mu, jam: jam{ceiling: firstCeiling}}
+	m := &method{solve: s, form: f, mu: mu, rowShift: usualRowShift, jam: jam{ceiling: firstCeiling}}
 	n, rows, bounds := s.n+len(f.extras), len(s.constraints), len(f.bounds)
 	store := make([]float64, 12*n+10*rows+6*bounds)
 	carve := func(length int) []float64 {
@@ -162,6 +163,9 @@ func (m *method) setBarrier(mu float64) {
 	shrink := min(1, mu/m.mu)
 	m.mu, m.stuck, m.watchdog.left, m.watchdog.short = mu, 0, 0, 0
 	m.filter.clear()
+	if shrink < 1 {
+		m.jam.leastMiss = 0
+	}
 	if m.outer == nil && m.placeBounds(shrink) {
 		m.relinearise()
 		return

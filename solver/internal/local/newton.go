@@ -10,8 +10,9 @@ import (
 const (
 	// The shift of the Hessian is firstShift when first needed, and stays within the other two.
 	leastShift, firstShift, mostShift = 1e-20, 1e-4, 1e30
-	// rowShift·μ^¼ is subtracted from the diagonal of the rows when they are dependent.
-	rowShift = 1e-8
+	// A shift times μ^¼ is subtracted from the diagonal of the rows when they are dependent. It is
+	// usualRowShift, or as little as leastRowShift where that would keep the rows from being met.
+	usualRowShift, leastRowShift = 1e-8, 1e-14
 	// After the rows were dependent in habit successive steps they are taken to stay so.
 	habit = 3
 	// inaccurate is the backward error at which a solution is refused.
@@ -123,7 +124,7 @@ func (m *method) findStep(ctx context.Context) bool {
 	}
 	shift, ofRows, rows := 0.0, 0.0, len(m.constraints)
 	if m.dependent >= habit {
-		ofRows = rowShift * math.Pow(m.mu, 0.25)
+		ofRows = m.rowShift * math.Pow(m.mu, 0.25)
 	}
 	for shift <= mostShift {
 		inertia, err := m.factorise(ctx, shift, ofRows)
@@ -142,7 +143,9 @@ func (m *method) findStep(ctx context.Context) bool {
 			singular = true
 		}
 		if singular && ofRows == 0 && rows > 0 {
-			ofRows = rowShift * math.Pow(m.mu, 0.25)
+			ofRows = m.rowShift * math.Pow(m.mu, 0.25)
+		} else if singular && m.rowShift < usualRowShift {
+			m.rowShift, ofRows = usualRowShift, usualRowShift*math.Pow(m.mu, 0.25)
 		} else if inertia.Negative >= rows || inertia.Zero > 0 || !m.factor.Tighten() {
 			shift = m.nextShift(shift)
 		}
@@ -179,6 +182,15 @@ func (m *method) noteShifts(shift, ofRows float64) {
 	m.dependent++
 	if ofRows == 0 {
 		m.dependent = 0
+		return
+	}
+	// This much of the miss is left after a full step.
+	left := 0.0
+	for _, change := range m.step.y {
+		left += ofRows * math.Abs(change)
+	}
+	if left > m.at.miss/10 && m.errors.primal < nearlyFeasible && m.errors.primal > primalTolerance {
+		m.rowShift = max(m.rowShift/10, leastRowShift)
 	}
 }
 
@@ -190,7 +202,7 @@ func (m *method) estimateMultipliers(ctx context.Context, trusted float64) {
 	}
 	m.assemble(false)
 	clear(m.stiffness)
-	inertia, err := m.factorise(ctx, 1, rowShift)
+	inertia, err := m.factorise(ctx, 1, usualRowShift)
 	if err != nil || inertia.Zero > 0 {
 		return
 	}

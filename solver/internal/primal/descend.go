@@ -51,11 +51,11 @@ type effort struct {
 }
 
 func (e *effort) limit() int {
-	const first = 1000
+	const first, most = 600, 1200
 	if e.converged == 0 {
-		return min(first, 3*briefSteps*(1+e.exhausted))
+		return first
 	}
-	return min(max(briefSteps, 3*e.steps/e.converged), first)
+	return min(max(briefSteps, 3*e.steps/e.converged), most)
 }
 
 func (e *effort) record(r local.Result) {
@@ -70,12 +70,12 @@ func (e *effort) record(r local.Result) {
 // roomy returns the ranges in which a local solve moves, given narrowed ones. It keeps the values
 // that intervals have fixed. Their other bounds follow from the rows, and are moved out of the way.
 func (s *Seeker) roomy(box []interval) (ranges []interval, held []bool) {
-	const thin, margin = 1e-10, 0.05
+	const thin, least = 1e-12, 1e-3
 	ranges, held = make([]interval, s.p.Decisions), make([]bool, s.p.Decisions)
 	for j, v := range s.p.Vars[:s.p.Decisions] {
 		r := box[j]
 		size := max(1, math.Abs(r.Clamp(0)))
-		if held[j] = r.Width() <= thin*size; held[j] {
+		if held[j] = r.Width() <= thin*max(least, r.Least()); held[j] {
 			ranges[j] = interval{Lo: r.Clamp(0), Hi: r.Clamp(0)}
 			continue
 		}
@@ -83,8 +83,7 @@ func (s *Seeker) roomy(box []interval) (ranges []interval, held []bool) {
 			ranges[j] = r
 			continue
 		}
-		room := margin * max(min(r.Width(), size), 1e-3*size)
-		ranges[j] = v.Meet(interval{Lo: r.Lo - room, Hi: r.Hi + room})
+		ranges[j] = v.Meet(interval{Lo: r.Lo - size, Hi: r.Hi + size})
 	}
 	return ranges, held
 }
@@ -105,7 +104,8 @@ func (s *Seeker) solve(ctx context.Context, box []interval, start []float64, kin
 	if d == nil {
 		return nil
 	}
-	if d.held = held; result.Status == local.Stationary {
+	d.held, d.unfinished = held, result.Status == local.Exhausted
+	if result.Status == local.Stationary {
 		d.rates = result.Rates
 	}
 	s.keep(d)
@@ -156,5 +156,23 @@ func (s *Seeker) fromStart(ctx context.Context, start []float64) {
 	}
 	if box := s.choose(ctx, order, values); box != nil {
 		s.solve(ctx, box, x, local.Cold)
+	}
+}
+
+// resume goes on from the best design if its solve ran out of steps.
+type resume struct{ *Seeker }
+
+func (r resume) weight() float64 {
+	if best := r.best(); best == nil || !best.unfinished {
+		return 0
+	}
+	return 2
+}
+
+func (r resume) try(ctx context.Context) {
+	d := r.best()
+	d.unfinished = false
+	if box := r.boxOf(d.x); box != nil {
+		r.solve(ctx, box, d.x, local.Near)
 	}
 }

@@ -30,6 +30,8 @@ type master struct {
 	barred  [][]float64
 	// level grows with each program that ends with nothing, and the work allowed with it.
 	level float64
+	// entries is about the size of a program.
+	entries float64
 }
 
 // rowCuts is what is known of a row.
@@ -47,7 +49,7 @@ type cut struct {
 }
 
 func newMaster(s *Seeker) *master {
-	m := &master{Seeker: s, rows: make([]rowCuts, len(s.p.Rows)+1), level: 1}
+	m := &master{Seeker: s, rows: make([]rowCuts, len(s.p.Rows)+1), level: 1, entries: float64(len(s.p.Vars))}
 	curved := make([]bool, len(s.p.Vars))
 	for i := range s.p.Defs {
 		d := &s.p.Defs[i]
@@ -55,6 +57,7 @@ func newMaster(s *Seeker) *master {
 		d.EachArg(func(v int32) { curved[d.Var] = curved[d.Var] || curved[v] })
 	}
 	for i := range m.rows {
+		m.entries += float64(len(m.row(i).Terms))
 		m.rows[i].curved = slices.ContainsFunc(m.row(i).Terms, func(t conic.Term) bool { return curved[t.Var] })
 	}
 	return m
@@ -267,15 +270,16 @@ func (g *program) bar() {
 	}
 }
 
+// allowance is the work for one integer program.
+func (m *master) allowance() float64 {
+	const least, perEntry = 3e6, 2e4
+	return m.level * (least + perEntry*m.entries)
+}
+
 // run returns the decisions of a good point of the program, or nil.
 func (g *program) run(ctx context.Context) []float64 {
-	const least, perEntry = 3e6, 2e4
-	entries := len(g.Vars)
-	for _, r := range g.Rows {
-		entries += len(r.Terms)
-	}
-	x, work := g.Master(ctx, &g.Problem, g.level*(least+perEntry*float64(entries)))
-	g.Work += work + float64(100*entries)
+	x, work := g.Master(ctx, &g.Problem, g.allowance())
+	g.Work += work + 100*g.entries
 	if x == nil {
 		g.level *= 1.5
 		return nil

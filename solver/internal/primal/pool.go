@@ -16,6 +16,8 @@ type design struct {
 	x, rates []float64
 	// held marks the decisions that the choices left no room to move.
 	held []bool
+	// unfinished says that the solve ran out of steps.
+	unfinished bool
 	// miss is zero for a feasible design, and otherwise adds up the violations of the rows.
 	cost, miss float64
 	key        uint64

@@ -91,6 +91,7 @@ func New(c Config, starts [][]float64) *Seeker {
 	s.classify()
 	s.master = newMaster(s)
 	s.tactics = []*account{
+		{name: "a longer descent", tactic: resume{s}},
 		{name: "covering the cases", tactic: &cover{Seeker: s}},
 		{name: "a nonlinear dive", tactic: &dive{Seeker: s}},
 		{name: "outer approximation", tactic: &outerApproximation{Seeker: s}},
@@ -99,6 +100,15 @@ func New(c Config, starts [][]float64) *Seeker {
 		{name: "another start", tactic: &multistart{Seeker: s}},
 		{name: "annealing", tactic: &anneal{Seeker: s}},
 		{name: "the pump", tactic: &pump{Seeker: s}},
+	}
+	// The costly tactics start in debt, so that they do not hold up the first points.
+	for _, a := range s.tactics {
+		switch a.tactic.(type) {
+		case *outerApproximation, *dive:
+			a.work = s.master.allowance() / 10
+		case *linearModel, *pump:
+			a.work = s.master.allowance() / 3
+		}
 	}
 	return s
 }
