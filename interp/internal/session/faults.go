@@ -79,3 +79,9 @@ func (s *Session) warnAll(warnings []*model.Error) {
 		s.warn(faultsOf(s.place(nil, &marked))[0])
 	}
 }
+
+// encloses reports whether a place lies within a statement.
+func encloses(stmt lang.Stmt, at lang.Span) bool {
+	whole := stmt.Where()
+	return whole.Source == at.Source && whole.From <= at.From && at.From < whole.To
+}

@@ -76,14 +76,22 @@ func (w *walk) interruption(ctx context.Context) error {
 	return err
 }
 
+// pausing is for the error of a step that leaves nothing half done, so that an interruption in it is like one before it.
+func (w *walk) pausing(ctx context.Context, err error) error {
+	if errors.Is(err, context.Canceled) {
+		return cmp.Or(w.interruption(ctx), err)
+	}
+	return err
+}
+
 func (w *walk) statement(ctx context.Context, stmt lang.Stmt) error {
 	if w.assigns(stmt, w.loops > 0 || w.blocks > 0 && w.mayReplace()) {
 		if err := w.makeFinal(stmt); err != nil {
 			return err
 		}
-		return w.assign(ctx, stmt)
+		return w.pausing(ctx, w.assign(ctx, stmt))
 	}
-	if !w.holdsOrders(stmt) {
+	if !w.needsSteering(stmt) {
 		return w.declare(ctx, stmt)
 	}
 	switch stmt := stmt.(type) {
@@ -109,7 +117,7 @@ func (w *walk) statement(ctx context.Context, stmt lang.Stmt) error {
 	if w.failures > 0 {
 		return nil
 	}
-	return w.command(ctx, stmt)
+	return w.pausing(ctx, w.command(ctx, stmt))
 }
 
 // makeFinal notes that the top-level statement has done what cannot be done again.
@@ -124,7 +132,7 @@ func (w *walk) makeFinal(at lang.Stmt) error {
 func (w *walk) declare(ctx context.Context, stmt lang.Stmt) error {
 	if eval.DataName(stmt) == nil { // data catches up by itself, and only if it must
 		if err := w.catchUp(ctx); err != nil {
-			return err
+			return w.pausing(ctx, err)
 		}
 	}
 	goal, isObjective := stmt.(*lang.Objective)
@@ -257,4 +265,21 @@ func (w *walk) include(ctx context.Context, stmt *lang.Include) error {
 	}
 	defer w.leave()
 	return w.statements(ctx, file.Stmts)
+}
+
+// isOpened reports whether a top-level `if` holds an assignment. It could not be run again, so its statements are logged
+// one by one, and those before a loop follow the params that the loop changes.
+func (s *Session) isOpened(stmt *lang.If) bool {
+	return (&walk{Session: s}).survey(stmt).assigns
+}
+
+func (s *Session) openBranch(ctx context.Context, stmt *lang.If) error {
+	holds, err := s.ev.Holds(ctx, stmt.Cond, true)
+	switch {
+	case err != nil:
+		return err
+	case holds:
+		return s.statements(ctx, stmt.Then)
+	}
+	return s.statements(ctx, stmt.Else)
 }

@@ -84,6 +84,9 @@ func (s *Session) admit(ctx context.Context, en *entry) (err error) {
 	err = s.perform(ctx, en.stmt)
 	if errors.Is(err, errPaused) {
 		ctx = context.WithoutCancel(ctx)
+		if s.atPrompt {
+			s.page().Note("  the rounds so far are kept")
+		}
 	} else if err != nil {
 		kept = !s.atPrompt && s.replaceable(err) == nil
 		return err

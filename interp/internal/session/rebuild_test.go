@@ -71,3 +71,19 @@ func TestOnlyWhatDependsOnAParamIsEvaluatedAgain(t *testing.T) {
 		t.Errorf("the last solve did not start from the one before: %v", x)
 	}
 }
+
+func TestWhatLoopsHaveDoneIsSaved(t *testing.T) {
+	const start = `set P = {"a"}; param gain[P] = 1; set Seen[1..2] = {}; param top = 3; var x[P] in [0, top]; maximize gain @ x; option quiet = true`
+	for _, loop := range []string{
+		`for p in {"b", "c"} { solve; param best = objective; set P = P union {p}; update gain[p] = -best; update Seen[1] = P; param top = top / 7 }`,
+		`while top > 1 { solve; constraint cut: x["a"] <= objective / 2; param top = top - 1 }`,
+	} {
+		p := newPrompt(t)
+		script := p.enter(start, loop, "show script")
+		again := newPrompt(t)
+		again.enter(script)
+		if want, got := p.enter("show model"), again.enter("show model"); got != want {
+			t.Errorf("got\n%s\nwant\n%s\nfrom\n%s", got, want, script)
+		}
+	}
+}

@@ -164,11 +164,7 @@ func blameDependents(err error, causes []lang.Stmt, name string) error {
 	if faults == nil {
 		return err
 	}
-	at := faults[0].Span
-	if slices.ContainsFunc(causes, func(s lang.Stmt) bool {
-		w := s.Where()
-		return w.Source == at.Source && w.From <= at.From && at.From < w.To
-	}) {
+	if slices.ContainsFunc(causes, func(s lang.Stmt) bool { return encloses(s, faults[0].Span) }) {
 		return err
 	}
 	note := lang.Errorf(causes[0], "%s is left as it was, because a statement that depends on it would fail", name)

@@ -246,6 +246,10 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 	switch stmt := list[0].(type) {
 	case *lang.Include:
 		return 1, s.includeAtTop(ctx, stmt)
+	case *lang.If:
+		if s.isOpened(stmt) {
+			return 1, s.openBranch(ctx, stmt)
+		}
 	case *lang.Reset:
 		s.reset()
 		return 1, nil

@@ -51,8 +51,8 @@ func usesItself(stmt lang.Stmt) bool {
 	return false
 }
 
-// holdsOrders reports whether a statement is more than the evaluator can run by itself.
-func (w *walk) holdsOrders(stmt lang.Stmt) bool {
+// needsSteering reports whether a statement is more than the evaluator can run by itself.
+func (w *walk) needsSteering(stmt lang.Stmt) bool {
 	if eval.DefinedName(stmt) != nil {
 		return false
 	}

@@ -33,7 +33,11 @@ func (s *Session) noteFailure(stmt lang.Stmt, err error) {
 	s.failed = true
 	_, isInclude := stmt.(*lang.Include)
 	_, unread := errors.AsType[abandoned](err)
-	if shapesModel(stmt) && (!isInclude || unread) { // an included file notes its own statements
+	// The statements of an included file, and of an `if` that was opened, have been noted one by one.
+	if last := len(s.missing) - 1; last >= 0 && encloses(stmt, s.missing[last].stmt.Where()) {
+		return
+	}
+	if shapesModel(stmt) && (!isInclude || unread) {
 		s.missing = append(slices.Clip(s.missing), missed{stmt, faultsOf(err) == nil})
 	}
 }
