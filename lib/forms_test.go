@@ -192,7 +192,7 @@ func TestFormsAgreeWithBruteForce(t *testing.T) {
 			if strings.Contains(script, ") or (") || strings.Contains(script, "no_overlap") {
 				wanted = 1
 			}
-			r, err := lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1, Solutions: wanted})
+			r, err := lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1, Solutions: wanted, NodeLimit: 100_000})
 			if err != nil {
 				t.Fatalf("seed %d, %s: %v\n%s", seed, using, err, script)
 			}
