@@ -304,21 +304,22 @@ func TestChoicesGrowWithTheLogarithm(t *testing.T) {
 func TestFormsOnContinuousVariables(t *testing.T) {
 	const x = "var x in [0, 9.5]\n"
 	for script, want := range map[string]float64{
-		"minimize 3 * ceil(x / 2) - 2 * x":                                         -4,
-		"x >= 2; minimize floor(x)":                                                2,
-		"x <= 2; maximize ceil(x)":                                                 2,
-		"floor(x) == 3; maximize x":                                                4,
-		"x <= 5; maximize piecewise(x, [0, 5, 5, 9], [0, 1, 7, 8])":                7,
-		"x >= 5; minimize piecewise(x, [0, 5, 5, 9], [0, 1, 7, 8])":                1,
-		"minimize piecewise(x, [0, 0, 9], [0, 5, 14]) - 1.5 * x":                   0,
-		"minimize (x - 5)^2; piecewise(x, [0, 5, 5, 9], [0, 1, 7, 8]) == 0.6":      4,
-		"bool b; maximize if b then log(x - 8) else -x":                            math.Log(1.5),
-		"var y in [0, 9]; complements(x >= 0, y >= 0); minimize (x-1)^2 + (y-2)^2": 1,
+		"minimize 3 * ceil(x / 2) - 2 * x": -4,
+		"x >= 2; minimize floor(x)":        2,
+		"x <= 2; maximize ceil(x)":         2,
+		"var k binary; var y in [0, 1]; x / 12 <= k; x >= 1 or y >= 2; minimize y": 0,
+		"floor(x) == 3; maximize x":                                                                                                  4,
+		"x <= 5; maximize piecewise(x, [0, 5, 5, 9], [0, 1, 7, 8])":                                                                  7,
+		"x >= 5; minimize piecewise(x, [0, 5, 5, 9], [0, 1, 7, 8])":                                                                  1,
+		"minimize piecewise(x, [0, 0, 9], [0, 5, 14]) - 1.5 * x":                                                                     0,
+		"minimize (x - 5)^2; piecewise(x, [0, 5, 5, 9], [0, 1, 7, 8]) == 0.6":                                                        4,
+		"bool b; maximize if b then log(x - 8) else -x":                                                                              math.Log(1.5),
+		"var y in [0, 9]; complements(x >= 0, y >= 0); minimize (x-1)^2 + (y-2)^2":                                                   1,
 		"var w[0..5] >= 0; sum(w) == 1; sos2(w); x == sum(i * w[i] for i in 0..5); x == 2.5; maximize sum(i^2 * w[i] for i in 0..5)": 6.5,
 		"disjunction d[i in 1..2] { case on { x >= 3 * i * d[i].on }; case off[k in {4}] { x >= k * off[k] } }; minimize x":          4,
 	} {
 		for _, using := range []string{"auto", "bigm", "hull", "branch"} {
-			r, err := lib.Solve(t.Context(), loadScript(t, x+script), run.Options{Using: using, Threads: 1})
+			r, err := lib.Solve(t.Context(), loadScript(t, x+script), run.Options{Using: using, Threads: 1, NodeLimit: 100_000})
 			if err != nil || r.Status != conic.Optimal || math.Abs(r.Objective-want) > 5e-5 {
 				t.Errorf("%s using %s: %v, %+v, want %v", script, using, err, r, want)
 			}

@@ -54,7 +54,8 @@ func monotone(c convex.Constraint) bool {
 func (r *relaxer) raise(warm bool, cutoff float64) dense.Outcome {
 	p, x := &r.problem, r.trial
 	for _, v := range p.Vars {
-		if !warm || x[v] < p.Lower[v] {
+		// A variable above a new upper bound starts again, so that its row shows the contradiction.
+		if !warm || x[v] < p.Lower[v] || x[v] > p.Upper[v] {
 			x[v] = p.Lower[v]
 		}
 	}
