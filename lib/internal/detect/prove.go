@@ -25,8 +25,6 @@ type prover struct {
 	scope  *scope
 	interner
 	ratios []ratio
-	// squareRanges remembers quadraticRange, which costs a factorisation.
-	squareRanges map[identity]atom.Interval
 	// rewrites is the length of the chain in hand, and effort what it may still spend.
 	rewrites, effort int
 	// whole is a scratch box that knows nothing of its arguments.

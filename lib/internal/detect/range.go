@@ -9,6 +9,19 @@ import (
 
 // rangeOf encloses the values of e in the current scope, where e is defined.
 func (p *prover) rangeOf(e model.Expr) atom.Interval {
+	const manyCalls = 8
+	if len(e.Calls) < manyCalls {
+		return p.rangeOfTerms(e)
+	}
+	r, known := p.scope.sumRanges[identityOf(e)]
+	if !known {
+		r = p.rangeOfTerms(e)
+		put(&p.scope.sumRanges, identityOf(e), r)
+	}
+	return r
+}
+
+func (p *prover) rangeOfTerms(e model.Expr) atom.Interval {
 	var r atom.Interval
 	for _, t := range e.Linear {
 		r = r.Plus(p.variableRange(t.Var).Scale(t.Coef))
@@ -43,17 +56,8 @@ func identityOf(e model.Expr) identity {
 	return id
 }
 
+// quadraticRange bounds a quadratic by completing its squares.
 func (p *prover) quadraticRange(e model.Expr) atom.Interval {
-	r, known := p.squareRanges[identityOf(e)]
-	if !known {
-		r = p.rangeBySquares(e)
-		put(&p.squareRanges, identityOf(e), r)
-	}
-	return r
-}
-
-// rangeBySquares bounds a quadratic by completing its squares.
-func (p *prover) rangeBySquares(e model.Expr) atom.Interval {
 	for _, side := range []float64{1, -1} {
 		if s, ok := p.asSquares(e.Scale(side), true); ok && s.rest.IsConstant() {
 			return atom.Interval{Lo: s.rest.Const, Hi: math.Inf(1)}.Scale(side)

@@ -28,6 +28,7 @@ type scope struct {
 	// implied are the bounds that curved constraints imply; see prover.impliedBounds.
 	implied map[model.Var]atom.Interval
 
+	sumRanges  map[identity]atom.Interval
 	callRanges map[*model.Call]atom.Interval
 	proofs     map[goal]proof
 }
