@@ -23,9 +23,9 @@ func methods(p *conic.Problem) []method {
 	case !linear(p):
 		return []method{ipm.Solve}
 	case suitsSimplex(p):
-		return []method{briefSimplex, ipm.Solve, simplex.Solve}
+		return []method{solveLinear, simplex.Solve}
 	}
-	return []method{ipm.Solve, simplex.Solve}
+	return []method{interiorToVertex, simplex.Solve}
 }
 
 // semidefiniteMethods orders the two interior-point methods by the work of an iteration. The
@@ -77,21 +77,6 @@ func linear(p *conic.Problem) bool { return len(p.Cones) == 0 && len(p.Quadratic
 func suitsSimplex(p *conic.Problem) bool {
 	const mostPivots = 15000
 	return min(len(p.Rows), len(p.Vars)) <= mostPivots
-}
-
-// briefSimplex gives the simplex method about the work of a quick interior-point solve. What a
-// pivot costs depends on how sparse the inverse of the basis is, which only trying can tell.
-func briefSimplex(ctx context.Context, p *conic.Problem, o conic.Options) conic.Result {
-	return simplex.SolveWithin(ctx, p, o, briefWork(p))
-}
-
-func briefWork(p *conic.Problem) int64 {
-	const leastWork, workPerNonzero = 5e8, 600
-	var nonzeros int64
-	for _, r := range p.Rows {
-		nonzeros += int64(len(r.Terms))
-	}
-	return max(leastWork, workPerNonzero*nonzeros)
 }
 
 // needsNoPresolve reports whether p is large matrix inequalities in free variables and nothing else, or

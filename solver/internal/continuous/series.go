@@ -29,7 +29,7 @@ func SolveInSeries(ctx context.Context, p *conic.Problem, o conic.Options) conic
 	defer o.Series.Leave(last)
 	last.rows = len(p.Rows)
 	if !last.unsuited {
-		if r := last.sequence.Solve(ctx, p, o, briefWork(p)); settled(r) {
+		if r := last.sequence.Solve(ctx, p, o, int64(briefWork(p))); settled(r) {
 			return r
 		}
 		last.unsuited, last.sequence = true, simplex.Sequence{}
