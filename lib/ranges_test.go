@@ -13,6 +13,7 @@ import (
 
 	"github.com/conic-gdp/gdp/interp"
 	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/internal/bounds"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
@@ -164,7 +165,8 @@ func bigCost(m *model.Model, x []float64) float64 {
 			return math.Inf(1)
 		}
 		rounding := 2e-16 * math.Abs(row.Right.Const)
-		if model.Whole(m.Vars, row.Left.Minus(row.Right)) || math.IsInf(size, 0) {
+		// A miss far below that comes from a term such as exp(−900), and is real.
+		if model.Whole(m.Vars, row.Left.Minus(row.Right)) || math.IsInf(size, 0) || math.Abs(float(excess)) < 1e-8*rounding {
 			rounding = 0
 		}
 		if row.Rel != model.AtLeast && excess.Cmp(number(rounding)) > 0 || row.Rel != model.AtMost && excess.Cmp(number(-rounding)) < 0 {
@@ -234,6 +236,9 @@ func TestWideRangesGiveNoFalseProof(t *testing.T) {
 			continue
 		}
 		tried[using]++
+		if result.Status == conic.Unbounded && bounds.Of(m).Range(m.Objective.Expr).Bounded() {
+			t.Errorf("seed %d using %s is WRONG: unbounded, with an objective whose range is not\n%s", seed, using, &w.text)
+		}
 		if result.Status == conic.Optimal || result.Status == conic.Infeasible || result.Status == conic.Unbounded {
 			settled[using]++
 		} else {

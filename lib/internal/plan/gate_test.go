@@ -144,3 +144,35 @@ func TestTheTripwireReadsAResultOrASolution(t *testing.T) {
 		}
 	}
 }
+
+// A state starts at 9e-7 and doubles each step, unless it is damped at a cost. Starting it at zero
+// misses one row by less than the tolerance, and then costs nothing.
+func TestAPointThatLivesOnTheToleranceIsRetracted(t *testing.T) {
+	const steps = 24
+	m := new(model.Model)
+	damping, state := m.NewReal("damping", 0, 1), m.NewReal("state", 0, 100)
+	m.Require("", state.Is(9e-7))
+	for range steps {
+		next := m.NewReal("state", 0, 100)
+		m.Require("", next.Equals(state.Times(damping.Scale(-1).Shift(2))))
+		state = next
+	}
+	m.Require("", state.NoMoreThan(1))
+	m.Minimize(damping.Scale(100))
+	ctx, j, stop, err := begin(t.Context(), m, run.Options{Threads: 1})
+	defer stop()
+	if err == nil {
+		_, err = j.analyse(ctx, false)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	result := j.judge(conic.Result{Status: conic.Optimal, X: make([]float64, len(m.Vars))})
+	if result.Status != conic.Optimal {
+		t.Fatalf("the point should pass the gate, but is %v", result.Status)
+	}
+	j.retractIfOnTolerance(ctx, result)
+	if want := 100 * (2 - math.Pow(9e-7, -1.0/steps)); result.Status != conic.Feasible || math.Abs(result.Objective-want) > 0.01 {
+		t.Errorf("got %v at %g, want feasible at %g", result.Status, result.Objective, want)
+	}
+}

@@ -5,8 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -40,6 +44,32 @@ func (j *job) offTolerance(ctx context.Context, answer conic.Result) (_ conic.Re
 		answer.Status = conic.Feasible
 	}
 	return answer, true
+}
+
+// retractIfOnTolerance does the same for a nonconvex model. If a point uses much of the tolerance, the
+// local solver is started from it. Should that end at a worse optimum, whose multipliers are large
+// enough to account for the difference, the first point owed its value to its violation. That
+// happens where the states of a differential equation are themselves hardly above the tolerance.
+func (j *job) retractIfOnTolerance(ctx context.Context, result *run.Result) {
+	const much, accountedFor = model.Tolerance / 10, 0.01
+	if result.X == nil || result.Violation < much || result.Status == conic.Unbounded || ctx.Err() != nil {
+		return
+	}
+	polished, err := j.runLocal(ctx, nonlinear.Local, j.withHelpers(result.X))
+	if err != nil || polished.X == nil || len(polished.Rates) == 0 {
+		return
+	}
+	point, violation := j.gate(polished.X)
+	before, after := j.cost(result.X), j.cost(point)
+	explained := floats.Norm(polished.Rates, 1)*result.Violation >= accountedFor*(after-before)
+	if violation.Amount >= much || after <= before || conic.RelativeGap(before, after) <= moved || !explained {
+		return
+	}
+	result.X, result.Violation, result.Objective = point, violation.Amount, j.source.Objective.Expr.Value(point)
+	result.Gap = conic.RelativeGap(result.Objective, result.Bound)
+	if result.Status == conic.Optimal {
+		result.Status, result.Reason = conic.Feasible, "the value moves when the tolerance is tightened"
+	}
 }
 
 // noInterior is the reason that goes with a point that offTolerance has taken back.

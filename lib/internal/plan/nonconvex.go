@@ -85,6 +85,14 @@ func (j *job) analyse(ctx context.Context, nativeQuadratic bool) (nonconvex bool
 
 // solveNonconvex solves by the method named, or else by the search with every method's advice.
 func (j *job) solveNonconvex(ctx context.Context) (*run.Result, error) {
+	result, err := j.runNonconvex(ctx)
+	if err == nil {
+		j.retractIfOnTolerance(ctx, result)
+	}
+	return result, err
+}
+
+func (j *job) runNonconvex(ctx context.Context) (*run.Result, error) {
 	if method := j.askedNonconvex(); method != nil {
 		return method.solve(j, ctx)
 	}

@@ -51,8 +51,7 @@ func Find(p *nonlinear.Problem, x, hint []float64) (ray []float64, proved bool) 
 			return scaledToOne(ray), true
 		}
 	}
-	curves := append(poleCurves(p, x), powerCurve(p, x))
-	return nil, slices.ContainsFunc(curves, func(curve []series) bool { return escapes(p, x, curve) })
+	return nil, escapes(p, x, powerCurve(p, x)) || escapesAtAPole(p, x)
 }
 
 func scaledToOne(v []float64) []float64 {
@@ -90,6 +89,11 @@ func powerCurve(p *nonlinear.Problem, x []float64) []series {
 
 // escapes checks a curve of the decisions.
 func escapes(p *nonlinear.Problem, x []float64, curve []series) bool {
+	return escapesThrough(p, x, curve, pole{v: -1})
+}
+
+// escapesThrough checks a curve that has been aimed at a pole.
+func escapesThrough(p *nonlinear.Problem, x []float64, curve []series, goal pole) bool {
 	values, scratch := append(curve, make([]series, len(p.Vars)-len(curve))...), make([]float64, len(p.Vars))
 	for j, v := range p.Vars[:p.Decisions] {
 		own := conic.Row{Terms: []conic.Term{{Var: int32(j), Coef: 1}}, Lower: v.Lo, Upper: v.Hi}
@@ -101,12 +105,25 @@ func escapes(p *nonlinear.Problem, x []float64, curve []series) bool {
 	for i := range p.Defs {
 		if d := &p.Defs[i]; !d.Second {
 			values[d.Var] = define(d, values, scratch)
+			if d.Var == goal.v {
+				values[d.Var] = values[d.Var].settledOn(goal.at)
+			}
 		}
+	}
+	if !staysInDomains(p, x, values) {
+		return false
 	}
 	if cost := affine(p.Cost, values); !(cost.sign() < 0 && cost.order() > 0) {
 		return false
 	}
 	return !slices.ContainsFunc(p.Rows, func(r nonlinear.Row) bool { return r.Exact && p.Chosen(r.When, x) && !holds(r.Row, values) })
+}
+
+// staysInDomains reports whether each root and logarithm in force keeps an argument that is not negative.
+func staysInDomains(p *nonlinear.Problem, x []float64, values []series) bool {
+	return !slices.ContainsFunc(p.Defs, func(d nonlinear.Def) bool {
+		return d.Restricted() && p.Chosen(p.Vars[d.Var].Owner, x) && values[d.A].sign() < 0
+	})
 }
 
 func holds(r conic.Row, values []series) bool {

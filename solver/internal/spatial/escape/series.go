@@ -141,39 +141,6 @@ func (s series) exp() series {
 	return unknown()
 }
 
-// approach is the order at which the slowest argument of a definition nears its limit.
-func approach(d *nonlinear.Def, values []series) float64 {
-	slowest := math.Inf(-1)
-	d.EachArg(func(v int32) {
-		s := values[v]
-		if len(s.terms) > 0 && s.order() == 0 {
-			s.terms = s.terms[1:]
-		}
-		slowest = max(slowest, s.order())
-	})
-	return slowest
-}
-
-// converges reports whether a function with no series of its own has arguments that settle inside its
-// domain. It leaves their limits in scratch.
-func converges(d *nonlinear.Def, values []series, scratch []float64) bool {
-	if d.Op == nonlinear.Pow || d.Op == nonlinear.Log || d.Op == nonlinear.Entropy || d.Op == nonlinear.Abs ||
-		d.Op == nonlinear.Huber && values[d.A].order() < 0 {
-		return false
-	}
-	settled := true
-	d.EachArg(func(v int32) {
-		s := values[v]
-		settled = settled && s.order() <= 0 && s.rest < 0
-		scratch[v] = 0
-		if len(s.terms) > 0 && s.order() == 0 {
-			scratch[v] = s.terms[0].coef
-		}
-	})
-	hasEdge := d.Op == nonlinear.Opaque || d.Op == nonlinear.Smooth && !d.Curve.Domain.Widened(-near).Has(scratch[d.A])
-	return settled && !hasEdge
-}
-
 // define returns the series of a definition.
 func define(d *nonlinear.Def, values []series, scratch []float64) series {
 	fixed := true
@@ -181,8 +148,13 @@ func define(d *nonlinear.Def, values []series, scratch []float64) series {
 		value, ok := values[v].constant()
 		scratch[v], fixed = value, fixed && ok
 	})
-	if value, atPole := tangentAtPole(d, values[d.A]); atPole {
-		return value
+	if d.Unary() && !fixed {
+		if value, atPole := tangentAtPole(d, values[d.A]); atPole {
+			return value
+		}
+		if value, isSmooth := taylor(d, values[d.A]); isSmooth {
+			return value
+		}
 	}
 	switch a := values[d.A]; {
 	case fixed:
@@ -191,8 +163,8 @@ func define(d *nonlinear.Def, values []series, scratch []float64) series {
 		return affine(d.Sum, values)
 	case d.Op == nonlinear.Mul:
 		return a.times(values[d.B])
-	case d.Op != nonlinear.Max && converges(d, values, scratch):
-		return collect([]term{{d.Value(scratch), 0}}, approach(d, values))
+	case d.Op == nonlinear.LogSumExp || d.Op == nonlinear.Opaque:
+		return settled(d, values, scratch)
 	case d.Op == nonlinear.Pow:
 		return a.power(d.P)
 	case d.Op == nonlinear.Log:
