@@ -7,6 +7,7 @@ import (
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/solver/internal/primal"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 	"github.com/conic-gdp/gdp/solver/internal/spatial"
 	"github.com/conic-gdp/gdp/solver/internal/toolbox"
 )
@@ -25,6 +26,9 @@ func Nonconvex(ctx context.Context, q nonlinear.Request) (answer nonlinear.Answe
 		return primal.Descend(ctx, q), nil
 	case nonlinear.Point:
 		return primal.Seek(ctx, q, toolbox.Standard().Explore), nil
+	case nonlinear.Lifted:
+		answer.Result, err = search.Over(ctx, q.Relaxation, q.Options)
+		return answer, err
 	default:
 		return spatial.Solve(ctx, q), nil
 	}

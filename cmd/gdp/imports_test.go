@@ -17,7 +17,7 @@ const modulePath = "github.com/conic-gdp/gdp/"
 // those within it. A package counts as the longest entry that its path starts with.
 var layers = []string{
 	"cmd", "tools", "playground", "repl", "interp", "lang", "examples",
-	"lib", "solver", "internal/search", "internal/nonlinear", "solver/conic", "internal",
+	"lib", "solver", "internal/nonlinear", "solver/conic", "internal",
 }
 
 func layerOf(path string) int {

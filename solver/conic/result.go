@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/race"
 	"github.com/conic-gdp/gdp/internal/series"
 	"github.com/conic-gdp/gdp/internal/tripwire"
 )
@@ -37,6 +38,8 @@ type Options struct {
 	Log io.Writer
 	// Series is for the loops of gdp's scripts: it keeps the basis of one linear problem for the next. It may be nil.
 	Series *series.Memory
+	// Seat is for package lib, which gives turns to several searches of one model. Others leave it nil.
+	Seat *race.Seat
 	// Tripwire is for tests of the solver itself: a feasible point that no step may lose, or nil.
 	Tripwire *tripwire.Wire
 }

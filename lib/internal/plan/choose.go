@@ -20,6 +20,10 @@ const (
 	fewChoices = 24
 	// mostShared is how many variables the disjunctions may share for a subproblem to stay tiny.
 	mostShared = 150
+	// With more variables than mostPlainVariables in no disjunction, or more integers than mostPlainIntegers, subproblems are not tiny.
+	mostPlainVariables, mostPlainIntegers = 300, 40
+	// A model with fewestPrecedences cases of the form x + d ≤ y is a schedule, if they are most of its cases.
+	fewestPrecedences = 60
 	// hullGain is the relative rise in the root bound that pays for the size of the hull.
 	hullGain = 1e-2
 )
@@ -34,6 +38,10 @@ type structure struct {
 	choices float64
 	// shared and private count the variables that stand in several disjunctions, and in one.
 	shared, private int
+	// plainVariables counts those that stand in none, and plainIntegers the integers among them.
+	plainVariables, plainIntegers int
+	// precedences counts the cases that only keep one variable a distance ahead of another.
+	precedences int
 }
 
 func structureOf(m *model.Model) structure {
@@ -46,12 +54,18 @@ func structureOf(m *model.Model) structure {
 		}
 	}
 	var s structure
+	isIndicator := make([]bool, len(m.Vars))
 	m.Walk(func(b *model.Block) {
 		for _, d := range b.Disjunctions {
 			s.disjunctions++
 			s.choices += math.Log2(float64(len(d.Cases)))
 			if slices.ContainsFunc(d.Cases, func(c *model.Case) bool { return weighty[c.Indicator.Var] || onlyFixes(c) }) {
 				s.switches++
+			}
+			for _, c := range d.Cases {
+				if isIndicator[c.Indicator.Var] = true; isPrecedence(c) {
+					s.precedences++
+				}
 			}
 		}
 	})
@@ -66,7 +80,31 @@ func structureOf(m *model.Model) structure {
 			}
 		}
 	}
+	m.Walk(func(b *model.Block) {
+		for _, d := range b.Disjunctions {
+			for _, c := range d.Cases {
+				for _, v := range c.Locals {
+					uses[v]++
+				}
+			}
+		}
+	})
+	for i, v := range m.Vars {
+		if uses[i] == 0 && !isIndicator[i] && v.Lower < v.Upper {
+			s.plainVariables++
+			if v.Discrete() {
+				s.plainIntegers++
+			}
+		}
+	}
 	return s
+}
+
+func isPrecedence(c *model.Case) bool {
+	return len(c.Constraints) > 0 && !slices.ContainsFunc(c.Constraints, func(constraint model.Constraint) bool {
+		row, isRow := constraint.Prop.(model.Compare)
+		return !isRow || len(row.Left.Linear) != 2 || row.Left.Linear[0].Coef != -row.Left.Linear[1].Coef
+	})
 }
 
 func onlyFixes(c *model.Case) bool {
@@ -76,26 +114,46 @@ func onlyFixes(c *model.Case) bool {
 	})
 }
 
-// firstChoice returns the method with which auto starts, and why.
-func (j *job) firstChoice(ctx context.Context) (reform.Method, string) {
+// choice is how auto solves a model with disjunctions.
+type choice struct {
+	// second gets turns beside first if the search lasts. It is empty where it could not do better.
+	first, second reform.Method
+	why           string
+}
+
+// choose decides from the whole model: its disjunctions, its plain rows and integers, and its root bounds.
+func (j *job) choose(ctx context.Context) choice {
 	const tiny = "so each subproblem is small and needs no copies of variables"
 	s := structureOf(j.found.Model)
-	var why string
-	method := reform.Hull
+	c := choice{first: reform.Hull, second: reform.Whole}
+	whole := func(why string, args ...any) choice {
+		return choice{reform.Whole, reform.Hull, fmt.Sprintf(why, args...)}
+	}
 	switch {
+	case s.precedences >= fewestPrecedences && s.precedences >= s.disjunctions && j.found.Cones() == "":
+		c = whole("%d of the cases are precedences, for which longest paths say as much as a linear program", s.precedences)
+		c.second = ""
+		return c
 	case s.switches >= fewestSwitches && float64(s.switches) >= switchShare*float64(s.disjunctions):
-		why = fmt.Sprintf("%d of the %d disjunctions switch something on or off, and for those the hull is nearly exact", s.switches, s.disjunctions)
+		c.why = fmt.Sprintf("%d of the %d disjunctions switch something on or off, and for those the hull is nearly exact", s.switches, s.disjunctions)
+	case s.plainVariables > mostPlainVariables || s.plainIntegers > max(mostPlainIntegers, 2*s.disjunctions):
+		c.why = fmt.Sprintf("%d variables, %d of them integers, stand in no disjunction and want the linear program and its cuts",
+			s.plainVariables, s.plainIntegers)
+		c.second = ""
 	case s.choices <= fewChoices:
-		return reform.Whole, "the choices are few, " + tiny
+		return whole("the choices are few, " + tiny)
 	case s.shared > 0 && s.shared <= mostShared && s.private <= s.disjunctions:
-		return reform.Whole, fmt.Sprintf("the %d disjunctions constrain the same %d variables, %s", s.disjunctions, s.shared, tiny)
+		return whole("the %d disjunctions constrain the same %d variables, "+tiny, s.disjunctions, s.shared)
 	default:
-		method, why = j.betterFlatMethod(ctx)
+		c.first, c.why = j.betterFlatMethod(ctx)
 	}
-	if _, err := j.form(ctx, j.ownRoute(method).Options); err != nil {
-		return reform.Whole, "some variable has no bound, and only branch needs none"
+	switch form, err := j.form(ctx, j.ownRoute(c.first).Options); {
+	case err != nil, len(form.Disjunctions) == len(j.found.Model.Disjunctions):
+		return choice{first: reform.Whole, why: "some variable has no bound, and only branch needs none"}
+	case len(form.Disjunctions) > 0:
+		c.why += fmt.Sprintf("; %d of the disjunctions stay whole", len(form.Disjunctions))
 	}
-	return method, why
+	return c
 }
 
 // betterFlatMethod compares the root bounds of the hull and of big-M.
@@ -118,12 +176,4 @@ func (j *job) rootBound(ctx context.Context, method reform.Method) float64 {
 		return math.Inf(-1)
 	}
 	return relaxed.Bound
-}
-
-// rivalOf returns the method of the other kind.
-func rivalOf(method reform.Method) reform.Method {
-	if method == reform.Whole {
-		return reform.Hull
-	}
-	return reform.Whole
 }

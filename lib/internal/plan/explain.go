@@ -67,9 +67,11 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 	case s.Disjunctions > 0 && asked:
 		line("plan", "%s, as asked", r.name())
 	case s.Disjunctions > 0:
-		method, why := j.firstChoice(ctx)
-		line("plan", "%s: %s", j.ownRoute(method).name(), why)
-		line("", "if progress is poor, %s gets a trial", rivalOf(method))
+		plan := j.choose(ctx)
+		line("plan", "%s: %s", j.ownRoute(plan.first).name(), plan.why)
+		if plan.second != "" {
+			line("", "if the search lasts, %s gets turns beside it", plan.second)
+		}
 	case s.Discrete > 0:
 		line("plan", "branch and cut on the integers, with the dual simplex method")
 	default:

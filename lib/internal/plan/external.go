@@ -94,7 +94,7 @@ func (j *job) handover(ctx context.Context) (form handover, err error) {
 	}
 	needsEpsilon := j.wantsEpsilon() || j.found.Nonconvex > 0
 	if !asked && !needsEpsilon {
-		if method, _ := j.firstChoice(ctx); method != reform.Hull {
+		if j.choose(ctx).first != reform.Hull {
 			form.Model, err = j.form(ctx, reform.Options{Method: reform.BigM})
 			if err == nil {
 				form.method = string(reform.BigM)

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/conic-gdp/gdp/internal/poll"
+	"github.com/conic-gdp/gdp/internal/race"
 	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/face"
@@ -45,6 +46,9 @@ type job struct {
 	change *units.Change
 	// absolute has the gate refuse a point that passes only because its numbers are large.
 	absolute bool
+	// seat and contest are set while the job is one rival of a race.
+	seat    *race.Seat
+	contest *contest
 	// ledger, if set, keeps the best point that has passed the gate.
 	ledger *ledger
 	// wire, if set, holds a feasible point of the source that no step may lose.

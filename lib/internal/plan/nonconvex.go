@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/conic-gdp/gdp/lib/internal/detect"
@@ -21,20 +22,18 @@ type nonconvexMethod struct {
 	// relaxation returns a convex model, in the sense of the source, whose optimum bounds the
 	// source's. It may keep integers and disjunctions. It serves `relax`, `show` and `write`.
 	relaxation func(j *job, ctx context.Context) (restated, error)
-	// advise, if set, is the method's say in auto: it adds to the guidance of the search.
-	advise func(j *job, ctx context.Context, g *guidance) error
 	// describe, if set, returns the model's class in the method's terms, such as "signomial", or
 	// nothing if the method does not apply, and lines for `explain`.
 	describe func(j *job, ctx context.Context) (class string, lines []string)
 }
 
-// nonconvexMethods lists the methods in the order in which auto hears them.
+// nonconvexMethods lists the methods in the order in which `explain` describes them.
 func nonconvexMethods() []nonconvexMethod {
 	return []nonconvexMethod{
 		{word: wordFactorable, solve: (*job).solveFactorable, relaxation: (*job).factorableRelaxation, describe: (*job).describeFactorable},
 		{word: wordLocal, solve: (*job).solveLocal},
 		{word: wordECP, solve: solveInSequence(wordECP), relaxation: signomialRelaxation(wordECP), describe: (*job).describeIfAsked},
-		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), advise: (*job).adviseSignomial, describe: (*job).describeSignomial},
+		{word: wordSECP, solve: (*job).solveInLogarithms, relaxation: signomialRelaxation(wordSECP), describe: (*job).describeSignomial},
 		{word: wordSequential, solve: solveInSequence(wordSequential), relaxation: signomialRelaxation(wordSequential), describe: (*job).describeIfAsked},
 		{word: wordRPT, solve: (*job).solveRPT, relaxation: (*job).rptRelaxation, describe: (*job).describeRPT},
 	}
@@ -47,6 +46,8 @@ type restated struct {
 	*model.Model
 	// back maps a point to one of j.logical. Nil means that those are the first variables.
 	back func(x []float64) []float64
+	// forth maps the other way, where a search needs that.
+	forth func(x []float64) []float64
 	// warnings tell where a relaxation is not what was asked for.
 	warnings []*model.Error
 }
@@ -56,6 +57,13 @@ func (r restated) point(x []float64) []float64 {
 		return x
 	}
 	return r.back(x)
+}
+
+func (r restated) image(x []float64) []float64 {
+	if r.forth == nil {
+		return x
+	}
+	return r.forth(x)
 }
 
 // askedNonconvex returns the method for nonconvex models that the options name, or nil.
@@ -83,7 +91,7 @@ func (j *job) analyse(ctx context.Context, nativeQuadratic bool) (nonconvex bool
 	return true, err
 }
 
-// solveNonconvex solves by the method named, or else by the search with every method's advice.
+// solveNonconvex solves by the method named, or else by a race of those that apply.
 func (j *job) solveNonconvex(ctx context.Context) (*run.Result, error) {
 	result, err := j.runNonconvex(ctx)
 	if err == nil {
@@ -97,22 +105,17 @@ func (j *job) runNonconvex(ctx context.Context) (*run.Result, error) {
 		return method.solve(j, ctx)
 	}
 	settled, starts := j.solveWithoutSearch(ctx)
-	g := guidance{settled: settled}
-	for _, method := range nonconvexMethods() {
-		if method.advise == nil || g.settled != nil {
-			continue
-		}
-		if err := method.advise(j, ctx, &g); err != nil {
-			return nil, err
-		}
+	if settled != nil {
+		return settled, nil
 	}
-	if g.settled != nil {
-		return g.settled, nil
+	ranges := &rootRanges{cutoff: math.Inf(1)}
+	written := rival{speaks: true, solve: func(j *job, ctx context.Context) (*run.Result, error) {
+		return j.search(ctx, guidance{starts: starts, ranges: ranges})
+	}}
+	if program := j.worthLogarithms(ctx); program != nil {
+		return j.raceSignomial(ctx, program, written, ranges)
 	}
-	if g.restated.Model == nil {
-		g.starts = append(g.starts, starts...)
-	}
-	return j.searchBesideRPT(ctx, g)
+	return j.race(ctx, written, j.rptRival(ranges, 0))
 }
 
 // convexified returns a job on the relaxation that the options name, the factorable one by default.

@@ -18,24 +18,20 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// guidance is what the methods bring to the search of a nonconvex model.
+// firstDelay is the least work that the first search of a nonconvex model has to itself.
+const firstDelay = 4e6
+
+// guidance steers one search of a nonconvex model.
 type guidance struct {
-	// settled, if set, is the answer, and there is no search.
-	settled *run.Result
 	// restated, if it has a model, is searched in place of j.logical. It has the same sense and
 	// the same objective at corresponding points, and need not be convex.
 	restated restated
 	// starts are points of the searched model to polish. They need not be feasible.
 	starts [][]float64
-	// plugins get turns while the search lasts. They speak of the searched model's variables and
-	// of costs, which are objective values times lower.Sign.
-	plugins []nonlinear.Plugin
-	// budget, if positive, ends the search with NodeLimit after about that many operations.
-	budget float64
+	// ranges, if set, receives what the root proves.
+	ranges *rootRanges
 	// method names the search in its result, if that is not the factorable one.
 	method string
-	// words name the methods that have added something.
-	words []string
 }
 
 func (j *job) solveFactorable(ctx context.Context) (*run.Result, error) {
@@ -57,12 +53,19 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 	if err != nil {
 		return nil, err
 	}
-	words := append([]string{cmp.Or(g.method, wordFactorable)}, g.words...)
+	words := []string{cmp.Or(g.method, wordFactorable)}
 	if flattened != "" {
 		words = slices.Insert(words, 0, flattened)
 	}
 	j.logf("Model: %s; method: %s", class(j.found), strings.Join(words, " + "))
-	q := nonlinear.Request{Problem: p, Goal: goal, Options: j.solverOptions(), Starts: g.starts, Plugins: g.plugins, Budget: g.budget}
+	q := nonlinear.Request{Problem: p, Goal: goal, Options: j.solverOptions(), Starts: g.starts}
+	if j.seat != nil {
+		j.seat.In = func(x []float64) []float64 { return padded(p.Decisions)(g.restated.image(x)) }
+		j.seat.Out = func(x []float64) []float64 { return g.restated.point(x)[:len(j.logical.Vars)] }
+	}
+	if g.ranges != nil {
+		q.Narrowed = func(box []nonlinear.Interval, cutoff float64) { *g.ranges = rootRanges{box, cutoff} }
+	}
 	if slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.HasStart }) {
 		q.Starts = append(slices.Clip(q.Starts), startOf(m))
 	}

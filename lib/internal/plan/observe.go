@@ -24,7 +24,7 @@ func (j *job) solverGap() float64 {
 
 // solverOptions passes on the job's limits, and has the solver report in the user's terms.
 func (j *job) solverOptions() conic.Options {
-	o := conic.Options{Gap: j.solverGap(), NodeLimit: j.NodeLimit, Threads: j.Threads, Log: j.Log}
+	o := conic.Options{Gap: j.solverGap(), NodeLimit: j.NodeLimit, Threads: j.Threads, Log: j.Log, Seat: j.seat}
 	if j.Progress != nil {
 		o.Progress = func(p conic.Progress) {
 			best, bound := j.value(p.Best), j.value(p.Bound)

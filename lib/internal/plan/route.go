@@ -15,8 +15,6 @@ type route struct {
 	reform.Options
 	// outer solves the reformulation by logic-based outer approximation.
 	outer bool
-	// trial marks a short try, which the user does not watch.
-	trial bool
 }
 
 const (
@@ -52,9 +50,10 @@ func (j *job) askedRoute() (r route, asked bool, err error) {
 	return r, r.Method != "", nil
 }
 
-// ownRoute is a method as auto takes it: a flat form gets every perspective that there is.
+// ownRoute is a method as auto takes it: a flat form gets every perspective that there is, and leaves
+// whole the disjunctions that lack bounds.
 func (j *job) ownRoute(method reform.Method) route {
-	return route{Options: reform.Options{Method: method, Perspectives: method != reform.Whole && reform.HasPerspectives(j.found.Model)}}
+	return route{Options: reform.Options{Method: method, WholeIfUnbounded: true, Perspectives: method != reform.Whole && reform.HasPerspectives(j.found.Model)}}
 }
 
 // name is the route in the words of `using`.

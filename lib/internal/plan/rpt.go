@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/race"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/internal/rpt"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
@@ -82,26 +84,73 @@ func (j *job) rptRelaxation(ctx context.Context) (restated, error) {
 }
 
 func (j *job) solveRPT(ctx context.Context) (*run.Result, error) {
-	p, o, err := j.rptProblem(ctx, j.logical, false)
+	return j.race(ctx, rival{solve: func(j *job, ctx context.Context) (*run.Result, error) {
+		return j.searchRPT(ctx, &rootRanges{cutoff: math.Inf(1)}, math.Inf(1))
+	}})
+}
+
+// rootRanges is what the root of the factorable search has proved of the variables, for a best point below a cutoff.
+type rootRanges struct {
+	box    []nonlinear.Interval
+	cutoff float64
+}
+
+const (
+	// rewritingWork is what the rewriting for RPT costs, for each coefficient of the model.
+	rewritingWork = 3000
+	// rptPatience is the work in which RPT must pass the bound at which the first search gave up. That must
+	// where variables have no bounds, and products may need none.
+	rptPatience = 1e9
+)
+
+// rptRival is RPT beside another search. It starts once that has done about the work of the rewriting,
+// or a given delay, within the ranges found by then.
+func (j *job) rptRival(ranges *rootRanges, delay float64) rival {
+	delay = max(delay, rewritingWork*float64(size(j.found.Model).Nonzeros+len(j.logical.Vars)), firstDelay)
+	return rival{
+		Entrant: race.Entrant{Delay: delay, Patience: rptPatience},
+		solve:   func(j *job, ctx context.Context) (*run.Result, error) { return j.searchRPT(ctx, ranges, rptPatience) },
+	}
+}
+
+// searchRPT searches the lightest form of the model within some ranges, and enters any other in the race.
+func (j *job) searchRPT(ctx context.Context, ranges *rootRanges, patience float64) (*run.Result, error) {
+	m, cutoff := *j.logical, ranges.cutoff
+	m.Vars = slices.Clone(m.Vars)
+	for i := range min(len(ranges.box), len(m.Vars)) {
+		v := &m.Vars[i]
+		v.Lower, v.Upper = max(v.Lower, ranges.box[i].Lo), min(v.Upper, ranges.box[i].Hi)
+	}
+	p, o, err := j.rptProblem(ctx, &m, ranges.box != nil)
 	if err != nil {
 		return nil, err
 	}
-	j.shareProgress()
+	p.Source = j.logical
+	forms := p.Forms(o)
+	for _, form := range forms[1:] {
+		j.enter(rival{Entrant: race.Entrant{Patience: patience}, solve: func(j *job, ctx context.Context) (*run.Result, error) {
+			return j.searchForm(ctx, form, o, cutoff)
+		}})
+	}
+	return j.searchForm(ctx, forms[0], o, cutoff)
+}
+
+// searchForm searches one form, which holds the points below a cutoff.
+func (j *job) searchForm(ctx context.Context, form *rpt.Problem, o rpt.Options, cutoff float64) (*run.Result, error) {
+	var tree []conic.Node
 	task := j.rptTask(o)
-	task.Traced = j.Trace != nil
-	task.Solver.Tripwire = j.logicalWire(ctx)
-	race, err := p.Start(ctx, task)
+	task.Solver.Tripwire = j.logicalWire(ctx).Below(cutoff)
+	if j.Trace != nil {
+		task.Solver.Trace = func(n conic.Node) { tree = append(tree, n) }
+	}
+	answer, err := form.Search(ctx, task)
 	if err != nil {
 		return nil, err
 	}
-	race.Finish(math.Inf(1), 0)
-	answer, err := race.Stop()
-	if err != nil {
-		return nil, err
-	}
-	for _, n := range answer.Trace {
+	for _, n := range tree {
 		j.tracer(answer.Model)(n)
 	}
+	answer.Bound = min(answer.Bound, cutoff)
 	return j.rptResult(answer), nil
 }
 

@@ -73,7 +73,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 	}
 	gate := &acceptance{job: j}
 	options.Accept = gate.accept
-	if j.Trace != nil && !r.trial {
+	if j.Trace != nil {
 		options.Trace = j.tracer(form)
 	}
 	var answer conic.Result
@@ -81,7 +81,11 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 		answer, _, err = outerApproximation(ctx, form, options)
 	} else {
 		p := lower.Problem(form)
-		options.Tripwire, options.Known = j.conicWire(ctx, p), j.warmPoint(ctx, p)
+		options.Tripwire, options.Start = j.conicWire(ctx, p), startOf(j.source)
+		if j.seat != nil {
+			j.seat.In = padded(len(p.Vars))
+			j.seat.Out = func(x []float64) []float64 { return x[:len(j.found.Model.Vars)] }
+		}
 		answer, err = solver.Solve(ctx, p, options)
 	}
 	if err != nil {

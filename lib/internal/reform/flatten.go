@@ -2,6 +2,7 @@ package reform
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -34,6 +35,8 @@ type Options struct {
 	Perspectives bool
 	// SolveForBounds allows conic solves to find the bounds that propagation does not.
 	SolveForBounds bool
+	// WholeIfUnbounded keeps a disjunction whole, instead of failing, if it lacks a bound that its method needs.
+	WholeIfUnbounded bool
 	// Annotate names the new variables and says of each row where it came from.
 	Annotate bool
 }
@@ -70,7 +73,7 @@ func Apply(ctx context.Context, m *model.Model, o Options) (*model.Model, error)
 		if f.methodOf(d, o.Method) == Whole && len(d.Cases) > 0 {
 			f.Disjunctions = append(f.Disjunctions, d)
 		} else {
-			f.disjunction(d, top.scale, top)
+			f.flattenOrKeep(d, top)
 		}
 	}
 	if f.err == nil && o.Cuts {
@@ -80,6 +83,17 @@ func Apply(ctx context.Context, m *model.Model, o Options) (*model.Model, error)
 		f.err = ctx.Err()
 	}
 	return &f.Model, f.err
+}
+
+// flattenOrKeep rewrites an outermost disjunction. If that fails for want of a bound, and the options and
+// the disjunction leave the method open, it takes the rewriting back.
+func (f *flattener) flattenOrKeep(d *model.Disjunction, top *frame) {
+	vars, constraints, failed := len(f.Vars), len(f.Constraints), f.err != nil
+	f.disjunction(d, top.scale, top)
+	if _, lacksBound := errors.AsType[*model.Error](f.err); lacksBound && !failed && f.WholeIfUnbounded && f.methodOf(d, "") == "" {
+		f.Vars, f.spans, f.Constraints, f.err = f.Vars[:vars], f.spans[:vars], f.Constraints[:constraints], nil
+		f.Disjunctions = append(f.Disjunctions, d)
+	}
 }
 
 // flattener adds to its draft the rows that stand for disjunctions.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/model"
 )
 
@@ -19,7 +19,7 @@ const (
 )
 
 // branch splits a region: on a case that the point chooses, on a fractional integer, or else where the relaxation gains most by U ≠ xx'.
-func (t *tree) branch(ctx context.Context, n *node, r *region, at *point) {
+func (t *tree) branch(ctx context.Context, n nonlinear.Node, r *region, at *point) {
 	for _, c := range t.cases {
 		if v := c.Indicator.Var; !r.fixes(v) && len(c.Constraints) > 0 && (at == nil || c.Indicator.Expr().Value(at.x) > 0.5) {
 			t.split(n, r, v, 0.5)
@@ -111,7 +111,7 @@ func (r *region) splitPoint(v model.Var, x float64) float64 {
 }
 
 // branchBlindly halves the widest range, for want of a point that says better.
-func (t *tree) branchBlindly(n *node, r *region) {
+func (t *tree) branchBlindly(n nonlinear.Node, r *region) {
 	v, widest := model.Var(-1), 0.0
 	for i := range r.lower {
 		// Open ranges take turns.
@@ -138,7 +138,7 @@ func (t *tree) branchBlindly(n *node, r *region) {
 	}
 }
 
-func (t *tree) split(n *node, r *region, v model.Var, at float64) {
+func (t *tree) split(n nonlinear.Node, r *region, v model.Var, at float64) {
 	below, above := *r, *r
 	below.upper, above.lower = slices.Clone(r.upper), slices.Clone(r.lower)
 	below.upper[v], above.lower[v] = at, at
@@ -149,6 +149,6 @@ func (t *tree) split(n *node, r *region, v model.Var, at float64) {
 	below.wire = r.wire.Branch(int32(v), math.Inf(-1), below.upper[v])
 	above.wire = r.wire.Branch(int32(v), above.lower[v], math.Inf(1))
 	for _, child := range []region{above, below} {
-		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: int32(v), Lower: child.lower[v], Upper: child.upper[v]})
+		n.Split(child, int32(v), child.lower[v], child.upper[v])
 	}
 }

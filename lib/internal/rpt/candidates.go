@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -119,7 +120,7 @@ func (t *tree) measure(x []float64) trial {
 }
 
 // findPoints tries the candidates of a relaxation's point, which may be nil, and improves the best.
-func (t *tree) findPoints(ctx context.Context, n *node, r *region, o outcome) {
+func (t *tree) findPoints(ctx context.Context, n nonlinear.Node, r *region, o outcome) {
 	var candidates []candidate
 	at := o.at
 	if at == nil {
@@ -128,7 +129,7 @@ func (t *tree) findPoints(ctx context.Context, n *node, r *region, o outcome) {
 			x[v] = min(max(0, r.lower[v]), r.upper[v])
 		}
 		candidates = []candidate{{x: x}}
-	} else if candidates = append(t.columnCandidates(r, at), candidate{x: at.x}); n.Depth == 0 {
+	} else if candidates = append(t.columnCandidates(r, at), candidate{x: at.x}); n.Depth() == 0 {
 		candidates = append(candidates, t.eigenCandidates(at)...)
 	}
 	trials := make([]trial, len(candidates))
@@ -142,19 +143,19 @@ func (t *tree) findPoints(ctx context.Context, n *node, r *region, o outcome) {
 	trials = slices.CompactFunc(trials, func(a, b trial) bool { return conic.RelativeGap(a.merit(), b.merit()) < model.Tolerance })
 	starts := t.starts(n, trials[0], o.lifting.size)
 	for _, start := range trials[:min(starts, len(trials))] {
-		if !n.Hopeless() {
+		if !n.CutOff() {
 			t.improve(ctx, n, start)
 		}
 	}
 	for range min(o.lifting.size/sizePerStart, rootStarts) {
-		if len(t.Corners) > 0 && n.BestPoint() != nil && n.Depth > 0 && !n.Hopeless() {
+		if len(t.Corners) > 0 && n.BestPoint() != nil && n.Depth() > 0 && !n.CutOff() {
 			t.tryNeighbour(ctx, n)
 		}
 	}
 }
 
 // tryNeighbour climbs from the best point with another piece in one maximum. The pieces take turns.
-func (t *tree) tryNeighbour(ctx context.Context, n *node) {
+func (t *tree) tryNeighbour(ctx context.Context, n nonlinear.Node) {
 	turn, x := int(t.neighbours.Add(1)), t.completed(n.BestPoint())
 	pieces := t.Corners[turn%len(t.Corners)]
 	for _, v := range pieces {
@@ -167,10 +168,10 @@ func (t *tree) tryNeighbour(ctx context.Context, n *node) {
 }
 
 // starts tells how many candidates to improve, given the best of them and the size of the relaxation.
-func (t *tree) starts(n *node, first trial, size int) int {
+func (t *tree) starts(n nonlinear.Node, first trial, size int) int {
 	starts, count, alone := 0, n.Count(), !t.Assisted || n.BestPoint() == nil
 	switch {
-	case n.Depth == 0 && n.BestPoint() == nil:
+	case n.Depth() == 0 && n.BestPoint() == nil:
 		starts = rootStarts
 	case first.merit() < n.Cutoff(), alone && count <= eagerNodes, count >= eagerNodes && count&(count-1) == 0:
 		starts = 1
@@ -183,12 +184,12 @@ func (t *tree) starts(n *node, first trial, size int) int {
 }
 
 // improve offers a point, and the local optimum that it leads to.
-func (t *tree) improve(ctx context.Context, n *node, start trial) {
+func (t *tree) improve(ctx context.Context, n nonlinear.Node, start trial) {
 	offer := func(p trial) bool {
 		if p.feasible() {
 			n.Offer(p.x, p.cost)
 		}
-		return n.Hopeless()
+		return n.CutOff()
 	}
 	if offer(start) {
 		return

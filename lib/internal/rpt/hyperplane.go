@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/bilinear"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -24,8 +24,8 @@ const adaptationDepth = 4
 //
 // The paper's problem (11) asks for the widest margin. The principal axis of the candidates
 // gives the widest in the mean square, with no integer program to solve.
-func (t *tree) splitByHyperplane(ctx context.Context, n *node, r *region, at *point) bool {
-	if n.Depth%adaptationDepth == adaptationDepth-1 {
+func (t *tree) splitByHyperplane(ctx context.Context, n nonlinear.Node, r *region, at *point) bool {
+	if n.Depth()%adaptationDepth == adaptationDepth-1 {
 		return false
 	}
 	candidates := t.columnCandidates(r, at)
@@ -52,7 +52,7 @@ func (t *tree) splitByHyperplane(ctx context.Context, n *node, r *region, at *po
 		if r.wire != nil && !(plane.Entries[0].Value(r.wire.Point()) >= 0) {
 			child.wire = nil
 		}
-		n.Branch(search.Child[region]{State: child, Bound: n.Bound(), Var: -1})
+		n.Split(child, -1, 0, 0)
 	}
 	return true
 }

@@ -6,10 +6,11 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/conic-gdp/gdp/internal/search"
+	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/internal/rpt/product"
 	"github.com/conic-gdp/gdp/lib/model"
+	"github.com/conic-gdp/gdp/solver"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
@@ -24,8 +25,8 @@ const (
 	rootRounds, nodeRounds = 8, 3
 	// mostBlindNodes limits the nodes that are split although nothing bounds their cost.
 	mostBlindNodes = 60
-	// openBytes is the memory for open nodes. Each holds a box, and about productBytes of products.
-	openBytes, productBytes = 64 << 20, 8 << 10
+	// An open node holds a box, and about productBytes of products.
+	productBytes = 8 << 10
 )
 
 // Task is one search. Its points are in the source's variables, and its costs are the source's
@@ -33,8 +34,6 @@ const (
 type Task struct {
 	Options
 	Solver conic.Options
-	// Traced asks for Answer.Trace.
-	Traced bool
 	// Polish returns a feasible local optimum near a point, or nil. It must be safe for concurrent use.
 	Polish func(ctx context.Context, start []float64) []float64
 }
@@ -44,20 +43,15 @@ type Answer struct {
 	conic.Result
 	// Model is the program that was searched, and Root the last relaxation of its root, or nil.
 	Model, Root *model.Model
-	// Trace holds the nodes of the search, if the task asks for them.
-	Trace []conic.Node
 	// Unbounded names a variable that has no bound, if that is why the gap stayed open.
 	Unbounded string
 }
-
-type node = search.Node[region]
 
 // tree is what the threads of a search share.
 type tree struct {
 	*space
 	source *model.Model
 	task   Task
-	runner *runner
 	// small says that all products together are few. The root sets it, and rootModel.
 	small     bool
 	rootModel *model.Model
@@ -67,18 +61,53 @@ type tree struct {
 	culprit atomic.Pointer[string]
 }
 
-// search finds and proves the optimum by branch and bound.
-func (t *tree) search(ctx context.Context) (Answer, error) {
-	result, err := search.Run(ctx, search.Task[region]{
-		Options: t.task.Solver, Plunge: 0.01, MaxOpen: max(1000, openBytes/(productBytes+16*len(t.lower))),
-		NewWorker: func(int) search.Worker[region] { return t },
-	})
-	answer := Answer{Result: result, Model: t.flat, Root: t.rootModel}
+// Forms lists the ways to lift a problem that are worth a search, the lightest first.
+func (p *Problem) Forms(o Options) []*Problem {
+	if o.Exhaustive || o.SDP != nil || o.Hyperplanes {
+		return []*Problem{p}
+	}
+	light := p.Spectral()
+	if light == nil {
+		light = p.Separable()
+	}
+	if light == nil {
+		return []*Problem{p}
+	}
+	return []*Problem{{Source: p.Source, Program: light, Flat: light.Model}, p}
+}
+
+// Search finds and proves the optimum by the solver's tree search, with the lifted problem as its relaxation.
+// The task must have a seat in a race.
+func (p *Problem) Search(ctx context.Context, task Task) (Answer, error) {
+	s, err := p.open(task.Options)
+	if err != nil {
+		return Answer{}, err
+	}
+	t := &tree{space: s, source: p.Source, task: task}
+	task.Solver.Seat.Expect(t.firstShare())
+	found, err := solver.Nonconvex(ctx, nonlinear.Request{Goal: nonlinear.Lifted, Relaxation: t, Options: task.Solver})
+	answer := Answer{Result: found.Result, Model: t.flat, Root: t.rootModel}
 	if name := t.culprit.Load(); name != nil {
 		answer.Unbounded = *name
 	}
 	return answer, err
 }
+
+// firstShare is the work that a search deserves, beside another's 1, before it has a bound. A light form
+// exists only where the structure favours it, and secants usually bound the slopes of smooth functions as well.
+func (t *tree) firstShare() float64 {
+	const light, smooth, usual = 12, 0.5, 3
+	switch {
+	case t.Sparse:
+		return light
+	case slices.Contains(t.roles, slope):
+		return smooth
+	}
+	return usual
+}
+
+// NodeBytes implements nonlinear.Relaxation.
+func (t *tree) NodeBytes() int { return productBytes + 16*len(t.lower) }
 
 func (t *tree) cost(x []float64) float64 {
 	return lower.Sign(t.source) * t.source.Objective.Expr.Value(x)
@@ -116,10 +145,10 @@ func (t *tree) room(bound, best float64) float64 {
 }
 
 // Expand bounds a node and splits it.
-func (t *tree) Expand(ctx context.Context, n *node) {
-	r := n.State
+func (t *tree) Expand(ctx context.Context, n nonlinear.Node, part nonlinear.Region) {
+	r, _ := part.(region)
 	var possible bool
-	if n.Depth == 0 {
+	if n.Depth() == 0 {
 		r, possible = t.root(ctx, n)
 		r.wire = t.rootWire()
 	} else {
@@ -134,32 +163,31 @@ func (t *tree) Expand(ctx context.Context, n *node) {
 		return
 	}
 	var o outcome
-	if n.Depth == 0 && t.suitsSemidefinite() {
+	if n.Depth() == 0 && t.suitsSemidefinite() {
 		o = t.trySemidefinite(ctx, n, &r)
 	} else {
 		o = t.bound(ctx, n, &r)
 	}
 	o = t.separate(ctx, n, &r, o)
-	if n.Depth == 0 {
+	if n.Depth() == 0 {
 		t.rootModel = &o.lifting.out
 	}
-	if !n.Hopeless() && ctx.Err() == nil {
+	if !n.CutOff() && ctx.Err() == nil {
 		open := t.openWholes(&r)
 		o.reduceRanges(&r, t.room(o.bound, n.Best()))
 		r.wire = r.wire.Below(n.Best())
 		r.checkRanges("the penalties of rpt")
 		if open > 0 && t.openWholes(&r) == 0 {
-			n.Branch(search.Child[region]{State: r, Bound: n.Bound(), Var: -1})
+			n.Split(r, -1, 0, 0)
 			return
 		}
 		t.branch(ctx, n, &r, o.at)
 	}
 }
 
-func (t *tree) root(ctx context.Context, n *node) (region, bool) {
+func (t *tree) root(ctx context.Context, n nonlinear.Node) (region, bool) {
 	declared, _ := t.rootRegion(ctx, false)
-	t.runner.await(ctx, workPerCoefficient*float64(t.widen(&declared))/2)
-	if t.runner.spend(ctx, n, 0); ctx.Err() != nil {
+	if n.Spend(workPerCoefficient * float64(t.widen(&declared)) / 4); ctx.Err() != nil {
 		return declared, true
 	}
 	r, possible := t.rootRegion(ctx, true)
@@ -183,20 +211,21 @@ func (t *tree) root(ctx context.Context, n *node) (region, bool) {
 
 // bound solves a region's relaxation and looks for points near its optimum. If the solve
 // fails, a relaxation with more products, or with fewer, has a try.
-func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
+func (t *tree) bound(ctx context.Context, n nonlinear.Node, r *region) outcome {
 	if best := n.BestPoint(); best != nil {
 		r.anchor = t.completed(best)
 	}
 	l := t.lift(r, false)
 	work := l.work()
-	if t.runner.spend(ctx, n, work); ctx.Err() != nil {
+	// Half of the work is told first, so that a costly solve waits for its turn.
+	if n.Spend(work / 2); ctx.Err() != nil {
 		return outcome{bound: math.Inf(-1), lifting: l}
 	}
 	t.checkProducts(r)
 	o := l.solve(ctx, r)
-	t.runner.charge(work * o.overrun)
 	n.Raise(t.sourceCost(o.bound))
-	if o.at == nil && !n.Hopeless() && ctx.Err() == nil {
+	defer n.Spend(work * (0.5 + o.overrun))
+	if o.at == nil && !n.CutOff() && ctx.Err() == nil {
 		other := *r
 		if other.cuts, other.semidefinite = nil, false; o.unbounded {
 			other.cuts, _ = t.remainingProducts(r, mostExhaustive/10)
@@ -207,10 +236,9 @@ func (t *tree) bound(ctx context.Context, n *node, r *region) outcome {
 		}
 	}
 	r.wire.Bound("the relaxation of rpt", n.Bound())
-	if !n.Hopeless() {
+	if !n.CutOff() {
 		t.findPoints(ctx, n, r, o)
 	}
-	n.Pulse()
 	return o
 }
 
@@ -225,7 +253,7 @@ func paid(before, after, best float64) bool {
 
 // trySemidefinite bounds the root with and without U ⪰ xx', and keeps that if it pays.
 // Where it is cheap it goes first, since it may leave no gap.
-func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region) outcome {
+func (t *tree) trySemidefinite(ctx context.Context, n nonlinear.Node, r *region) outcome {
 	var with, without outcome
 	order := []bool{false, true}
 	if len(t.lifted) <= cheapOrder || slices.ContainsFunc(t.items, func(f item) bool { return f.Kind != product.Linear }) {
@@ -233,7 +261,7 @@ func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region) outcome 
 	}
 	for _, r.semidefinite = range order {
 		o := t.bound(ctx, n, r)
-		if n.Hopeless() {
+		if n.CutOff() {
 			return o
 		}
 		if r.semidefinite {
@@ -252,12 +280,12 @@ func (t *tree) trySemidefinite(ctx context.Context, n *node, r *region) outcome 
 
 // separate adds the violated products and drops the idle ones, for as long as that pays. Once it
 // does not, the violated products go to the children with no solve of their own.
-func (t *tree) separate(ctx context.Context, n *node, r *region, o outcome) outcome {
+func (t *tree) separate(ctx context.Context, n nonlinear.Node, r *region, o outcome) outcome {
 	rounds := nodeRounds
-	if n.Depth == 0 {
+	if n.Depth() == 0 {
 		rounds = rootRounds
 	}
-	for round := 0; o.at != nil && !n.Hopeless(); round++ {
+	for round := 0; o.at != nil && !n.CutOff(); round++ {
 		more := t.violatedProducts(ctx, r, o.at, !t.small, max(smallSize, o.lifting.size/2))
 		if r.cuts = slices.Concat(o.active, more); len(more) == 0 || !r.separating || round == rounds {
 			break
@@ -266,7 +294,7 @@ func (t *tree) separate(ctx context.Context, n *node, r *region, o outcome) outc
 		if next := t.bound(ctx, n, r); next.at != nil {
 			o = next
 		}
-		if n.Depth == 0 {
+		if n.Depth() == 0 {
 			n.Logf("rpt: %d violated products take the bound from %.8g to %.8g", len(more), before, n.Bound())
 		}
 		r.separating = paid(before, n.Bound(), n.Best())

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/logic"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 // negligible is the relative price below which a choice is as good as met.
@@ -22,7 +22,7 @@ func (w *worker) decide(ctx context.Context) (again bool) {
 	}
 	w.gather()
 	w.survey()
-	if w.complete(ctx); w.node.Hopeless() {
+	if w.complete(ctx); w.node.CutOff() {
 		return false
 	}
 	pressing := slices.IndexFunc(w.candidates, func(c candidate) bool {
@@ -59,7 +59,7 @@ func (w *worker) finish(ctx context.Context) {
 		w.branchOnInteger(v, w.x[v])
 		return
 	}
-	if w.solveLeaf(ctx); w.node.Hopeless() || !math.IsInf(w.relaxedCost(), 1) {
+	if w.solveLeaf(ctx); w.node.CutOff() || !math.IsInf(w.relaxedCost(), 1) {
 		return
 	}
 	for _, v := range w.model.Integers {

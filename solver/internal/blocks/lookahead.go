@@ -77,7 +77,7 @@ func (w *worker) branchOnChoice(ctx context.Context, candidates []candidate) (ag
 			return w.logic.Set(w.model.Cases[w.probes[0].index].Lit)
 		}
 		if len(w.best) == 0 && w.pinned() {
-			if w.lift(ctx); w.node.Hopeless() {
+			if w.lift(ctx); w.node.CutOff() {
 				return false
 			}
 		}

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/logic"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 const (
@@ -56,21 +56,46 @@ func (w *worker) explore(ctx context.Context) {
 		}
 		s := w.helper()
 		s.kept = w.keep(s.kept, best)
-		r, _ := search.Run(ctx, search.Task[state]{
-			Options: conic.Options{NodeLimit: visitNodes}, Ceiling: w.node.Cutoff(), HasCeiling: true, Plunge: search.DepthFirst,
-			NewWorker: func(int) search.Worker[state] { return s },
-		})
+		r := w.searchKept(ctx, s, visitNodes)
 		if w.freedom *= freedomStep; r.Status == conic.NodeLimit {
 			w.freedom /= freedomStep * freedomStep
 		}
 		w.freedom = min(w.freedom, 1)
-		if r.X != nil {
-			w.node.Offer(r.X, r.Objective)
-		}
 		if w.misses++; w.node.Best() < cost {
 			w.misses = 0
 		}
 		w.wait += int(1+r.Nodes) * w.misses * w.misses / (evenMisses * evenMisses)
+	}
+}
+
+// searchKept has a helper search below its kept literals for some nodes, and offers what it finds.
+func (w *worker) searchKept(ctx context.Context, s *worker, nodes int64) conic.Result {
+	r, _ := search.Run(ctx, search.Task[state]{
+		Options: conic.Options{NodeLimit: nodes}, Ceiling: w.node.Cutoff(), HasCeiling: true, Plunge: search.DepthFirst,
+		NewWorker: func(int) search.Worker[state] { return s },
+	})
+	if r.X != nil {
+		w.node.Offer(r.X, r.Objective)
+	}
+	return r
+}
+
+// completeStart searches for a first point with the Booleans at their guesses. A guess that the earlier ones rule out is passed over.
+func (w *worker) completeStart(ctx context.Context) {
+	const startNodes = 200
+	var guesses []logic.Lit
+	for v, value := range w.start {
+		if l := w.model.Lit[v]; l != logic.True && (value == 0 || value == 1) {
+			guesses = append(guesses, l+logic.Lit(1-value))
+		}
+	}
+	if w.start = nil; guesses == nil {
+		return
+	}
+	s := w.helper()
+	if s.enterRoot() {
+		s.kept = slices.DeleteFunc(guesses, func(l logic.Lit) bool { return !s.logic.Try(l) })
+		w.searchKept(ctx, s, startNodes)
 	}
 }
 

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/box"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/logic"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 // state is a node: its parent as that was when it branched, and one more decision.
@@ -98,6 +98,9 @@ func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
 		n.Raise(math.Inf(1))
 		return
 	}
+	if n.Depth == 0 && !w.bare && !w.scouting {
+		w.completeStart(ctx)
+	}
 	if w.bare && n.Depth == 0 {
 		w.followGuide()
 	} else if n.Depth == 0 && !w.scouting && len(w.scope) >= manyChoices && n.BestPoint() == nil {
@@ -105,6 +108,19 @@ func (w *worker) Expand(ctx context.Context, n *search.Node[state]) {
 	}
 	for w.sync(ctx) && ctx.Err() == nil && w.decide(ctx) {
 	}
+	w.work += nodeWork + caseWork*float64(len(w.model.Cases))
+	if !w.scouting {
+		w.yield()
+	}
+}
+
+// yield tells the search of the work that the worker and its helper have done.
+func (w *worker) yield() {
+	if w.scout != nil {
+		w.work, w.scout.work = w.work+w.scout.work, 0
+	}
+	w.node.Spend(w.work)
+	w.work = 0
 }
 
 // enter makes a node the one in hand. It reports false if the logic rules it out.
@@ -196,7 +212,7 @@ func (w *worker) sync(ctx context.Context) bool {
 	w.readTrail()
 	w.ahead = w.dollBound(-1)
 	w.node.Raise(w.solveStale(ctx, w.node.Cutoff()))
-	return !w.node.Hopeless()
+	return !w.node.CutOff()
 }
 
 // propagate rules out the cases that the logic forbids, or that leave no point in the box which

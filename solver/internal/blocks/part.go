@@ -94,6 +94,14 @@ func (m *memo) store(e memoEntry) {
 
 const blockSolvers = 4
 
+// What things count as in operations: a node and each case that it views, a solve and each entry of its
+// dense matrices, and an iteration of the sparse solver with each of its variables and constraints.
+const (
+	nodeWork, caseWork           = 1000, 20
+	solveWork, entryWork         = 500, 10
+	sparseWork, sparseWorkPerRow = 5000, 300
+)
+
 // relaxer solves blocks, densely if it can.
 type relaxer struct {
 	model    *reduce.Model
@@ -108,6 +116,8 @@ type relaxer struct {
 	duals   []dense.Multiplier
 	// solves counts all solves, and fallbacks those that the dense solver gave up.
 	solves, fallbacks int64
+	// work is the operations that the search has not been told of.
+	work float64
 }
 
 // extend returns the part that has the given key: from, with more cases and under the present
@@ -119,6 +129,7 @@ func (r *relaxer) extend(ctx context.Context, block int32, from *part, k key, cu
 	r.pose(block, from, added...)
 	r.solves++
 	out, least := r.solve(ctx, block, from, cutoff)
+	r.work += solveWork + entryWork*float64(len(r.problem.Vars)*(len(r.problem.Vars)+len(r.problem.Constraints)))
 	e := memoEntry{key: k, bound: max(out.Bound, from.bound)}
 	if out.Status == dense.Failed || out.Status == dense.Optimal && (e.bound < cutoff || r.memo.limit > 0) {
 		e.part = &part{
@@ -189,6 +200,7 @@ func (r *relaxer) fallBack(ctx context.Context, out dense.Outcome) dense.Outcome
 		b.Minimise(f)
 	}
 	result := continuous.Solve(ctx, &b.Problem, conic.Options{})
+	r.work += float64(result.Iterations+1) * (sparseWork + sparseWorkPerRow*float64(len(p.Vars)+len(p.Constraints)))
 	if result.Status == conic.Infeasible {
 		return dense.Outcome{Status: dense.Infeasible, Bound: math.Inf(1)}
 	}

@@ -16,11 +16,11 @@ import (
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/poll"
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/box"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/reduce"
 	"github.com/conic-gdp/gdp/solver/internal/blocks/symmetry"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 const (
@@ -50,6 +50,8 @@ type plan struct {
 	// costed lists the outermost choices that have a case whose cost varies.
 	costed []int32
 	dolls
+	// start holds the guesses for the variables, until a search has tried them.
+	start   []float64
 	workers []*worker
 	abandon context.CancelCauseFunc
 }
@@ -94,7 +96,7 @@ func (pl *plan) report(log io.Writer) (steps int64) {
 
 func newPlan(ctx context.Context, p *conic.Problem, group *symmetry.Group, opt conic.Options) *plan {
 	m := reduce.New(ctx, group.Problem)
-	pl := &plan{given: p, symmetry: group, reduced: m, rows: box.New(m), workers: make([]*worker, max(opt.Threads, 1))}
+	pl := &plan{given: p, symmetry: group, reduced: m, rows: box.New(m), start: opt.Start, workers: make([]*worker, max(opt.Threads, 1))}
 	pl.priced = slices.ContainsFunc(m.LitCost[2:], func(cost float64) bool { return cost != 0 })
 	for i := range m.Cases {
 		pl.caseKeys = append(pl.caseKeys, newKey(caseTag, uint64(i)))

@@ -38,7 +38,7 @@ func (t *tally) spent() bool { return t.options.NodeLimit > 0 && t.nodes >= t.op
 
 // aside returns the options for a search of another problem, of at most the given length.
 func (t *tally) aside(nodes int64) conic.Options {
-	opt := conic.Options{Threads: t.options.Threads, Gap: t.options.Gap, NodeLimit: nodes}
+	opt := conic.Options{Threads: t.options.Threads, Gap: t.options.Gap, NodeLimit: nodes, Seat: t.options.Seat.Aside()}
 	if t.options.NodeLimit > 0 {
 		opt.NodeLimit = min(nodes, t.options.NodeLimit-t.nodes)
 	}

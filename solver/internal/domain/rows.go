@@ -16,6 +16,8 @@ const (
 	fixingWidth = 1e-11
 	// largestBound keeps derived bounds where they are of use and integers are exact.
 	largestBound = 1e12
+	// A term below −vastTerm counts as having no least value: it would only take the digits of the others.
+	vastTerm = 1e15
 	// largestRunning is the size from which a term would take the digits of a running sum.
 	largestRunning = 1e9
 )
@@ -159,7 +161,7 @@ func (d *Domain) visitRow(k int32) bool {
 	open := -1 // the one term with no least value
 	for at, t := range q.terms {
 		part := t.weight * d.Least[t.side]
-		if part < -math.MaxFloat64 {
+		if part < -vastTerm {
 			if open >= 0 {
 				return true
 			}

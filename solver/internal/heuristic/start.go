@@ -2,6 +2,7 @@ package heuristic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/solver/internal/mip"
 )
@@ -14,7 +15,7 @@ type start struct{ w *mip.Worker }
 // Start completes the user's guesses for the integers into a point. A guess that the earlier ones
 // rule out is passed over, and the integers with no guess are searched.
 func Start(w *mip.Worker) mip.Finder {
-	if w.Options.Start == nil {
+	if !slices.ContainsFunc(w.Options.Start, func(v float64) bool { return !math.IsNaN(v) }) {
 		return nil
 	}
 	return start{w}

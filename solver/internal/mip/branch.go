@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 const (
@@ -38,6 +38,11 @@ func SplitInteger(j int32, value, floor float64) Split {
 		Var: j, At: [2]float64{floor, floor + 1}, Promise: [2]float64{value - floor, floor + 1 - value},
 		Bound: [2]float64{math.Inf(-1), math.Inf(-1)}, First: Up,
 	}
+}
+
+// SplitRange parts a continuous variable at a value.
+func SplitRange(j int32, at float64) Split {
+	return Split{Var: j, At: [2]float64{at, at}, Bound: [2]float64{math.Inf(-1), math.Inf(-1)}}
 }
 
 // SplitCase parts a node by an indicator that is whole at the optimum, the chosen way first.
@@ -154,7 +159,7 @@ func (w *Worker) noteBranch() {
 	// A range that gains more than this many times its promise has been lucky.
 	const mostRangeRate = 2
 	s := &w.Node.State
-	whole := w.Box.Integer[s.change.Var()]
+	_, whole := slices.BinarySearch(w.Model.Integers, s.change.Var())
 	result := Outcome{Gain: -1, Closed: w.Status == CutOff || w.Status == Empty}
 	switch gain := max(w.Objective-s.objective, 0); {
 	case !(s.promise > 0):

@@ -24,6 +24,9 @@ type rootCosts struct {
 // eachPrice visits the open integers that have a reduced cost.
 func (w *Worker) eachPrice(visit func(priced)) {
 	costs, bound := w.LP.ReducedCosts(), w.LP.DualBound()
+	if w.Model.Terms != nil {
+		bound = min(bound, w.Proof.Bound)
+	}
 	for _, j := range w.Model.Integers {
 		if math.Abs(costs[j]) < leastReducedCost || w.Box.Fixed(j) {
 			continue

@@ -146,5 +146,9 @@ func writeAccounts(log io.Writer, workers []*Worker) {
 	_ = table.Flush() // a log that cannot be written has nowhere to say so
 }
 
-// Yield lets the observers and any other search hear from a node that takes long.
-func (w *Worker) Yield() { w.Node.Pulse() }
+// Yield tells the search of the work so far. Another search of the model may then have a turn, and lower the cutoff.
+func (w *Worker) Yield() {
+	w.chargeBox()
+	w.Node.Spend(w.Work - w.reported)
+	w.reported = w.Work
+}

@@ -25,6 +25,8 @@ type LP struct {
 	local, nonzeros int
 	// pool keeps the costly cuts that have left, the latest last.
 	pool []*cut
+	// pinned is a cut that stays however slack it is, or nil.
+	pinned *cut
 
 	drop    []bool
 	rows    []conic.Row
@@ -104,7 +106,7 @@ func (r *LP) Purge(patience int32) {
 	if patience > 0 {
 		least += r.NumRows() / 10
 	}
-	r.remove(least, func(k int) bool { return r.idle[k] >= patience && !r.tight(k) })
+	r.remove(least, func(k int) bool { return r.idle[k] >= patience && !r.tight(k) && r.cuts[k] != r.pinned })
 }
 
 // remove drops the unwanted cuts, if there are at least so many.

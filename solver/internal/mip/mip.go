@@ -12,9 +12,10 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 const (
@@ -22,6 +23,8 @@ const (
 	openMemory = 120 << 20
 	// soloNodes are expanded before other threads are worth their copies of the relaxation.
 	soloNodes = 30
+	// With nonlinear terms nodes are smaller, and a dive strays further to keep its cuts.
+	termSoloNodes, termPlunge = 200, 0.5
 )
 
 // Toolbox lists what a search works with.
@@ -50,11 +53,17 @@ type Search struct {
 	// it, and hold only its decisions.
 	Exact   *nonlinear.Problem
 	Options conic.Options
+	// Starts are first guesses for a nonlinear problem, with NaN where there is none.
+	Starts [][]float64
+	// Ceiling, if not nil, confines the search to the points that cost less.
+	Ceiling *float64
+	// Narrowed, if set, is told each range of a given variable that the root proves for a best point below a cutoff.
+	Narrowed func(j int32, to interval.Interval, cutoff float64)
 
 	// width is the number of variables in a point.
 	width int
-	// within is the neighbourhood, if this is the search of one.
-	within *neighbourhood
+	// within is the part of another search's model that this one searches for points alone, or nil.
+	within *form
 	// allowance, if positive, is the work after which the nodes are given up on.
 	allowance float64
 	// unbounded is set once a node's convex relaxation has proved unbounded.
@@ -64,6 +73,7 @@ type Search struct {
 	workers []*Worker
 	// template is the root's worker as it left the root, for other threads to copy.
 	template *Worker
+	givenUp  givenUp
 }
 
 // Run searches until the gap is closed or a limit is met.
@@ -72,11 +82,11 @@ func (s *Search) Run(ctx context.Context) conic.Result {
 		NewWorker: s.newWorker, Options: s.Options, Solo: soloNodes, MaxOpen: max(1000, openMemory/nodeBytes(s.Given)),
 		Ceiling: math.Inf(1), HasCeiling: true,
 	}
-	if s.within != nil {
-		task.Ceiling = s.within.ceiling
+	if s.Ceiling != nil {
+		task.Ceiling = *s.Ceiling
 	}
 	if s.Exact != nil {
-		s.width = s.Exact.Decisions
+		s.width, task.Plunge, task.Solo = s.Exact.Decisions, termPlunge, termSoloNodes
 	} else {
 		task.Cost = func(x []float64) float64 {
 			return Cost(&conic.Problem{Vars: s.Given.Vars[:s.width], Offset: s.Given.Offset}, x)

@@ -2,6 +2,9 @@ package mip
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -82,6 +85,15 @@ func (m *Model) countLocks() {
 	}
 }
 
+// RestoreRay maps a direction from x to the given problem.
+func (m *Model) RestoreRay(x, ray []float64) []float64 {
+	ahead := slices.Clone(x)
+	floats.Add(ahead, ray)
+	direction := m.Restore(ahead)
+	floats.Sub(direction, m.Restore(x))
+	return direction
+}
+
 // FromGiven returns the values that a point of the given problem has for the model's variables,
 // with NaN for those that it lacks.
 func (m *Model) FromGiven(x []float64) []float64 {
@@ -96,13 +108,7 @@ func (m *Model) FromGiven(x []float64) []float64 {
 
 // CostStep returns the step of the objective, or 0.
 func CostStep(vars []conic.Variable) float64 {
-	var terms []conic.Term
-	for j, v := range vars {
-		if v.Cost != 0 {
-			terms = append(terms, conic.Term{Var: int32(j), Coef: v.Cost})
-		}
-	}
-	return commonStep(vars, terms)
+	return commonStep(vars, costTerms(vars))
 }
 
 // commonStep returns the greatest common divisor of the coefficients if the terms are all on

@@ -8,13 +8,6 @@ import (
 	"github.com/conic-gdp/gdp/solver/internal/domain"
 )
 
-// neighbourhood is a part of another search's model, searched for points alone.
-type neighbourhood struct {
-	form form
-	// ceiling is the cost to beat.
-	ceiling float64
-}
-
 // Limits bound the search of a neighbourhood.
 type Limits struct {
 	Nodes int64
@@ -27,8 +20,8 @@ type Limits struct {
 func (w *Worker) SearchWithin(box *domain.Domain, limits Limits) (complete bool) {
 	inner := &Search{
 		Toolbox: w.Toolbox, Given: w.Given, Exact: w.Exact, width: w.width,
-		Options:   conic.Options{NodeLimit: limits.Nodes, Gap: w.Options.Gap},
-		within:    &neighbourhood{form: w.narrowed(box, nil), ceiling: w.Node.Cutoff()},
+		Options: conic.Options{NodeLimit: limits.Nodes, Gap: w.Options.Gap},
+		within:  new(w.narrowed(box, nil)), Ceiling: new(w.Node.Cutoff()),
 		allowance: max(limits.Work, math.SmallestNonzeroFloat64),
 	}
 	r := inner.Run(w.Ctx)

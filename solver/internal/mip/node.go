@@ -20,7 +20,7 @@ func (w *Worker) again() {
 // It reports whether the node is still open.
 func (w *Worker) improve() bool {
 	for searched := false; w.Open(); w.again() {
-		if w.runHeuristics(AfterRelaxation); !w.Open() {
+		if w.SeekPoints(); !w.Open() {
 			break
 		}
 		if w.tighten() {
@@ -57,9 +57,10 @@ func (w *Worker) tighten() bool {
 // enforce takes an open node to its end: closed, branched or given up on.
 func (w *Worker) enforce() {
 	for w.Open() && w.firstAction() == SolveAgain {
-		w.again()
-		for w.Open() && w.tighten() {
-			w.again()
+		for w.again(); w.Open(); w.again() {
+			if w.SeekPoints(); !w.Open() || !w.tighten() {
+				break
+			}
 		}
 	}
 }

@@ -147,6 +147,7 @@ func (w *Worker) Narrow(changes ...domain.Change) bool {
 func (w *Worker) settleRoot() bool {
 	for _, c := range w.Box.Since(0, nil) {
 		j := c.Var()
+		w.publishRange(j)
 		if (w.Box.Integer[j] || w.Model.Fine != nil && w.Model.Fine[j]) && !w.Global.Apply(c) {
 			return false
 		}

@@ -2,9 +2,6 @@ package mip
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -67,11 +64,7 @@ func (w *Worker) OfferGiven(x []float64, tolerance float64) bool {
 func (w *Worker) OfferRay(x, ray []float64) {
 	var direction []float64
 	if ray != nil {
-		ahead := slices.Clone(x)
-		floats.Add(ahead, ray)
-		direction = w.Model.Restore(ahead)
-		floats.Sub(direction, w.Model.Restore(x))
-		direction = direction[:w.width]
+		direction = w.Model.RestoreRay(x, ray)[:w.width]
 	}
 	if point, cost, violation := w.Judge(w.Model.Restore(x)); violation <= LastTolerance && !w.Nested() {
 		w.Node.Unbounded(point[:w.width], cost, direction)

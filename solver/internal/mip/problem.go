@@ -27,6 +27,8 @@ type Terms struct {
 	nonlinear.Problem
 	// Needed gives the sides on which each variable's definition must come to hold.
 	Needed nonlinear.Sides
+	// Wanted lists more variables whose ranges matter, and which the presolve must therefore keep.
+	Wanted []int32
 }
 
 // FromConic returns p with its choices written as cases and rows.

@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
-	"github.com/conic-gdp/gdp/internal/tripwire"
-	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
@@ -30,17 +28,26 @@ type Solution struct {
 	Objective float64
 	// Fractional lists the integers that are not whole at X.
 	Fractional []int32
+	// Proof is kept up to date only for a model with nonlinear terms.
+	Proof Proof
 }
 
 const (
 	// WholeTolerance is how far from whole an integer may be and not be branched on.
 	WholeTolerance = 1e-6
-	// usualFeasibility is the simplex method's tolerance, unless a handler asks for a finer one.
-	usualFeasibility = 1e-7
+	// The simplex method's tolerance, without nonlinear terms and with them, unless a handler asks for a finer one.
+	usualFeasibility, termFeasibility = 1e-7, 1e-8
 	// CutPatience is how many solves a slack cut stays for.
 	CutPatience = 2
 	tiny        = 1e-9
 )
+
+func (w *Worker) feasibility() float64 {
+	if w.Model.Terms != nil {
+		return termFeasibility
+	}
+	return usualFeasibility
+}
 
 // Relax solves the relaxation of the node in hand and raises its bound.
 func (w *Worker) Relax(care Care) {
@@ -53,7 +60,7 @@ func (w *Worker) Relax(care Care) {
 // Approximate solves the linear program over the box, and again after each round of cuts that a
 // handler demands. It returns a proved bound on the box.
 func (w *Worker) Approximate(care Care) (bound float64) {
-	defer w.LP.SetTolerance(usualFeasibility)
+	defer w.LP.SetTolerance(w.feasibility())
 	bound = math.Inf(-1)
 	round, start := Round{Care: care, Gain: math.Inf(1)}, w.Work
 	for {
@@ -74,9 +81,7 @@ func (w *Worker) Approximate(care Care) (bound float64) {
 		if tolerance == NoCuts || !w.Separate(tolerance) {
 			return bound
 		}
-		if round.Number++; w.Node.Depth == 0 {
-			w.Node.Pulse()
-		}
+		round.Number++
 	}
 }
 
@@ -90,83 +95,90 @@ func (w *Worker) Separate(tolerance float64) bool {
 	return w.Admit()
 }
 
-// Scope says where a cut holds, and what becomes of it once it is slack.
-type Scope uint8
-
-// The scopes.
-const (
-	Pooled   Scope = iota // everywhere; it is hard to find, so it is kept
-	Anywhere              // everywhere; it is cheap to find again
-	InBox                 // only within the present box
-)
-
-// AddCuts keeps rows for the linear program until Admit.
-func (w *Worker) AddCuts(scope Scope, rows ...conic.Row) {
-	if scope == InBox && w.Box.Level() == 0 {
-		scope = Anywhere
-	}
-	wire := w.Box.Wire.Below(w.Node.Cutoff())
-	if scope == InBox {
-		wire = w.Wire()
-	}
-	for _, row := range rows {
-		tripwire.Row(wire, "a cut", row.Terms, row.Lower, row.Upper)
-		w.fresh = append(w.fresh, &cut{Row: row, scope: scope})
-	}
-}
-
-// Admit moves the waiting cuts into the linear program, and reports whether there were any.
-func (w *Worker) Admit() bool {
-	if len(w.fresh) == 0 {
-		return false
-	}
-	w.LP.Purge(CutPatience)
-	w.LP.insert(w.fresh)
-	w.Work += cutWork * float64(len(w.fresh))
-	w.fresh = w.fresh[:0]
-	return true
-}
-
 // SolveLP solves the linear program as it stands, and returns a proved bound on the box.
 func (w *Worker) SolveLP() (bound float64) {
+	bound = w.optimise()
+	if w.Status == Unbounded && w.Model.Terms != nil {
+		bound = w.cutRays()
+	}
+	w.Yield()
+	if w.aiming {
+		return bound
+	}
+	bound = w.Model.BoundFrom(bound)
+	w.Wire().Bound("the linear program", bound)
+	return bound
+}
+
+// optimise runs the simplex method once, and returns a proved bound on its objective.
+func (w *Worker) optimise() (bound float64) {
 	status := w.RunSimplex(0)
+	if bound = w.ProvedBound(status); w.Model.Terms != nil && status == simplex.Cutoff && bound < w.Cutoff() {
+		status = w.runSimplex(0, math.Inf(1))
+		bound = w.ProvedBound(status)
+	}
 	w.Fractional = w.Fractional[:0]
-	switch status {
-	case simplex.Optimal:
+	switch {
+	case status == simplex.Optimal:
 		w.LP.age()
 		w.Status, w.Objective = Solved, w.LP.Objective()
 		w.Look(w.LP.X())
-	case simplex.Infeasible:
+	case status == simplex.Infeasible && math.IsInf(bound, 1):
 		w.Status = Empty
-	case simplex.Cutoff:
+		w.LearnFromLP(status)
+	case status == simplex.Cutoff:
 		w.Status, w.Objective = CutOff, w.LP.Objective()
-	case simplex.Unbounded:
+		w.LearnFromLP(status)
+	case status == simplex.Unbounded:
 		w.Status = Unbounded
 		w.Look(w.LP.X())
-		return math.Inf(-1)
 	default:
 		if w.Status = Failed; status != simplex.Stopped {
 			w.Node.Logf("the linear program at depth %d ended as %v", w.Node.Depth, status)
 		}
-		return math.Inf(-1)
-	}
-	bound = w.Model.BoundFrom(w.LP.DualBound())
-	w.Wire().Bound("the linear program", bound)
-	if w.Status != Solved {
-		w.LearnFromLP(status)
 	}
 	return bound
+}
+
+// ProvedBound is the bound on the linear program's objective after a run of the simplex method that ended so.
+// Nonlinear terms bring ranges that the method cannot hold, so with them the proof is made again on the box itself.
+func (w *Worker) ProvedBound(status simplex.Status) float64 {
+	switch {
+	case status == simplex.Failed, status == simplex.Stopped, status == simplex.Unbounded:
+		return math.Inf(-1)
+	case w.Model.Terms == nil:
+		return w.LP.DualBound()
+	case status != simplex.Infeasible:
+		w.proveBound()
+		return w.Proof.Bound
+	}
+	if w.proveEmpty(); w.Proof.Bound > 0 {
+		return math.Inf(1)
+	}
+	return math.Inf(-1)
 }
 
 // RunSimplex brings the linear program's bounds up to date and optimises, within a limit of
 // iterations if that is positive.
 func (w *Worker) RunSimplex(limit int) simplex.Status {
+	cutoff := w.Cutoff()
+	switch {
+	case w.aiming:
+		cutoff = math.Inf(1)
+	case w.Model.Terms != nil:
+		// The proof on the box gives a little away.
+		cutoff += tiny * (1 + math.Abs(cutoff))
+	}
+	return w.runSimplex(limit, cutoff)
+}
+
+func (w *Worker) runSimplex(limit int, cutoff float64) simplex.Status {
 	w.SyncLP()
 	defer w.ChargeLP(w.LP.Meter())
 	if limit > 0 {
-		return w.LP.Solve(w.Ctx, limit, w.Cutoff())
+		return w.LP.Solve(w.Ctx, limit, cutoff)
 	}
-	return w.LP.Prove(w.Ctx, w.Cutoff())
+	return w.LP.Prove(w.Ctx, cutoff)
 }
 
 // Look takes x as the relaxation's optimum and finds its fractional integers.

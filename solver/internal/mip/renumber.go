@@ -54,7 +54,7 @@ func (to renumbering) definition(d nonlinear.Def) nonlinear.Def {
 
 // definitions rewrites all of t that names variables. Its tables by variable are left out.
 func (to renumbering) definitions(t *Terms) *Terms {
-	out := &Terms{Problem: nonlinear.Problem{Defs: mapped(t.Defs, to.definition), Cost: to.affine(t.Cost)}}
+	out := &Terms{Problem: nonlinear.Problem{Defs: mapped(t.Defs, to.definition), Cost: to.affine(t.Cost)}, Wanted: mapped(t.Wanted, to)}
 	out.Rows = mapped(t.Rows, func(r nonlinear.Row) nonlinear.Row {
 		r.Row = to.row(r.Row)
 		return r

@@ -20,7 +20,7 @@ const (
 func (w *Worker) expandRoot() {
 	f := givenForm(w.Given, w.Options.Tripwire)
 	if w.Nested() {
-		f = w.within.form
+		f = *w.within
 	}
 	for restarts := 0; ; restarts++ {
 		if !w.prepare(f) {
@@ -67,7 +67,17 @@ func (w *Worker) prepare(f form) bool {
 	w.Pass = 0
 	w.Charge(w.Account("presolve"), start)
 	w.Node.Logf("presolved: %d variables, %d integers, %d rows, %d cones", len(m.Vars), len(m.Integers), len(m.Rows), len(m.Cones))
+	for j := range m.Vars {
+		w.publishRange(int32(j))
+	}
 	return w.Narrow()
+}
+
+// publishRange tells the caller of the search what the root knows of a variable.
+func (w *Worker) publishRange(j int32) {
+	if column := w.Model.Columns[j]; w.Narrowed != nil && w.Node.Depth == 0 && column >= 0 {
+		w.Narrowed(column, w.Box.Box[j], w.Node.Cutoff())
+	}
 }
 
 // LogRoot tells how the root stands after a stage of its solve.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 // Worker expands nodes on one thread. Its exported parts are what handlers and heuristics see.
@@ -21,7 +21,9 @@ type Worker struct {
 	Ctx  context.Context
 	Node *search.Node[state]
 	// Pass counts how often the node's relaxation has been solved again.
-	Pass   int
+	Pass int
+	// Visits counts the nodes that the worker has begun.
+	Visits int64
 	Random *rand.Rand
 	Solution
 	Effort
@@ -30,6 +32,7 @@ type Worker struct {
 	heuristics []heuristic
 	// fresh holds the cuts that wait to enter the linear program.
 	fresh []*cut
+	aim
 	position
 	rootCosts
 	learning
@@ -46,7 +49,8 @@ func (w *Worker) equip(m *Model, global *domain.Domain, lp *LP) {
 	w.Model, w.Global, w.Box = m, global, global.Clone()
 	w.Box.Wire = m.wire
 	w.position, w.rootCosts, w.Solution = position{}, rootCosts{pricedAt: math.Inf(1)}, Solution{}
-	w.points, w.learning = points{completed: map[uint64]struct{}{}}, learning{sum: domain.NewSum(len(m.Vars))}
+	w.points, w.learning = points{completed: map[uint64]struct{}{}}, learning{}
+	w.aim, w.X = aim{objective: costTerms(m.Vars)}, make([]float64, len(m.Vars))
 	w.handlers, w.heuristics = nil, nil
 	for _, kind := range w.Handlers {
 		if h := kind.New(w); h != nil {
@@ -57,6 +61,7 @@ func (w *Worker) equip(m *Model, global *domain.Domain, lp *LP) {
 		w.LP = newLP(w.columns(), m.Rows, w.fresh)
 	}
 	w.fresh = w.fresh[:0]
+	w.LP.SetTolerance(w.feasibility())
 	for j := range m.Vars {
 		w.syncBounds(int32(j))
 	}
@@ -92,10 +97,11 @@ func (w *Worker) leaveRoot() {
 // Expand solves a node and branches on it.
 func (w *Worker) Expand(ctx context.Context, n *search.Node[state]) {
 	w.Ctx, w.Node, w.Pass = ctx, n, 0
+	w.Visits++
 	if w.Model == nil && n.Depth > 0 {
 		w.copyRoot()
 	}
-	if w.allowance > 0 && w.Work > w.allowance {
+	if w.allowance > 0 && w.Work > w.allowance || w.pastGivingUp() {
 		return
 	}
 	if n.Depth == 0 {
@@ -104,7 +110,7 @@ func (w *Worker) Expand(ctx context.Context, n *search.Node[state]) {
 		w.expandChild()
 	}
 	w.notePressure()
-	w.chargeBox()
+	w.Yield()
 }
 
 func (w *Worker) expandChild() {

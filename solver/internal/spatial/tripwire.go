@@ -41,14 +41,3 @@ func pickLargest(d *nonlinear.Def, x []float64) {
 		}
 	}
 }
-
-// wire returns the tripwire of a node, as long as the known point is worth keeping.
-func wire(n *node) *tripwire.Wire { return n.State.wire.Below(n.Cutoff()) }
-
-// childWire returns the tripwire of one part of a split.
-func childWire(n *node, s split, up bool) *tripwire.Wire {
-	if up {
-		return wire(n).Branch(s.v, s.parts[1].Lo, math.Inf(1))
-	}
-	return wire(n).Branch(s.v, math.Inf(-1), s.parts[0].Hi)
-}

@@ -6,6 +6,7 @@ import (
 	"github.com/conic-gdp/gdp/solver/internal/handler/choice"
 	"github.com/conic-gdp/gdp/solver/internal/handler/cone"
 	"github.com/conic-gdp/gdp/solver/internal/handler/integer"
+	"github.com/conic-gdp/gdp/solver/internal/handler/nonlinear"
 	"github.com/conic-gdp/gdp/solver/internal/handler/precedence"
 	"github.com/conic-gdp/gdp/solver/internal/heuristic"
 	"github.com/conic-gdp/gdp/solver/internal/mip"
@@ -17,12 +18,14 @@ func Standard() mip.Toolbox {
 		Handlers: []mip.Enforcer{
 			{Name: "integers", New: integer.New},
 			{Name: "choices", New: choice.New},
+			{Name: "terms", New: nonlinear.New},
 			{Name: "cones", New: cone.New},
 		},
 		Heuristics: []mip.Heuristic{
 			{Name: "start", New: heuristic.Start, Timing: mip.BeforeRelaxation},
 			{Name: "precedences", New: precedence.New, Timing: mip.BeforeRelaxation | mip.AfterRelaxation, Share: 2},
 			{Name: "rounding", New: heuristic.Rounding, Timing: mip.AfterRelaxation},
+			{Name: "descent", New: heuristic.Descent, Timing: mip.BeforeRelaxation | mip.AfterRelaxation},
 			{Name: "jump", New: heuristic.Jump, Timing: mip.AfterRelaxation, Share: 0.15},
 			{Name: "fix and propagate", New: heuristic.FixAndPropagate, Timing: mip.BeforeBranching, Share: 0.1},
 			{Name: "upward dive", New: heuristic.DiveUp, Timing: mip.BeforeBranching, Share: 0.03},

@@ -83,13 +83,13 @@ func (h *handler) try(c *mip.Candidate, way int) {
 // solveTrial bounds the way that the box has taken, and returns its gain for each unit moved, or −1.
 func (h *handler) solveTrial(c *mip.Candidate, way int) float64 {
 	w := h.w
-	switch status := w.RunSimplex(trialIterations); status {
+	status := w.RunSimplex(trialIterations)
+	c.Bound[way] = w.Model.BoundFrom(w.ProvedBound(status))
+	switch status {
 	case simplex.Infeasible:
-		c.Bound[way] = math.Inf(1)
 		w.LearnFromLP(status)
 	case simplex.Optimal, simplex.Cutoff, simplex.IterationLimit:
 		c.Gain[way] = max(w.LP.Objective()-w.Objective, 0)
-		c.Bound[way] = w.Model.BoundFrom(w.LP.DualBound())
 		if status == simplex.Optimal {
 			h.takeIfWhole(w.LP.X())
 		}

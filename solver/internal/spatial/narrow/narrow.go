@@ -7,25 +7,17 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
-	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
 const (
 	// crossing is the relative distance by which ends must cross to prove a range empty.
 	crossing = 1e-8
-	// worthwhile is the share of its width by which a range must shrink to be passed on.
-	worthwhile = 0.02
 	// wholeSlack is how far from a whole number the end of an integer's range may be rounded back.
 	wholeSlack = 1e-6
-	// visits bounds the work of one run, as a multiple of the number of constraints.
-	visits = 20
 	// farthest is the size beyond which an end that moves away from zero is left where it is.
 	farthest = 1e30
 )
-
-// step is how the tripwire names this package.
-const step = "interval propagation"
 
 // State tells what a box says of a case.
 type State uint8
@@ -51,19 +43,14 @@ func StateOf(p *nonlinear.Problem, c nonlinear.Case, box []interval.Interval) St
 	return Dropped
 }
 
-// Narrower propagates on one problem. It is not safe for concurrent use.
-type Narrower struct {
-	// Wire, if set, is a point that the boxes in hand hold and that costs less than the cutoff.
-	Wire *tripwire.Wire
-
-	p *nonlinear.Problem
-	// Constraints are numbered: the definitions, the rows, and then the two forms of the cost.
-	watchers [][]int32
-	queued   []bool
-	queue    []int32
-
+// rules narrows a box by one constraint at a time. The constraints are numbered: the definitions, the
+// rows, and then the two forms of the cost.
+type rules struct {
+	p      *nonlinear.Problem
 	box    []interval.Interval
 	cutoff float64
+	// confine is told of each narrower range, and reports whether any point may remain.
+	confine func(v int32, to interval.Interval) bool
 	// The constraint in hand belongs to the case when. While that is open, the constraint
 	// may narrow only what the case owns, and a contradiction drops the case.
 	when         nonlinear.Case
@@ -71,107 +58,41 @@ type Narrower struct {
 	work         int
 }
 
-// Spent returns about the operations spent since it was last called.
-func (n *Narrower) Spent() float64 {
-	work := n.work
-	n.work = 0
-	return float64(work)
-}
+func (n *rules) constraints() int { return len(n.p.Defs) + len(n.p.Rows) + 2 }
 
-// New returns a Narrower for p.
-func New(p *nonlinear.Problem) *Narrower {
-	n := &Narrower{p: p, watchers: make([][]int32, len(p.Vars)), queued: make([]bool, len(p.Defs)+len(p.Rows)+2)}
-	k := int32(0)
-	watch := func(v int32) {
-		if list := n.watchers[v]; len(list) == 0 || list[len(list)-1] != k {
-			n.watchers[v] = append(list, k)
-		}
-	}
-	finish := func(terms []conic.Term, c nonlinear.Case) {
-		for _, t := range terms {
-			watch(t.Var)
-		}
-		if c != nonlinear.Always {
-			watch(p.Cases[c].Var)
-		}
-		k++
-	}
-	for i := range p.Defs {
-		d := &p.Defs[i]
-		d.EachArg(watch)
-		watch(d.Var)
+// eachVariable visits those of a constraint, with the indicator of its case.
+func (n *rules) eachVariable(k int, visit func(v int32)) {
+	p, when := n.p, nonlinear.Always
+	var terms []conic.Term
+	switch row := k - len(p.Defs); {
+	case row < 0:
+		d := &p.Defs[k]
+		d.EachArg(visit)
+		visit(d.Var)
 		for _, pick := range d.Picks {
-			watch(pick)
+			visit(pick)
 		}
-		finish(nil, p.Vars[d.Var].Owner)
+		when = p.Vars[d.Var].Owner
+	case row < len(p.Rows):
+		terms, when = p.Rows[row].Terms, p.Rows[row].When
+	default:
+		terms = [...]conic.Affine{p.Cost, p.OuterCost}[row-len(p.Rows)].Terms
 	}
-	for _, r := range p.Rows {
-		finish(r.Terms, r.When)
+	for _, t := range terms {
+		visit(t.Var)
 	}
-	finish(p.Cost.Terms, nonlinear.Always)
-	finish(p.OuterCost.Terms, nonlinear.Always)
-	return n
-}
-
-// All narrows the box to the points that cost at most cutoff. It returns false if there are none.
-func (n *Narrower) All(box []interval.Interval, cutoff float64) bool {
-	for j, v := range n.p.Vars {
-		if v.Integer {
-			box[j] = box[j].Whole(wholeSlack)
-		}
-		if box[j].Empty() {
-			return false
-		}
-	}
-	// The rows go first, since they often hold the true bounds.
-	for k := range n.queued {
-		n.push(int32((k + len(n.p.Defs)) % len(n.queued)))
-	}
-	return n.From(box, cutoff)
-}
-
-// From is All for a box that has been narrowed before, and since then changed in these variables.
-func (n *Narrower) From(box []interval.Interval, cutoff float64, changed ...int32) bool {
-	n.box, n.cutoff = box, cutoff
-	for _, v := range changed {
-		n.wake(v)
-	}
-	n.push(int32(len(n.queued) - 2))
-	n.push(int32(len(n.queued) - 1))
-	feasible := true
-	for at := 0; at < len(n.queue); at++ {
-		k := n.queue[at]
-		if feasible && at < visits*len(n.queued) {
-			feasible = n.visit(int(k))
-		}
-		n.queued[k] = false
-	}
-	n.queue = n.queue[:0]
-	if !feasible {
-		n.Wire.Empty(step)
-	}
-	return feasible
-}
-
-func (n *Narrower) push(k int32) {
-	if !n.queued[k] {
-		n.queued[k], n.queue = true, append(n.queue, k)
+	if when != nonlinear.Always {
+		visit(p.Cases[when].Var)
 	}
 }
 
-func (n *Narrower) wake(v int32) {
-	for _, k := range n.watchers[v] {
-		n.push(k)
-	}
-}
-
-func (n *Narrower) enter(c nonlinear.Case) bool {
+func (n *rules) enter(c nonlinear.Case) bool {
 	state := StateOf(n.p, c, n.box)
 	n.when, n.open, n.failed = c, state == Open, false
 	return state != Dropped
 }
 
-func (n *Narrower) visit(k int) bool {
+func (n *rules) visit(k int) bool {
 	p := n.p
 	n.work += 60
 	switch row := k - len(p.Defs); {
@@ -200,7 +121,7 @@ func (n *Narrower) visit(k int) bool {
 }
 
 // set confines a variable to a range.
-func (n *Narrower) set(v int32, to interval.Interval) {
+func (n *rules) set(v int32, to interval.Interval) {
 	old := n.box[v]
 	if to.Lo > math.MaxFloat64 || to.Hi < -math.MaxFloat64 {
 		n.failed = true
@@ -229,25 +150,10 @@ func (n *Narrower) set(v int32, to interval.Interval) {
 	if n.open && n.p.Vars[v].Owner != n.when {
 		return
 	}
-	n.box[v] = now
-	n.Wire.Range(step, v, now.Lo, now.Hi)
-	if matters(old.Lo, now.Lo, old) || matters(-old.Hi, -now.Hi, old) {
-		n.wake(v)
-	}
+	n.failed = !n.confine(v, now) || n.failed
 }
 
-// matters reports whether a rise of the lower end of a range is worth passing on.
-func matters(from, to float64, old interval.Interval) bool {
-	switch {
-	case to <= from || from > farthest:
-		return false
-	case math.IsInf(from, -1) || from < 0 && to >= 0:
-		return true
-	}
-	return to-from > worthwhile*min(old.Width(), max(math.Abs(from), worthwhile))
-}
-
-func (n *Narrower) definition(d *nonlinear.Def) {
+func (n *rules) definition(d *nonlinear.Def) {
 	box := n.box
 	if n.set(d.Var, d.Range(box)); n.failed {
 		return
@@ -277,7 +183,7 @@ func (n *Narrower) definition(d *nonlinear.Def) {
 }
 
 // picks rules out the arguments of a maximum that cannot reach it, and bounds it by the others.
-func (n *Narrower) picks(d *nonlinear.Def) {
+func (n *rules) picks(d *nonlinear.Def) {
 	top, least := math.Inf(-1), n.box[d.Var].Lo
 	for i, arg := range d.Args {
 		if n.box[d.Picks[i]].Hi == 0 {
@@ -293,13 +199,13 @@ func (n *Narrower) picks(d *nonlinear.Def) {
 	n.set(d.Var, interval.AtMost(top))
 }
 
-func (n *Narrower) within(a conic.Affine, sides interval.Interval) {
+func (n *rules) within(a conic.Affine, sides interval.Interval) {
 	size := math.Abs(a.Const)
 	n.row(a.Terms, interval.Of(interval.Lowered(sides.Lo-a.Const, size), -interval.Lowered(a.Const-sides.Hi, size)))
 }
 
 // row narrows the variables of a sum that must lie within sides.
-func (n *Narrower) row(terms []conic.Term, sides interval.Interval) {
+func (n *rules) row(terms []conic.Term, sides interval.Interval) {
 	if sides.Hi < math.Inf(1) {
 		n.atMost(terms, 1, sides.Hi)
 	}
@@ -309,7 +215,7 @@ func (n *Narrower) row(terms []conic.Term, sides interval.Interval) {
 }
 
 // atMost narrows by sign·Σ terms ≤ limit.
-func (n *Narrower) atMost(terms []conic.Term, sign, limit float64) {
+func (n *rules) atMost(terms []conic.Term, sign, limit float64) {
 	least := func(t conic.Term) float64 {
 		if sign*t.Coef > 0 {
 			return sign * t.Coef * n.box[t.Var].Lo

@@ -119,7 +119,15 @@ func newTree[S any](task Task[S]) *tree[S] {
 	t.cutoff.store(t.Ceiling)
 	t.lowest.store(math.Inf(1))
 	t.observe(t.Options)
+	t.adopt()
 	return t
+}
+
+// adopt takes the best point of the race, if that is better.
+func (t *tree[S]) adopt() {
+	if x, cost := t.Options.Seat.Better(min(t.best.load(), t.Ceiling)); x != nil {
+		t.improve(x, cost)
+	}
 }
 
 // progress gathers the counts and the global bound.

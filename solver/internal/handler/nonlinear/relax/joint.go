@@ -30,7 +30,7 @@ type mean struct {
 	squareA, squareB int32
 }
 
-func (m *Model) findJoints() {
+func (m *Model) findJoints(box []span) {
 	squares, powers, sums := map[int32]int32{}, map[int32][]*nonlinear.Def{}, map[int32]*nonlinear.Def{}
 	for i := range m.Defs {
 		if d := &m.Defs[i]; d.Op == nonlinear.Linear && len(d.Sum.Terms) == 1 {
@@ -56,7 +56,7 @@ func (m *Model) findJoints() {
 		squareA, hasA := squares[c.A]
 		switch squareB, hasB := squares[c.B]; {
 		case c.when != nonlinear.Always || c.Square():
-		case c.Op == nonlinear.Mul && hasA && hasB && (!m.first[c.A].Bounded() || !m.first[c.B].Bounded()):
+		case c.Op == nonlinear.Mul && hasA && hasB && (!box[c.A].Bounded() || !box[c.B].Bounded()):
 			m.means = append(m.means, mean{c.Def, squareA, squareB})
 		case c.Op != nonlinear.Pow && c.Op != nonlinear.Exp && c.Op != nonlinear.Log:
 		case hasA:
@@ -70,7 +70,7 @@ func (m *Model) findJoints() {
 	}
 }
 
-func (r *Relaxation) cutJoints() {
+func (r *Separator) cutJoints() {
 	for _, p := range r.parabolas {
 		r.cutParabola(p)
 	}
@@ -90,7 +90,7 @@ func (r *Relaxation) cutJoints() {
 
 // cutLadder uses that the size of a higher power is a convex function of the size of a lower one.
 // That is what bounds a polynomial far from zero.
-func (r *Relaxation) cutLadder(low, high *nonlinear.Def) {
+func (r *Separator) cutLadder(low, high *nonlinear.Def) {
 	sign := r.Box[high.Var].Sign()
 	if sign == 0 {
 		return
@@ -122,7 +122,7 @@ func thirdDerivative(f *nonlinear.Def, within span) float64 {
 // cutParabola bounds a function by the parabola that meets it at one end of the range and touches it
 // at t. The remainder is f‴·(x − end)(x − t)²/6, so it keeps one sign if f‴ does. The best t is the
 // other point of the two-point distribution with the mean and the square that X has.
-func (r *Relaxation) cutParabola(p parabola) {
+func (r *Separator) cutParabola(p parabola) {
 	within, x := r.Box[p.x], r.X[p.x]
 	variance := r.X[p.square] - x*x
 	third := thirdDerivative(p.f, r.Box[p.f.A]) * math.Copysign(1, p.scale)

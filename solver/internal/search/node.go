@@ -46,9 +46,6 @@ func (n *Node[S]) Cutoff() float64 { return n.thread.tree.cutoff.load() }
 // CutOff reports whether the node's bound has reached the cutoff.
 func (n *Node[S]) CutOff() bool { return n.bound >= n.Cutoff() }
 
-// Hopeless is CutOff.
-func (n *Node[S]) Hopeless() bool { return n.CutOff() }
-
 // Discard records that a part of the node is dropped without becoming a child, and that no
 // point in it costs less than bound. Whatever is dropped for reaching the cutoff must be
 // recorded, since it may hold a point slightly better than the best. Raise and Branch then
@@ -101,6 +98,7 @@ func (n *Node[S]) Offer(x []float64, cost float64) bool {
 		return false
 	}
 	n.solved = true
+	t.Options.Seat.Offer(x, cost)
 	if t.improve(x, cost) && t.watched {
 		n.thread.publish()
 		t.report(t.progress, true)
@@ -124,8 +122,20 @@ func (n *Node[S]) Unbounded(x []float64, cost float64, ray []float64) bool {
 	return true
 }
 
-// Pulse lets the observers hear from a node that takes long.
-func (n *Node[S]) Pulse() {
+// Spend tells of work in operations, done or about to be. The observers then hear from a node that takes
+// long, and in a race the other searches may have a turn and bring a better point.
+func (n *Node[S]) Spend(work float64) {
+	const grain = 1e6
+	th, t := n.thread, n.thread.tree
+	if th.unreported += work; t.Options.Seat != nil && th.unreported >= grain {
+		t.Options.Seat.Spend(th.unreported, n.Lowest())
+		th.unreported = 0
+		t.adopt()
+	}
+	n.pulse()
+}
+
+func (n *Node[S]) pulse() {
 	if t := n.thread.tree; t.watched && t.due() {
 		n.thread.publish()
 		t.report(t.progress, false)
@@ -137,7 +147,7 @@ func (n *Node[S]) Logf(format string, args ...any) { n.thread.tree.logf(format, 
 
 func (n *Node[S]) fate() conic.Fate {
 	switch {
-	case len(n.children) > 0 && !n.Hopeless():
+	case len(n.children) > 0 && !n.CutOff():
 		return conic.Branched
 	case n.solved:
 		return conic.Solved

@@ -1,6 +1,7 @@
-package relax
+package spatial
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,8 +9,8 @@ import (
 
 	"github.com/conic-gdp/gdp/internal/corpus"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
+	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
-	"github.com/conic-gdp/gdp/solver/internal/spatial/narrow"
 )
 
 const decisions = 3
@@ -34,7 +35,7 @@ func randomProblem(random *rand.Rand) *nonlinear.Problem {
 		return a
 	}
 	for range decisions {
-		add(span{Lo: -3 * random.Float64(), Hi: 3 * random.Float64()}, false)
+		add(nonlinear.Interval{Lo: -3 * random.Float64(), Hi: 3 * random.Float64()}, false)
 	}
 	terms := []int32{0, 1, 2}
 	for i := range int32(decisions) {
@@ -56,7 +57,7 @@ func randomProblem(random *rand.Rand) *nonlinear.Problem {
 	terms = append(terms, define(nonlinear.Def{Op: nonlinear.LogSumExp, Args: []conic.Affine{sum(0, 1), sum(2)}}))
 	peak, one := nonlinear.Def{Op: nonlinear.Max}, conic.Row{Lower: 1, Upper: 1}
 	for range 3 {
-		pick := add(span{Hi: 1}, true)
+		pick := add(nonlinear.Interval{Hi: 1}, true)
 		peak.Args, peak.Picks, one.Terms = append(peak.Args, sum(0, 1, 2)), append(peak.Picks, pick), append(one.Terms, conic.Term{Var: pick, Coef: 1})
 	}
 	p.Cost = sum(append(terms, define(peak))...)
@@ -85,53 +86,40 @@ func feasiblePoints(random *rand.Rand, p *nonlinear.Problem) (points [][]float64
 	return points
 }
 
+// The best sampled point is a tripwire. Only points that cost more are accepted, so the search has
+// cutoffs to narrow by, and none of them excuses the loss of that point.
 func TestNoCutOrNarrowingLosesAFeasiblePoint(t *testing.T) {
-	cuts, narrowings := 0, 0
-	for seed := range corpus.Trials(400, 20000) {
+	checked := 0
+	for seed := range corpus.Trials(120, 6000) {
 		random := rand.New(rand.NewPCG(uint64(seed), 0))
 		p := randomProblem(random)
 		points := feasiblePoints(random, p)
 		if len(points) == 0 {
 			continue
 		}
-		cutoff := min(p.Cost.Value(points[0]), p.Cost.Value(points[len(points)/2])) + 1e-6
-		points = slices.DeleteFunc(points, func(x []float64) bool { return p.Cost.Value(x) >= cutoff })
-		box, narrower := p.Box(), narrow.New(p)
-		alive := narrower.All(box, math.Inf(1))
-		r := New(NewModel(p, box))
-		for round := 0; round < 8 && alive; round++ {
-			status := r.Solve(t.Context(), cutoff)
-			bound := r.Bound
-			if alive = status != Exceeded; status != Solved {
-				break
+		x := slices.MinFunc(points, func(a, b []float64) int { return cmp.Compare(p.Cost.Value(a), p.Cost.Value(b)) })
+		cost := p.Cost.Value(x)
+		for _, goal := range []nonlinear.Goal{nonlinear.Global, nonlinear.Tighten} {
+			wire := tripwire.New(x[:decisions], cost)
+			accept := func(y []float64) bool { return p.Cost.Value(completed(p, y)) > cost+1e-3*(1+math.Abs(cost)) }
+			answer := Solve(t.Context(), nonlinear.Request{
+				Problem: p, Goal: goal, Cutoff: cost + 1e-3*(1+math.Abs(cost)),
+				Options: conic.Options{Tripwire: wire, NodeLimit: 12, Accept: accept},
+			})
+			if err := wire.Err(); err != nil || answer.Bound > cost+1e-9*(1+math.Abs(cost)) {
+				t.Fatalf("seed %d, goal %d: bound %g where a point costs %g: %v", seed, goal, answer.Bound, cost, err)
 			}
-			changed := r.Reduce(nil, cutoff)
-			narrowings += len(changed)
-			alive = narrower.From(r.Box, cutoff, changed...)
-			if cuts += r.Separate(Fine); round == 3 && alive {
-				alive = r.Extremes(t.Context(), r.Splittable, cutoff, math.Inf(1), func(v int32) bool { return narrower.From(r.Box, cutoff, v) })
-			}
-			for _, x := range points {
-				if cost := p.Cost.Value(x); bound > cost+1e-9*(1+math.Abs(cost)) {
-					t.Fatalf("seed %d: the bound %g passes a point that costs %g", seed, bound, cost)
-				}
-				for j, within := range r.Box {
-					if math.Abs(within.Clamp(x[j])-x[j]) > 1e-9*(1+math.Abs(x[j])) {
-						t.Fatalf("seed %d: variable %d is confined to %v, but %g is feasible", seed, j, within, x[j])
-					}
-				}
-				for _, cut := range r.cuts {
-					if miss := nonlinear.Miss(*cut, x); miss > 1e-11 {
-						t.Fatalf("seed %d: the cut %v misses a feasible point by %g", seed, *cut, miss)
-					}
-				}
-			}
-		}
-		if !alive {
-			t.Fatalf("seed %d: the box is called empty", seed)
+			checked++
 		}
 	}
-	if cuts < 1000 || narrowings < 100 {
-		t.Errorf("only %d cuts and %d narrowings were checked", cuts, narrowings)
+	if checked < 100 {
+		t.Errorf("only %d searches were checked", checked)
 	}
+}
+
+func completed(p *nonlinear.Problem, decided []float64) []float64 {
+	x := make([]float64, len(p.Vars))
+	copy(x, decided)
+	p.Complete(x)
+	return x
 }

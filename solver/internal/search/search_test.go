@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/conic-gdp/gdp/internal/search"
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
 // knapsack packs items, sorted by value for weight, for the least negative value.

@@ -46,7 +46,7 @@ func newMaximum(d *nonlinear.Def) *maximum {
 
 // pivot returns the slope at which the picked pieces, steepest first, use up a variable's distance
 // from its lower end. It is the best multiplier for that variable in the hull.
-func (r *Relaxation) pivot(d *nonlinear.Def, v int32, column []slope) float64 {
+func (r *Separator) pivot(d *nonlinear.Def, v int32, column []slope) float64 {
 	within := r.Box[v]
 	share, last := (r.X[v]-within.Lo)/within.Width(), 0.0
 	switch {
@@ -67,7 +67,7 @@ func (r *Relaxation) pivot(d *nonlinear.Def, v int32, column []slope) float64 {
 
 // cutMaximum separates from the hull of the choice of a piece over the box, which needs no copies of
 // the variables (Anderson, Huchette, Ma, Tjandraatmadja and Vielma, 2020).
-func (r *Relaxation) cutMaximum(d *nonlinear.Def) {
+func (r *Separator) cutMaximum(d *nonlinear.Def) {
 	m := r.maxima[d]
 	heights := make([]float64, len(d.Args))
 	for i, v := range m.vars {
@@ -98,7 +98,7 @@ func (r *Relaxation) cutMaximum(d *nonlinear.Def) {
 
 // Blame calls visit with what the hull of a maximum gains, at X, by letting each variable take
 // different values in different pieces.
-func (r *Relaxation) Blame(d *nonlinear.Def, visit func(v int32, gain float64)) {
+func (r *Separator) Blame(d *nonlinear.Def, visit func(v int32, gain float64)) {
 	m := r.maxima[d]
 	for i, v := range m.vars {
 		pivot, gain := r.pivot(d, v, m.slopes[i]), 0.0

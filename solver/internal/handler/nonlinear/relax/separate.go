@@ -2,7 +2,9 @@ package relax
 
 import (
 	"math"
+	"slices"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
@@ -17,58 +19,55 @@ const (
 )
 
 const (
+	// rounding is the relative error allowed for in a sum.
+	rounding = interval.Rounding
 	// A term that varies by less than faint times a cut's largest goes into its side.
 	faint = 1e-12
 	// steepening is how many times steeper than need be a tangent may be.
 	steepening = 1e3
 )
 
-// separation is the workspace of the cut makers. Each adds terms to sum and then calls emit.
-type separation struct {
+// Separator makes cuts. Each maker adds terms to sum and then calls emit. It is not safe for concurrent use.
+type Separator struct {
+	*Model
+	// Box is the box in hand, which the caller narrows, and X the point to cut off.
+	Box []span
+	X   []float64
+	// Work is about the operations spent. The caller may reset it.
+	Work float64
+
 	sum       *domain.Sum
 	terms     []conic.Term
 	fresh     []conic.Row
 	tolerance float64
-	marks     []bool
 	partner   []int32
 }
 
-// Separate adds cuts that X violates by more than a tolerance, and returns their number.
-func (r *Relaxation) Separate(tolerance float64) int {
-	r.gather(tolerance, true)
-	if len(r.fresh) > 0 {
-		r.dropIdle(patience)
-	}
-	return r.admit()
+// New returns a separator that reads its ranges from box.
+func New(m *Model, box []span) *Separator {
+	return &Separator{Model: m, Box: box, sum: domain.NewSum(len(box)), partner: slices.Repeat([]int32{-1}, len(box))}
 }
 
-// gather makes the fresh cuts. Those on many products are sought only if thorough.
-func (r *Relaxation) gather(tolerance float64, thorough bool) {
-	r.tolerance = tolerance
+// Separate returns, until the next call, cuts that x violates by more than a tolerance. Those on many
+// products are sought only if thorough.
+func (r *Separator) Separate(x []float64, tolerance float64, thorough bool) []conic.Row {
+	r.X, r.tolerance, r.fresh = x, tolerance, r.fresh[:0]
 	for _, c := range r.curves {
 		if r.chosen(c.when) {
 			r.cutCurve(c)
 		}
 	}
-	for k, cutter := range r.cutters {
-		if r.chosen(r.cones[k].when) {
-			r.fresh = cutter.Separate(r.fresh, r.X, tolerance)
-			r.Work += float64(100 * len(r.cones[k].problem.Cones))
-		}
-	}
-	for i := range r.conditional {
-		r.cutCase(&r.conditional[i])
-	}
 	r.cutJoints()
 	if r.cutProducts(); thorough {
 		r.cutCliques()
 	}
-	r.Work += float64(50*len(r.curves) + 30*len(r.conditional) + 500*len(r.fresh))
+	r.Work += float64(50 * len(r.curves))
+	return r.fresh
 }
 
-// seed makes the cuts that need no point.
-func (r *Relaxation) seed() {
-	r.tolerance = math.Inf(-1)
+// Seed returns the cuts that need no point.
+func (r *Separator) Seed() []conic.Row {
+	r.X, r.tolerance, r.fresh = make([]float64, len(r.Box)), math.Inf(-1), r.fresh[:0]
 	for j, within := range r.Box {
 		if r.X[j] = within.Clamp(0); within.Width() < nonlinear.Reach {
 			r.X[j] = (within.Lo + within.Hi) / 2
@@ -81,19 +80,15 @@ func (r *Relaxation) seed() {
 			}
 		}
 	}
-	for k, cutter := range r.cutters {
-		if r.chosen(r.cones[k].when) {
-			r.fresh = cutter.Seed(r.fresh)
-		}
-	}
+	return r.fresh
 }
 
-func (r *Relaxation) chosen(c nonlinear.Case) bool {
+func (r *Separator) chosen(c nonlinear.Case) bool {
 	return narrow.StateOf(r.Problem, c, r.Box) == narrow.Chosen
 }
 
 // emit keeps sum ≤ limit as a fresh cut if X violates it.
-func (r *Relaxation) emit(limit float64) {
+func (r *Separator) emit(limit float64) {
 	r.terms = r.sum.Take(r.terms[:0])
 	activity, largest := 0.0, 0.0
 	for _, t := range r.terms {
@@ -121,12 +116,12 @@ func (r *Relaxation) emit(limit float64) {
 }
 
 // estimate emits that a variable lies on a side of sum + constant.
-func (r *Relaxation) estimate(v int32, side nonlinear.Side, constant float64) {
+func (r *Separator) estimate(v int32, side nonlinear.Side, constant float64) {
 	r.sum.Add(v, -side.Sign())
 	r.emit(-side.Sign() * constant)
 }
 
-func (r *Relaxation) cutCurve(c curve) {
+func (r *Separator) cutCurve(c curve) {
 	value, w := c.Value(r.X), r.X[c.Var]
 	if math.Abs(value-w) <= r.tolerance*1e-2 {
 		return
@@ -139,7 +134,7 @@ func (r *Relaxation) cutCurve(c curve) {
 	}
 }
 
-func (r *Relaxation) cutSide(d *nonlinear.Def, side nonlinear.Side) {
+func (r *Separator) cutSide(d *nonlinear.Def, side nonlinear.Side) {
 	sign := side.Sign()
 	switch {
 	case d.Op == nonlinear.Linear:
@@ -167,7 +162,7 @@ func (r *Relaxation) cutSide(d *nonlinear.Def, side nonlinear.Side) {
 
 // touchPoint chooses where a tangent touches. Any point between the argument and the place where the
 // function takes the variable's value separates, so one is taken that is not needlessly steep.
-func (r *Relaxation) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
+func (r *Separator) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
 	within, at := r.Box[d.A], r.X[d.A]
 	if d.Op == nonlinear.Entropy {
 		return max(at, 1e-12)
@@ -200,7 +195,7 @@ func (r *Relaxation) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
 }
 
 // cutTangentPlane supports a convex or concave function of a list.
-func (r *Relaxation) cutTangentPlane(d *nonlinear.Def, side nonlinear.Side) {
+func (r *Separator) cutTangentPlane(d *nonlinear.Def, side nonlinear.Side) {
 	at, value := d.Gather(r.X), d.Value(r.X)
 	slopes := make([]float64, len(at))
 	if d.Op == nonlinear.Opaque {
@@ -222,7 +217,7 @@ func (r *Relaxation) cutTangentPlane(d *nonlinear.Def, side nonlinear.Side) {
 }
 
 // cutLogSumExp bounds each exponential by its secant, and the logarithm of their sum by a tangent.
-func (r *Relaxation) cutLogSumExp(d *nonlinear.Def) {
+func (r *Separator) cutLogSumExp(d *nonlinear.Def) {
 	lines, top, ok := d.Secants(r.Box)
 	if !ok {
 		return
@@ -238,31 +233,4 @@ func (r *Relaxation) cutLogSumExp(d *nonlinear.Def) {
 		constant += (line.Slope*d.Args[i].Const + line.Const) / total
 	}
 	r.estimate(d.Var, nonlinear.Above, constant+10*rounding*(1+math.Abs(top))/total)
-}
-
-// cutCase states a row of a case: as it is once that is chosen, and until then with the least big-M.
-func (r *Relaxation) cutCase(row *nonlinear.Row) {
-	state := narrow.StateOf(r.Problem, row.When, r.Box)
-	if state == narrow.Dropped {
-		return
-	}
-	sum := conic.Affine{Terms: row.Terms}
-	sign, limit := 1.0, row.Upper
-	if value := sum.Value(r.X); value < row.Lower {
-		sign, limit = -1, -row.Lower
-	} else if value <= row.Upper {
-		return
-	}
-	if state == narrow.Open {
-		reach := nonlinear.Span(sum, r.Box)
-		bigM := max(sign*reach.Lo, sign*reach.Hi) - limit
-		if !(bigM < 1e7*(1+math.Abs(limit))) {
-			return
-		}
-		y := r.Indicator(row.When)
-		r.sum.AddTerms(y.Terms, bigM)
-		limit += bigM * (1 - y.Const)
-	}
-	r.sum.AddTerms(row.Terms, sign)
-	r.emit(limit)
 }

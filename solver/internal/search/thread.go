@@ -24,6 +24,8 @@ type thread[S any] struct {
 	// floor is the least bound of this thread's leaves.
 	floor float64
 	steps int
+	// unreported is the work that the race has not been told of.
+	unreported float64
 	// reach is at most floor and the bound of every node held, and held counts those nodes.
 	// Other threads read them.
 	reach atomicFloat
@@ -103,7 +105,7 @@ func (t *tree[S]) admit(ctx context.Context) int64 {
 		return 0
 	}
 	count := t.nodes.Add(1)
-	if t.Options.NodeLimit > 0 && count > t.Options.NodeLimit {
+	if t.Options.NodeLimit > 0 && count > t.Options.NodeLimit || !t.Options.Seat.Admit() {
 		t.nodes.Add(-1)
 		return 0
 	}
@@ -147,7 +149,7 @@ func (th *thread[S]) expand(ctx context.Context, worker Worker[S]) bool {
 	}
 	clear(n.children)
 	n.children, n.bound = n.children[:0], math.Inf(1)
-	n.Pulse()
+	n.pulse()
 	return fate == conic.Branched
 }
 

@@ -139,7 +139,7 @@ type pairing struct {
 }
 
 // cutProducts adds the most violated products of a bound with a row (Sherali and Adams).
-func (r *Relaxation) cutProducts() {
+func (r *Separator) cutProducts() {
 	var found []pairing
 	for k := range r.factors {
 		by := &r.factors[k]
@@ -161,7 +161,7 @@ func (r *Relaxation) cutProducts() {
 	}
 }
 
-func (r *Relaxation) setPartners(by *multiplier, on bool) {
+func (r *Separator) setPartners(by *multiplier, on bool) {
 	for _, p := range by.products {
 		if r.partner[p.other] = -1; on {
 			r.partner[p.other] = p.result
@@ -169,7 +169,7 @@ func (r *Relaxation) setPartners(by *multiplier, on bool) {
 	}
 }
 
-func (r *Relaxation) violatedPairings(found []pairing, by *multiplier, row *conic.Row) []pairing {
+func (r *Separator) violatedPairings(found []pairing, by *multiplier, row *conic.Row) []pairing {
 	within, at := r.Box[by.v], r.X[by.v]
 	// times encloses the linearised product of the variable and the row.
 	var times span
@@ -208,7 +208,7 @@ func (r *Relaxation) violatedPairings(found []pairing, by *multiplier, row *coni
 	return found
 }
 
-func (r *Relaxation) multiply(p pairing) {
+func (r *Separator) multiply(p pairing) {
 	v, k := p.by.v, p.sign*p.flip
 	limit, size := -k*p.end*p.limit, math.Abs(p.end*p.limit)
 	r.sum.Add(v, -k*p.limit)
@@ -229,7 +229,7 @@ func (r *Relaxation) multiply(p pairing) {
 
 // cutCliques asks that (u·x)² be at least its tangent, for the direction u in which the products
 // fall furthest short of a semidefinite matrix (Sherali and Fraticelli, 2002).
-func (r *Relaxation) cutCliques() {
+func (r *Separator) cutCliques() {
 	for _, c := range r.cliques {
 		n := len(c.members)
 		scales, shortfall := make([]float64, n), mat.NewSymDense(n, nil)
@@ -253,7 +253,7 @@ func (r *Relaxation) cutCliques() {
 	}
 }
 
-func (r *Relaxation) cutSquare(c clique, direction, scales []float64) {
+func (r *Separator) cutSquare(c clique, direction, scales []float64) {
 	// Dropping the small entries keeps the cut sparse, which matters more than its depth.
 	const small = 0.15
 	at := 0.0

@@ -1,0 +1,100 @@
+package mip
+
+import (
+	"math"
+
+	"github.com/conic-gdp/gdp/internal/interval"
+	"github.com/conic-gdp/gdp/internal/nonlinear"
+)
+
+// A reduced cost may press on an end that is missing, or remote times the variable's value, only if it is
+// below noise times the terms that it was summed from, or if it moves the cost by less than negligible
+// when the variable doubles.
+const remote, noise, negligible = 1e6, 1e-11, 1e-11
+
+// Proof is what the multipliers of a solve prove on the box, checked against the rows and with
+// allowance for rounding (Neumaier and Shcherbina, 2004): the objective is at least
+// Constant + Σ Reduced·x, and so at least Bound.
+type Proof struct {
+	Multipliers, Reduced []float64
+	Constant, Bound      float64
+	// local is set if it rests on a cut that holds only in the box.
+	local bool
+	// size is the sum of the magnitudes behind each reduced cost.
+	size []float64
+}
+
+// proveBound makes the proof of the linear program's present multipliers.
+func (w *Worker) proveBound() {
+	w.clearProof()
+	for _, t := range w.objective {
+		w.Proof.Reduced[t.Var], w.Proof.size[t.Var] = t.Coef, math.Abs(t.Coef)
+	}
+	w.sumRows(w.LP.Duals(), negligible)
+}
+
+// proveEmpty makes the proof of the Farkas ray. It holds if its bound is positive.
+func (w *Worker) proveEmpty() {
+	w.clearProof()
+	w.sumRows(w.LP.Farkas(), 0)
+}
+
+func (w *Worker) clearProof() {
+	p, n := &w.Proof, len(w.Model.Vars)
+	p.Reduced, p.size = append(p.Reduced[:0], make([]float64, n)...), append(p.size[:0], make([]float64, n)...)
+	p.Constant, p.local = 0, false
+}
+
+func (w *Worker) sumRows(multipliers []float64, ignored float64) {
+	p, size := &w.Proof, 0.0
+	p.Multipliers = append(p.Multipliers[:0], multipliers...)
+	for i, y := range p.Multipliers {
+		if y == 0 {
+			continue
+		}
+		row := w.LP.Row(i)
+		side := row.Lower
+		if y < 0 {
+			side = row.Upper
+		}
+		if !nonlinear.Finite(side) {
+			p.Multipliers[i] = 0
+			continue
+		}
+		p.Constant, size = p.Constant+y*side, size+math.Abs(y*side)
+		p.local = p.local || i >= w.LP.ModelRows && w.LP.cuts[i-w.LP.ModelRows].scope == InBox
+		for _, t := range row.Terms {
+			p.Reduced[t.Var] -= y * t.Coef
+			p.size[t.Var] += math.Abs(y * t.Coef)
+		}
+		w.Work += float64(3 * len(row.Terms))
+	}
+	w.Work += float64(8 * len(p.Reduced))
+	w.boundProof(size, ignored)
+}
+
+// boundProof takes each reduced cost at the end of the box that it presses on.
+func (w *Worker) boundProof(size, ignored float64) {
+	p, x, total := &w.Proof, w.LP.X(), 0.0
+	for j, z := range p.Reduced {
+		if z == 0 {
+			continue
+		}
+		within := w.Box.Box[j]
+		value := within.Clamp(x[j])
+		end, scale := within.Lo, max(1, math.Abs(value))
+		if z < 0 {
+			end = within.Hi
+		}
+		size += p.size[j] * math.Abs(value)
+		// Beyond the reach of the simplex method its point says nothing of what is remote.
+		if math.Abs(end) > remote*scale && scale < nonlinear.Reach && (math.Abs(z) <= noise*p.size[j] || math.Abs(z)*scale <= ignored) {
+			p.Constant, p.Reduced[j] = p.Constant+z*value, 0
+			continue
+		}
+		total, size = total+z*end, size+math.Abs(z*end)
+	}
+	if p.Bound = interval.Lowered(p.Constant+total, size); !nonlinear.Finite(p.Bound) {
+		p.Bound = math.Inf(-1)
+	}
+}
