@@ -3,7 +3,6 @@ package lib_test
 import (
 	"context"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"github.com/conic-gdp/gdp/lib"
@@ -34,14 +33,16 @@ func plantedSplit() *model.Model {
 	return m
 }
 
-func TestAWarmStartIsCompletedAndGivenToTheSearch(t *testing.T) {
+func TestAPartialStartIsCompletedAndGivenToTheSearch(t *testing.T) {
 	m := plantedSplit()
 	m.Vars[0].HasStart, m.Vars[1].HasStart = false, false
-	for _, warm := range []bool{false, true} {
-		var log strings.Builder
-		r, err := lib.Solve(t.Context(), m, run.Options{WarmStart: warm, NodeLimit: 1, Threads: 1, Verbose: true, Log: &log})
-		if err != nil || (r.X != nil) != warm {
-			t.Errorf("with WarmStart %v: %+v, %v\n%s", warm, r, err, &log)
+	for _, started := range []bool{true, false} {
+		r, err := lib.Solve(t.Context(), m, run.Options{NodeLimit: 1, Threads: 1})
+		if err != nil || (r.X != nil) != started {
+			t.Errorf("with a start: %v, got %+v, %v", started, r, err)
+		}
+		for i := range m.Vars {
+			m.Vars[i].HasStart = false
 		}
 	}
 }

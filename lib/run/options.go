@@ -24,8 +24,8 @@ type Options struct {
 	Gap float64
 	// Threads is the most cores to use. Zero means all; with one, every run is the same.
 	Threads int
-	// WarmStart takes the variables' start values as a first solution: the search begins with their
-	// choices, and if they are complete and feasible, no worse point is returned.
+	// WarmStart takes the start values as a solution: if they are complete and feasible, no worse point
+	// is returned, however early the solve is stopped. A search begins with their choices in any case.
 	WarmStart bool
 	// Solutions, if more than 1, asks for that many of the best choices of the whole variables and cases.
 	Solutions int

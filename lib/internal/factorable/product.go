@@ -100,6 +100,8 @@ func (b *builder) mergeEntropy(m *monomial, factors []factor, f factor) bool {
 	for i, other := range factors {
 		if k := multipleOf(b.spelt(argument), b.spelt(other.v)); k > 0 && other.power == f.power {
 			m.coef *= math.Pow(-k, -f.power)
+			// The logarithm stays defined, and must not rule out the zero at which the product has its limit.
+			b.allowLimits(f.v)
 			factors[i].v = b.define(nonlinear.Def{Op: nonlinear.Entropy, A: argument})
 			return true
 		}

@@ -18,7 +18,7 @@ const decisions = 3
 // randomProblem has a clique on its decisions, more definitions of every kind, and rows that hold at the origin.
 func randomProblem(random *rand.Rand) *nonlinear.Problem {
 	p := &nonlinear.Problem{Decisions: decisions, Cliques: [][]int32{{0, 1, 2}}, Cases: make([]conic.Literal, 1)}
-	add := func(r span, integer bool) int32 {
+	add := func(r nonlinear.Interval, integer bool) int32 {
 		p.Vars = append(p.Vars, nonlinear.Variable{Interval: r, Integer: integer})
 		return int32(len(p.Vars) - 1)
 	}

@@ -113,8 +113,10 @@ func (p *Program) Complete(x []float64) {
 // boundProducts gives each product the range of its factors, which a disjunction's reformulation needs.
 func (r *rewriter) boundProducts() {
 	for _, p := range r.Products {
-		span := r.span(p.A).Times(r.span(p.B))
-		r.Model.Vars[p.W].Lower, r.Model.Vars[p.W].Upper = span.Lo, span.Hi
+		// Ends that cross may owe that to rounding alone. The relaxation finds out whether any point is left.
+		if span := r.span(p.A).Times(r.span(p.B)); !span.Empty() {
+			r.Model.Vars[p.W].Lower, r.Model.Vars[p.W].Upper = span.Lo, span.Hi
+		}
 	}
 }
 
