@@ -170,3 +170,10 @@ func eachCone(cones []conic.Cone, choices []conic.Choice, visit func(conic.Cone)
 		}
 	}
 }
+
+// withHelpers extends a point of the source to one of j.logical, with NaN for what is not known.
+func (j *job) withHelpers(x []float64) []float64 {
+	point := startOf(j.logical)
+	copy(point, x)
+	return point
+}
