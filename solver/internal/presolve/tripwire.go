@@ -1,6 +1,8 @@
 package presolve
 
 import (
+	"math"
+
 	"github.com/conic-gdp/gdp/internal/tripwire"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -59,12 +61,17 @@ func (w *work) exportKnown() {
 	cost := w.Problem.Offset
 	for k, v := range w.Problem.Vars {
 		w.Tripwire.Range(step, w.Columns[k], v.Lower, v.Upper)
-		cost += v.Cost * point[k]
+		if v.Cost != 0 {
+			cost += v.Cost * point[k]
+		}
 	}
 	for _, q := range w.Problem.Quadratic {
 		cost += q.Coef * point[q.I] * point[q.J]
 	}
 	w.Tripwire.Bound("presolve of the objective", cost)
+	if math.IsNaN(cost) {
+		cost = w.Tripwire.Cost() // a helper whose value is unknown has a cost
+	}
 	w.Wire = w.Tripwire.On(point, cost)
 	for _, r := range w.Problem.Rows {
 		tripwire.Row(w.Wire, step, r.Terms, r.Lower, r.Upper)
