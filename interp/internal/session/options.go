@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/spell"
 	"github.com/conic-gdp/gdp/lang"
 	"github.com/conic-gdp/gdp/lib/run"
 )
@@ -76,7 +77,7 @@ func (s *Session) setting(ctx context.Context, given lang.Setting) (Setting, err
 	c := Setting{Name: given.Name.Name}
 	if known := OptionNames(); !slices.Contains(known, c.Name) {
 		fault := lang.Errorf(given.Name, "unknown option `%s`", c.Name).WithHint("the options are %s", strings.Join(known, ", "))
-		if near := lang.Nearest(c.Name, known); near != "" {
+		if near := spell.Nearest(c.Name, known); near != "" {
 			fault.Hint = "did you mean `" + near + "`?"
 		}
 		return c, fault
@@ -227,7 +228,7 @@ func methodText(m *lang.Method) (string, error) {
 			continue
 		}
 		fault := lang.Errorf(part, "unknown method `%s`", part.Name).WithHint("the methods are %s", strings.Join(known, ", "))
-		if near := lang.Nearest(part.Name, known); near != "" {
+		if near := spell.Nearest(part.Name, known); near != "" {
 			fault.Hint = "did you mean `" + near + "`?"
 		}
 		return "", fault
