@@ -104,13 +104,36 @@ const (
 )
 
 // rptRival is RPT beside another search. It starts once that has done about the work of the rewriting,
-// or a given delay, within the ranges found by then.
+// or a given delay, within the ranges found by then. It waits the longer, the more of the model is linear.
 func (j *job) rptRival(ranges *rootRanges, delay float64) rival {
-	delay = max(delay, rewritingWork*float64(size(j.found.Model).Nonzeros+len(j.logical.Vars)), firstDelay)
+	rewriting := rewritingWork * float64(size(j.found.Model).Nonzeros+len(j.logical.Vars))
+	delay = max(delay, rewriting/nonlinearShare(j.logical), firstDelay)
 	return rival{
 		Entrant: race.Entrant{Delay: delay, Patience: rptPatience},
 		solve:   func(j *job, ctx context.Context) (*run.Result, error) { return j.searchRPT(ctx, ranges, rptPatience) },
 	}
+}
+
+// nonlinearShare is the share of a model's variables that stand in a product or a function.
+func nonlinearShare(m *model.Model) float64 {
+	curved := map[model.Var]bool{}
+	mark := func(sides ...model.Expr) {
+		for _, e := range sides {
+			model.Expr{Calls: e.Calls}.EachVar(func(v model.Var) { curved[v] = true })
+		}
+	}
+	mark(m.Objective.Expr)
+	m.Walk(func(b *model.Block) {
+		for _, c := range b.Constraints {
+			switch p := c.Prop.(type) {
+			case model.Compare:
+				mark(p.Left, p.Right)
+			case model.Member:
+				mark(p.Entries...)
+			}
+		}
+	})
+	return float64(1+len(curved)) / float64(1+len(m.Vars))
 }
 
 // searchRPT searches the lightest form of the model within some ranges, and enters any other in the race.

@@ -232,7 +232,7 @@ func holdLinearParts(p *nonlinear.Problem, box []interval.Interval, x []float64)
 	}
 	for i := range p.Rows {
 		r, first := &p.Rows[i], int32(-1)
-		if r.When != nonlinear.Always || !r.Outer {
+		if r.When != nonlinear.Always {
 			first = terms
 		}
 		for _, t := range r.Terms {

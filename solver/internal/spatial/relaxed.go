@@ -27,9 +27,11 @@ func relaxed(p *nonlinear.Problem, box []interval.Interval) *mip.Problem {
 	}
 	parts := make([]conic.Case, max(len(p.Cases), 1))
 	for _, r := range p.Rows {
-		if r.Outer {
+		switch defined := func(t conic.Term) bool { return int(t.Var) >= p.Decisions }; {
+		case r.Outer:
 			parts[r.When].Rows = append(parts[r.When].Rows, r.Row)
-		} else {
+		case r.When != nonlinear.Always || slices.ContainsFunc(r.Terms, defined):
+			// Any other exact row is among the outer ones too, and would only keep its variables from the presolve.
 			t.Rows = append(t.Rows, r)
 		}
 	}
