@@ -24,6 +24,8 @@ type builder struct {
 	known   map[signature]int32
 	lowered map[site]model.Expr
 	limited map[int32]bool
+	// directions holds the sums that are factors, by their terms over the first coefficient, with that coefficient.
+	directions map[string]conic.Term
 }
 
 type signature struct {
@@ -117,7 +119,18 @@ func (b *builder) multiple(e model.Expr) (k float64, v int32) {
 	if e.Const == 0 && len(e.Linear) == 1 {
 		return e.Linear[0].Coef, int32(e.Linear[0].Var)
 	}
-	return 1, b.variable(e)
+	if len(e.Linear) == 0 {
+		return 1, b.variable(e)
+	}
+	// A sum that is a multiple of an earlier one, as y − x is of x − y, shares its variable.
+	lead := e.Linear[0].Coef
+	direction := string(appendKey(nil, numbers(e.Scale(1/lead))))
+	if first, ok := b.directions[direction]; ok {
+		return lead / first.Coef, first.Var
+	}
+	v = b.variable(e)
+	b.directions[direction] = conic.Term{Coef: lead, Var: v}
+	return 1, v
 }
 
 // positiveMultiple is multiple for the argument of a root, which must keep its sign.

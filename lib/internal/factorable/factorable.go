@@ -39,6 +39,7 @@ func Exact(m *model.Model) *Form {
 		builder: builder{
 			Problem: &nonlinear.Problem{Decisions: len(m.Vars)},
 			known:   map[signature]int32{}, lowered: map[site]model.Expr{}, limited: map[int32]bool{},
+			directions: map[string]conic.Term{},
 		},
 	}
 	for i := range m.Vars {

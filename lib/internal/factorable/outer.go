@@ -35,6 +35,7 @@ func Lower(ctx context.Context, m *model.Model) (*Form, error) {
 		o.constrain(s)
 	}
 	f.when = nonlinear.Always
+	f.tieFractions()
 	f.addPicks()
 	return f, ctx.Err()
 }

@@ -132,6 +132,7 @@ func (b *builder) product(c *model.Call) model.Expr {
 	}
 	if int(result) >= before {
 		b.addLogarithmic(result, factors)
+		b.addGroupings(result, factors)
 		if len(factors) == 2 {
 			b.boundDecay(result, factors[0], exponent)
 		}
@@ -164,6 +165,20 @@ func (b *builder) allowLimits(v int32) {
 	if d := b.definition(v); d != nil && !b.limited[v] {
 		b.limited[v], d.Limit = true, true
 		d.EachArg(b.allowLimits)
+	}
+}
+
+// addGroupings also defines a product of three as (a·c)·b and (b·c)·a. McCormick's planes depend on
+// the grouping, and together they come close to the convex envelope. That pays for two more products
+// where a factor is an integer, whose range ends in values that the search must tell apart.
+func (b *builder) addGroupings(result int32, factors []factor) {
+	if len(factors) != 3 || !slices.ContainsFunc(factors, func(f factor) bool { return b.Vars[f.v].Integer }) {
+		return
+	}
+	last := b.power(factors[2])
+	for i := range 2 {
+		pair, single := b.times(b.power(factors[i]), last), b.power(factors[1-i])
+		b.Defs = append(b.Defs, nonlinear.Def{Op: nonlinear.Mul, A: min(pair, single), B: max(pair, single), Var: result, Second: true})
 	}
 }
 
