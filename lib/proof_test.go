@@ -101,6 +101,7 @@ func TestAnOptimumOnABoundOrInAWideRange(t *testing.T) {
 		awkward{text: "var x in [0, 9]; x^1.5 >= 27; minimize x", optimum: 9, using: methods},
 		awkward{text: "var x in [0, 1e6]; x^(1/3) >= 100; x^2 >= 1; minimize x", optimum: 1e6, using: methods},
 		awkward{text: "var x, y in [0, 0.3]; x * y >= 0.09; minimize x + y", optimum: 0.6, using: methods},
+		awkward{text: "var x in [1e6, 5e6]; x / 2000 - softplus(x / 1e6 - 7) == 500 - softplus(-6); maximize (x / 1e6)^2", optimum: 1, using: methods},
 		awkward{text: "var x in [-3e7, 5e7]; var y in [10, 900]; maximize (x / 1e7)^2 * y - y", optimum: 21600, using: methods},
 		awkward{text: "var x, y in [-2e8, 1e8]; minimize x * y / 1e16 + x / 1e8", optimum: -4, using: methods},
 		awkward{text: "var x in [0, 2]; var y in [0, 5]; bool a, b; when a { when b { } else { sum_largest([y, x, 2*y], 2) == 40 } }; maximize -y / y", optimum: -1},

@@ -26,6 +26,8 @@ type Form struct {
 	// rowOf gives the Exact row of each comparison, and origins the constraint behind a row.
 	rowOf   map[*model.Constraint]int
 	origins map[int]*model.Constraint
+	// countsCases marks the rows that choose one case of a disjunction, or one piece of a maximum.
+	countsCases map[int]bool
 	// convex holds, for each Case, the constraints that are left to cone detection. It may have to
 	// learn signs from those in nonconvexRows.
 	convex, nonconvexRows [][]model.Constraint
@@ -35,7 +37,7 @@ type Form struct {
 func Exact(m *model.Model) *Form {
 	f := &Form{
 		source: m, caseOf: map[*model.Block]nonlinear.Case{},
-		rowOf: map[*model.Constraint]int{}, origins: map[int]*model.Constraint{},
+		rowOf: map[*model.Constraint]int{}, origins: map[int]*model.Constraint{}, countsCases: map[int]bool{},
 		builder: builder{
 			Problem: &nonlinear.Problem{Decisions: len(m.Vars)},
 			known:   map[signature]int32{}, lowered: map[site]model.Expr{}, limited: map[int32]bool{},
@@ -73,6 +75,7 @@ func (f *Form) number(b *model.Block, indicator conic.Literal) {
 		if own := f.Cases[f.caseOf[b]]; f.caseOf[b] != nonlinear.Always {
 			around = model.Literal{Var: model.Var(own.Var), Negated: own.Negated}.Expr()
 		}
+		f.countsCases[len(f.Rows)] = true
 		f.Rows = append(f.Rows, nonlinear.Row{Row: rowOf(chosen.Expr().Minus(around), model.Equal), Exact: true, Outer: true})
 	}
 }

@@ -338,6 +338,7 @@ func (f *Form) addPicks() {
 			d.Picks = append(d.Picks, pick)
 			one.Terms = append(one.Terms, conic.Term{Var: pick, Coef: 1})
 		}
+		f.countsCases[len(f.Rows)] = true
 		f.Rows = append(f.Rows, nonlinear.Row{Row: one, Outer: true})
 	}
 }

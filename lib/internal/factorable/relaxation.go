@@ -54,14 +54,14 @@ func (f *Form) relaxation(box []nonlinear.Interval, withNonconvexRows bool) *mod
 	r.out.Objective.Expr = r.expr(f.OuterCost).Scale(lower.Sign(f.source))
 	r.out.Block = f.rebuilt(&f.source.Block, func(when nonlinear.Case, to *model.Block) {
 		for _, i := range rows[when] {
-			// A row with no origin counts the cases of a disjunction, or keeps a domain.
-			if origin := f.origins[i]; origin != nil || f.Rows[i].Lower != f.Rows[i].Upper {
-				c := model.Constraint{Prop: comparisonOf(f.Rows[i].Row, r.column)}
-				if origin != nil {
-					c.Name, c.Note, c.Pos = origin.Name, origin.Note, origin.Pos
-				}
-				to.Constraints = append(to.Constraints, c)
+			if f.countsCases[i] {
+				continue // the relaxation has the disjunction itself
 			}
+			c := model.Constraint{Prop: comparisonOf(f.Rows[i].Row, r.column)}
+			if origin := f.origins[i]; origin != nil {
+				c.Name, c.Note, c.Pos = origin.Name, origin.Note, origin.Pos
+			}
+			to.Constraints = append(to.Constraints, c)
 		}
 		for _, c := range f.convex[when] {
 			c.Prop = r.renamed(c.Prop)

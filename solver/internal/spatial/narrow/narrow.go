@@ -155,10 +155,14 @@ func (n *rules) set(v int32, to interval.Interval) {
 
 func (n *rules) definition(d *nonlinear.Def) {
 	box := n.box
-	if n.set(d.Var, d.Range(box)); n.failed {
+	reach := d.Range(box)
+	n.set(d.Var, reach)
+	if n.failed {
 		return
 	}
-	switch w := box[d.Var]; d.Op {
+	// A value that misses its reach only by rounding counts as the nearest end of that, or the way
+	// back through a flat function would magnify the miss into a contradiction.
+	switch w := interval.Of(reach.Clamp(box[d.Var].Lo), reach.Clamp(box[d.Var].Hi)); d.Op {
 	case nonlinear.Linear:
 		n.within(d.Sum, w)
 	case nonlinear.Mul:
