@@ -1,10 +1,14 @@
 package lib_test
 
 import (
+	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/conic-gdp/gdp/internal/corpus"
 	"github.com/conic-gdp/gdp/lib"
+	"github.com/conic-gdp/gdp/lib/model"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
@@ -66,6 +70,45 @@ func TestWithNoPointLocalSaysWhereItFails(t *testing.T) {
 	for _, want := range []string{"root cannot be evaluated at the start: sqrt(x + 0.5)", "misses far: its sides are 0.3"} {
 		if !strings.Contains(strings.Join(told, "\n"), want) {
 			t.Errorf("%q is not among %q", want, told)
+		}
+	}
+}
+
+// A sum of products of different variables is least at a corner of the box. The bound of a sparse
+// one rests on the cuts of odd cycles, and with binaries its points come from annealing.
+func TestSparseProductsAgreeWithTheCorners(t *testing.T) {
+	const n = 12
+	for seed := range uint64(corpus.Trials(12, 300)) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		m := &model.Model{}
+		for range n {
+			v := model.Free("")
+			v.Lower = float64(random.IntN(7) - 4)
+			v.Upper = v.Lower + float64(1+random.IntN(3))
+			if seed%2 == 0 {
+				v = model.Bool("")
+			}
+			m.AddVar(v)
+		}
+		var cost model.Sum
+		centred := func(j int) model.Expr { return model.Var(j).Expr().Shift(-(m.Vars[j].Lower + m.Vars[j].Upper) / 2) }
+		for k := range 3 * n {
+			cost.Add(random.NormFloat64(), centred(k%n).Times(centred((k+1+random.IntN(n-1))%n)))
+		}
+		m.Objective.Expr = cost.Expr()
+		least, x := math.Inf(1), make([]float64, n)
+		for corner := range 1 << n {
+			for j, v := range m.Vars {
+				x[j] = v.Lower + float64(corner>>j&1)*(v.Upper-v.Lower)
+			}
+			least = min(least, m.Objective.Expr.Value(x))
+		}
+		for _, using := range []string{"factorable", "local"} {
+			result, err := lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1})
+			exact := using == "factorable" || seed%2 == 0
+			if err != nil || result.Bound > least+1e-6 || exact && conic.RelativeGap(least, result.Objective) > 1e-4 {
+				t.Errorf("seed %d, %s: got %+v, %v; want %g", seed, using, result, err, least)
+			}
 		}
 	}
 }

@@ -88,6 +88,9 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 	}
 	result := j.judge(answer.Result)
 	result.Method, result.Size = strings.Join(words, " + "), factorable.Size(p)
+	if result.X == nil && result.Status != conic.Infeasible && answer.Nearest != nil {
+		result.Warnings = slices.Concat(result.Warnings, j.whereItFails(g.restated.point(answer.Nearest)))
+	}
 	if result.Reason == "" && (result.Status == conic.Feasible || result.Status == conic.NumericalError) {
 		result.Reason = shortfall(m, answer)
 	}

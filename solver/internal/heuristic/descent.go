@@ -21,8 +21,6 @@ const (
 	// Descents get eagerShare of the work at the root and while there is no point, and otherwise usualShare.
 	// Both grow as they succeed.
 	eagerShare, usualShare = 0.5, 0.08
-	// A problem with more than largeProblem variables gets a descent before its first relaxation.
-	largeProblem = 1000
 )
 
 // ground is the box in which local solves move: that of the given problem, which rests on no cutoff.
@@ -78,8 +76,6 @@ func (d *descent) Find() {
 		Descend(w, w.X)
 	case !d.affords(share) && !(improved && d.affords(1)):
 	case len(w.Fractional) > 0 && (tries%4 != 0 || !d.mostlyNonlinear()):
-	case tries%4 == 3 && !improved:
-		Descend(w, d.scattered())
 	default:
 		Descend(w, w.X)
 	}
@@ -98,12 +94,11 @@ func (d *descent) affords(share float64) bool {
 }
 
 func (d *descent) tryStarts() {
-	w, starts := d.w, d.w.Starts
-	// The root of a large problem may outlast the time limit.
-	if len(starts) == 0 && len(w.Exact.Vars) > largeProblem && d.mostlyNonlinear() {
-		starts = [][]float64{nil}
+	w := d.w
+	if sizeOf(w) > largeProblem {
+		return // Seek takes them, and allows them more steps
 	}
-	for _, start := range starts {
+	for _, start := range w.Starts {
 		x := primal.Filled(ground(w), start)
 		w.OfferGiven(x, Tolerable)
 		guess := w.Model.FromGiven(x)
@@ -128,18 +123,6 @@ func (d *descent) takePoint() bool {
 		w.OfferGiven(x, mip.PointTolerance)
 	}
 	return false
-}
-
-// scattered returns the relaxation's point with the continuous arguments of its terms moved at random.
-func (d *descent) scattered() []float64 {
-	w := d.w
-	x := slices.Clone(w.X)
-	for j := range w.Model.Terms.Decisions {
-		if w.Model.Fine[j] && !w.Box.Integer[j] {
-			x[j] = Inside(w.Box.Box[j], w.Random.Float64())
-		}
-	}
-	return x
 }
 
 // Inside returns a value at some share of a range, or near zero or its end if the range is vast.

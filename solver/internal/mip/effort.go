@@ -16,6 +16,9 @@ const (
 	cutWork, propagationWork        = 500, 6
 )
 
+// rootAllowances is how many times its allowance the root of an exploration may take.
+const rootAllowances = 3
+
 // Effort counts a worker's work in operations. Every budget is a share of that count, so no
 // decision depends on the clock.
 type Effort struct {
@@ -122,6 +125,9 @@ func (w *Worker) ChargeLP(before Meter) {
 	pivoting := float64(pivotWork*pivots + pivotWorkPerEntry*(w.LP.Work()-before.entries))
 	w.pivots, w.pivoting = w.pivots+pivots, w.pivoting+pivoting
 	w.Work += pivoting + solveWork + float64(solveWorkPerVariable*(w.LP.NumRows()+w.LP.NumCols())+w.LP.nonzeros)
+	if w.overrun != nil && w.Work > rootAllowances*w.allowance {
+		w.overrun()
+	}
 }
 
 // writeAccounts ends the log with what each handler and heuristic did. Their times overlap where one calls another.

@@ -15,6 +15,7 @@ import (
 	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/solver/conic"
+	"github.com/conic-gdp/gdp/solver/internal/primal"
 	"github.com/conic-gdp/gdp/solver/internal/search"
 )
 
@@ -55,6 +56,8 @@ type Search struct {
 	Options conic.Options
 	// Starts are first guesses for a nonlinear problem, with NaN where there is none.
 	Starts [][]float64
+	// Seeker, once the first worker has made it, looks for points of Exact. It outlasts restarts.
+	Seeker *primal.Seeker
 	// Ceiling, if not nil, confines the search to the points that cost less.
 	Ceiling *float64
 	// Narrowed, if set, is told each range of a given variable that the root proves for a best point below a cutoff.
@@ -66,6 +69,8 @@ type Search struct {
 	within *form
 	// allowance, if positive, is the work after which the nodes are given up on.
 	allowance float64
+	// overrun, if set, is called once even the root has spent several times that.
+	overrun func()
 	// unbounded is set once a node's convex relaxation has proved unbounded.
 	unbounded atomic.Bool
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/solver/conic"
 	"github.com/conic-gdp/gdp/solver/internal/domain"
 )
@@ -50,8 +51,10 @@ func (w *Worker) CompleteAnywhere(x []float64) {
 // point, or nil, and the work spent.
 func (t Toolbox) Explore(ctx context.Context, p *conic.Problem, budget float64) (x []float64, work float64) {
 	const gap = 1e-3
-	s := &Search{Toolbox: t, Given: FromConic(p), Options: conic.Options{Gap: gap}, width: len(p.Vars), allowance: budget}
-	x = s.Run(ctx).X
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	s := &Search{Toolbox: t, Given: FromConic(p), Options: conic.Options{Gap: gap}, width: len(p.Vars), allowance: budget, overrun: stop}
+	x = s.Run(poll.Renew(ctx)).X
 	for _, w := range s.workers {
 		work += w.Work
 	}

@@ -24,6 +24,8 @@ type Worker struct {
 	Pass int
 	// Visits counts the nodes that the worker has begun.
 	Visits int64
+	// Thread is 0 for the worker that has the root.
+	Thread int
 	Random *rand.Rand
 	Solution
 	Effort
@@ -41,7 +43,7 @@ type Worker struct {
 }
 
 func newWorker(s *Search, thread int) *Worker {
-	return &Worker{Search: s, Random: rand.New(rand.NewPCG(uint64(thread), 1)), Effort: Effort{timed: s.Options.Log != nil}}
+	return &Worker{Search: s, Thread: thread, Random: rand.New(rand.NewPCG(uint64(thread), 1)), Effort: Effort{timed: s.Options.Log != nil}}
 }
 
 // equip points the worker at a model, with global as its box. It builds the linear program unless it is given one.

@@ -75,7 +75,11 @@ func prove(ctx context.Context, q nonlinear.Request, box []interval.Interval) no
 	if result.Status == conic.NumericalError && result.X != nil {
 		result.Status = conic.Feasible
 	}
-	return nonlinear.Answer{Result: result, Box: box, Loose: culprit(q.Problem, box, s.Loose())}
+	answer := nonlinear.Answer{Result: result, Box: box, Loose: culprit(q.Problem, box, s.Loose())}
+	if result.X == nil && s.Seeker != nil {
+		answer.Nearest = s.Seeker.Nearest()
+	}
+	return answer
 }
 
 // culprit returns a decision behind a variable that could not be split: one without a bound if there is such.

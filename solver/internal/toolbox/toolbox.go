@@ -26,6 +26,7 @@ func Standard() mip.Toolbox {
 			{Name: "precedences", New: precedence.New, Timing: mip.BeforeRelaxation | mip.AfterRelaxation, Share: 2},
 			{Name: "rounding", New: heuristic.Rounding, Timing: mip.AfterRelaxation},
 			{Name: "descent", New: heuristic.Descent, Timing: mip.BeforeRelaxation | mip.AfterRelaxation},
+			{Name: "seek", New: heuristic.Seek, Timing: mip.BeforeRelaxation | mip.AfterRelaxation},
 			{Name: "jump", New: heuristic.Jump, Timing: mip.AfterRelaxation, Share: 0.15},
 			{Name: "fix and propagate", New: heuristic.FixAndPropagate, Timing: mip.BeforeBranching, Share: 0.1},
 			{Name: "upward dive", New: heuristic.DiveUp, Timing: mip.BeforeBranching, Share: 0.03},

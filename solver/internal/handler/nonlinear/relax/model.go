@@ -1,7 +1,7 @@
 // Package relax finds the cuts that relax the definitions of a factorable problem on a box.
 //
 // They are tangents, secants and McCormick planes, the hull of a maximum, products of bounds with
-// rows, eigenvector cuts, and cuts between functions of one variable. A cut holds on the box that it
+// rows, eigenvector cuts, odd cycles of products, and cuts between functions of one variable. A cut holds on the box that it
 // was made for and on every box within that.
 package relax
 
@@ -31,6 +31,8 @@ type Model struct {
 	curves []curve
 	products
 	joints
+	cycles
+	minors []mean
 }
 
 // curve is a definition with the sides on which it gives cuts.
@@ -51,6 +53,8 @@ func NewModel(p *mip.Problem, box []span) *Model {
 	m.Splittable = slices.Compact(m.Splittable)
 	m.findJoints(box)
 	m.findProducts()
+	m.findCycles()
+	m.findMinors()
 	return m
 }
 

@@ -41,6 +41,7 @@ type Separator struct {
 	fresh     []conic.Row
 	tolerance float64
 	partner   []int32
+	walk      walk
 }
 
 // New returns a separator that reads its ranges from box.
@@ -60,6 +61,8 @@ func (r *Separator) Separate(x []float64, tolerance float64, thorough bool) []co
 	r.cutJoints()
 	if r.cutProducts(); thorough {
 		r.cutCliques()
+		r.cutCycles()
+		r.cutMinors()
 	}
 	r.Work += float64(50 * len(r.curves))
 	return r.fresh
