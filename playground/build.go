@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -17,8 +16,9 @@ import (
 )
 
 const (
-	// engineFile is packed here and unpacked by the page, since not every host compresses.
-	engineFile = "gdp.wasm.gz"
+	// engineFile is packed with Brotli here and unpacked by the page, since not every host
+	// compresses. Its ending is one that no host unpacks on the way.
+	engineFile = "gdp.wasm.pack"
 	enginePath = "./internal/wasm"
 	// mostBytes is the limit on the whole download.
 	mostBytes = 8_000_000
@@ -56,7 +56,7 @@ func (b *builder) read(path ...string) []byte {
 }
 
 func (b *builder) bundle(entry string) []byte {
-	return b.run("npm", "exec", "--no", "--", "esbuild", "src/"+entry, "--bundle", "--minify", "--target=es2022", "--log-level=warning")
+	return b.run("npm", "exec", "--no", "--", "esbuild", "src/"+entry, "--bundle", "--minify", "--target=es2022", "--log-level=warning", "--log-override:empty-import-meta=silent")
 }
 
 func build(folder string) error {
@@ -70,6 +70,7 @@ func build(folder string) error {
 		"page.js":      b.bundle("page.ts"),
 		"worker.js":    slices.Concat(b.read(goRoot, "lib", "wasm", "wasm_exec.js"), b.bundle("worker.ts")),
 		engineFile:     b.engine(),
+		"brotli.wasm":  b.read(b.source, "node_modules", "brotli-dec-wasm", "pkg", "brotli_dec_wasm_bg.wasm"),
 		"licences.txt": b.licences(goRoot),
 	}
 	contents, err := engine.Contents()
@@ -90,11 +91,11 @@ func (b *builder) engine() []byte {
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	b.run("go", "build", "-trimpath", "-ldflags=-s -w", "-o", filepath.Join(scratch, "gdp.wasm"), enginePath)
-	var packed bytes.Buffer
-	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression) // the level is valid
-	_, err = packer.Write(b.read(scratch, "gdp.wasm"))
-	b.err = errors.Join(b.err, err, packer.Close())
-	return packed.Bytes()
+	// Past this quality Brotli takes many times as long for a few per cent.
+	const pack = `const { BROTLI_PARAM_QUALITY, BROTLI_PARAM_LGWIN } = zlib.constants;
+		const params = { [BROTLI_PARAM_QUALITY]: 7, [BROTLI_PARAM_LGWIN]: 24 };
+		process.stdout.write(zlib.brotliCompressSync(fs.readFileSync(process.argv[1]), { params }));`
+	return b.run("node", "--eval", pack, filepath.Join(scratch, "gdp.wasm"))
 }
 
 // licences gathers the terms of all that the page and the engine are made of.
@@ -105,7 +106,7 @@ func (b *builder) licences(goRoot string) []byte {
 	slices.Sort(folders)
 	var all bytes.Buffer
 	for _, folder := range slices.Compact(folders) {
-		for _, name := range []string{"LICENSE", "COPYING"} {
+		for _, name := range []string{"LICENSE", "LICENSE-MIT.txt", "COPYING"} {
 			if text, err := os.ReadFile(filepath.Join(folder, name)); err == nil {
 				fmt.Fprintf(&all, "==== %s ====\n\n%s\n", filepath.Base(folder), text)
 			}

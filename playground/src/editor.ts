@@ -17,7 +17,6 @@ export class Editor {
   static forWriting(parent: HTMLElement, language: LanguageSupport, changed: () => void): Editor {
     return new Editor(parent, [
       common(language, "Model"),
-      EditorView.lineWrapping,
       lintGutter(),
       highlightActiveLineGutter(),
       history(),
@@ -65,5 +64,5 @@ export class Editor {
 }
 
 function common(language: LanguageSupport, label: string): Extension {
-  return [language, lineNumbers(), highlightSpecialChars(), EditorView.contentAttributes.of({ "aria-label": label })];
+  return [language, lineNumbers(), EditorView.lineWrapping, highlightSpecialChars(), EditorView.contentAttributes.of({ "aria-label": label })];
 }

@@ -1,5 +1,5 @@
 // The page's handle on the engine: one request at a time, in a worker that can be replaced.
-import type { FileSet, FromWorker, Reply, Request, ToWorker } from "./protocol";
+import type { FileSet, FromWorker, Program, Reply, Request, ToWorker } from "./protocol";
 
 /** How long the engine gets to stop by itself, in milliseconds, before its worker is ended. */
 const patience = 4000;
@@ -12,24 +12,15 @@ export async function download(name: string): Promise<Response> {
   return response;
 }
 
-/** Both are kept in memory, so that a new worker needs no network. */
-interface Parts {
+/** They are kept in memory, so that a new worker needs no network. */
+interface Parts extends Program {
   script: string;
-  module: WebAssembly.Module;
 }
 
 async function downloadParts(): Promise<Parts> {
-  const [script, packed] = await Promise.all([
-    download("worker.js").then((response) => response.text()),
-    download("gdp.wasm.gz").then((response) => response.blob()),
-  ]);
-  // Some hosts mark the file as compressed, and the browser has then unpacked it already.
-  const [first] = new Uint8Array(await packed.slice(0, 1).arrayBuffer());
-  const stream = first === 0x1f ? packed.stream().pipeThrough(new DecompressionStream("gzip")) : packed.stream();
-  return {
-    script: URL.createObjectURL(new Blob([script], { type: "text/javascript" })),
-    module: await WebAssembly.compileStreaming(new Response(stream, { headers: { "Content-Type": "application/wasm" } })),
-  };
+  const bytes = async (name: string) => (await download(name)).arrayBuffer();
+  const [script, packed, unpacker] = await Promise.all([bytes("worker.js"), bytes("gdp.wasm.pack"), bytes("brotli.wasm")]);
+  return { script: URL.createObjectURL(new Blob([script], { type: "text/javascript" })), packed, unpacker };
 }
 
 interface Job {
@@ -89,7 +80,7 @@ export class Engine {
     this.ultimatum ??= setTimeout(() => this.replace("interrupted"), patience);
   }
 
-  private start({ script, module }: Parts): Promise<void> {
+  private start({ script, ...program }: Parts): Promise<void> {
     return new Promise((started, failed) => {
       const crash = () =>
         this.ready ? this.replace("the model is too large, or nested too deeply, for the browser") : failed(new Error("the engine did not start"));
@@ -107,7 +98,7 @@ export class Engine {
       };
       this.worker.onmessage = ({ data }: MessageEvent<FromWorker[]>) => data.forEach(receive);
       this.offer(this.files);
-      this.post({ kind: "start", module });
+      this.post({ kind: "start", program });
     });
   }
 

@@ -25,15 +25,15 @@ export async function toFragment({ kind, text, exercise }: Parcel): Promise<stri
 /** Rejects a fragment that is damaged or too long. */
 export async function fromFragment(fragment: string): Promise<Parcel> {
   const [, kind, base64 = "", exercise] = form.exec(fragment) ?? [];
-  let length = 0;
-  const limit = new TransformStream<Uint8Array, Uint8Array>({
-    transform(chunk, next) {
-      length += chunk.length;
-      if (length > mostBytes) throw new Error("too long");
-      next.enqueue(chunk);
-    },
-  });
   const packed = new Blob([fromBase64(base64.replaceAll("-", "+").replaceAll("_", "/"))]).stream();
-  const text = await new Response(packed.pipeThrough(new DecompressionStream("deflate")).pipeThrough(limit)).text();
+  const reader = packed.pipeThrough(new DecompressionStream("deflate")).getReader();
+  const chunks = [];
+  let length = 0;
+  for (let next = await reader.read(); !next.done; next = await reader.read()) {
+    length += next.value.length;
+    if (length > mostBytes) throw new Error("too long");
+    chunks.push(next.value);
+  }
+  const text = await new Blob(chunks).text();
   return { kind: kind === "lesson" ? "lesson" : "model", text, exercise };
 }

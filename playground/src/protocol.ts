@@ -9,7 +9,10 @@ export type Request =
 /** The user's own files, by their names. */
 export type FileSet = Map<string, Uint8Array<ArrayBuffer>>;
 
-export type ToWorker = Request | { kind: "stop" } | { kind: "start"; module: WebAssembly.Module } | { kind: "files"; files: FileSet };
+/** The engine, packed with Brotli, and the WebAssembly that unpacks it. */
+export type Program = Record<"packed" | "unpacker", ArrayBuffer>;
+
+export type ToWorker = Request | { kind: "stop" } | { kind: "start"; program: Program } | { kind: "files"; files: FileSet };
 
 /** An answer to a request. Text may hold a terminal's colour codes; that of a figure is SVG. */
 export type Reply =

@@ -6,7 +6,7 @@ import type { Reply, Table } from "./protocol";
 const styles: Record<string, string> = { "1": "bold", "2": "faint", "1;32": "good", "1;31": "bad", "1;33": "unsure", "36": "code" };
 const painted = /\x1b\[([\d;]*)m([^\x1b]*)\x1b\[0m/;
 /** The first line of a solve's summary opens with its status, in colour. */
-const verdict = /^\x1b\[1;3[123]m[a-z_]+\x1b\[0m: .*/;
+const verdict = /^(relaxation )?\x1b\[1;3[123]m[a-z_]+\x1b\[0m: .*/;
 const mostEntries = 4000;
 
 export const plain = (text: string) => text.replace(/\x1b\[[\d;]*m/g, "");
@@ -47,6 +47,8 @@ export class Results {
   private held?: { entries: HTMLElement[]; headline: (Node | string)[] };
   /** The entry that begins the output of the last solve. */
   private optimum?: Element;
+  /** Once it is set, a relaxation does not take the headline from the solve. */
+  private solved = false;
 
   /** The headline stays above the log, with the verdict of the last solve. keep adds a file to the user's own. */
   constructor(
@@ -57,7 +59,7 @@ export class Results {
 
   /** The room for a picture, in the engine's pixels. */
   get width(): number {
-    const widest = 640;
+    const widest = 520;
     const type = parseFloat(getComputedStyle(document.documentElement).fontSize);
     const room = (this.log.clientWidth || innerWidth) - 2 * type;
     return Math.min(Math.floor((room * usualType) / type), widest);
@@ -65,6 +67,7 @@ export class Results {
 
   clear(note?: string) {
     this.held = this.optimum = undefined;
+    this.solved = false;
     this.headline.replaceChildren();
     this.log.replaceChildren(...(note ? [html("p", "placeholder", note)] : []));
   }
@@ -72,6 +75,7 @@ export class Results {
   /** Keeps what is shown until the next run has ended, so that nothing flickers. */
   hold() {
     this.held = { entries: [], headline: [] };
+    this.solved = false;
   }
 
   /** Ends a run. An error is always brought into view. */
@@ -86,9 +90,9 @@ export class Results {
     this.held = undefined;
     this.scrolling = false;
     const top = (entry: Element) => entry.getBoundingClientRect().top - log.getBoundingClientRect().top;
-    const inView = (entry: Element) => top(entry) > -entry.clientHeight / 3 && top(entry) < log.clientHeight - entry.clientHeight / 2;
-    const figures = [...log.querySelectorAll("figure")];
-    const unseen = figures.some(inView) ? undefined : figures[0];
+    const inView = (entry: Element) => top(entry) >= 0 && top(entry) + entry.clientHeight <= log.clientHeight;
+    const figures = [...log.querySelectorAll("figure > svg")];
+    const unseen = figures.some(inView) ? undefined : figures.toSorted((a, b) => Math.abs(top(a)) - Math.abs(top(b)))[0];
     const target = log.querySelector(".fault") ?? { optimum: this.optimum, picture: unseen, end: undefined }[where];
     if (target) log.scrollTop += top(target) - 8;
     else if (where === "end") log.scrollTop = log.scrollHeight;
@@ -120,9 +124,10 @@ export class Results {
 
   private text(text: string) {
     const entry = html("pre", "", ...coloured(text));
-    const [line] = verdict.exec(text) ?? [];
+    const [line, relaxed] = verdict.exec(text) ?? [];
     this.add(entry);
-    if (!line) return;
+    if (!line || (relaxed && this.solved)) return;
+    this.solved = !relaxed;
     this.announce(...coloured(line));
     this.optimum = entry.previousElementSibling?.matches(".command") ? entry.previousElementSibling : entry;
   }

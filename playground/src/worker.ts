@@ -1,5 +1,6 @@
 // The worker runs the engine. The build puts Go's wasm_exec.js in front of this file.
-import type { FileSet, FromWorker, ToWorker } from "./protocol";
+import { decompress, initSync } from "brotli-dec-wasm/web";
+import type { FileSet, FromWorker, Program, ToWorker } from "./protocol";
 
 declare class Go {
   importObject: WebAssembly.Imports;
@@ -26,14 +27,16 @@ globalThis.gdpFile = (name) => files.get(name);
 
 const crash = () => gdpEvent(JSON.stringify({ kind: "crashed" } satisfies FromWorker));
 
-async function start(module: WebAssembly.Module) {
+async function start({ packed, unpacker }: Program) {
+  initSync({ module: unpacker });
+  const module = await WebAssembly.compile(decompress(new Uint8Array(packed)) as Uint8Array<ArrayBuffer>);
   const go = new Go();
   go.exit = crash;
   await go.run(await WebAssembly.instantiate(module, go.importObject));
 }
 
 addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
-  if (data.kind === "start") start(data.module).catch(crash);
+  if (data.kind === "start") start(data.program).catch(crash);
   else if (data.kind === "stop") gdpStop();
   else if (data.kind === "files") files = data.files;
   else gdpRequest(JSON.stringify(data));

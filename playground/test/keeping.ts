@@ -125,7 +125,7 @@ write "buy.xlsx" table(buy)
   await student.see("#file-list li", "diet.lp");
   await student.press("Done");
   await student.write("solve\nprint back_data\n");
-  for (const file of ["diet.lp", "back.xlsx"]) {
+  for (const file of ["back.xlsx", "diet.lp"]) {
     await student.press("Files");
     await page.locator("#file-list li", { hasText: file }).getByRole("button", { name: "Use" }).click();
   }

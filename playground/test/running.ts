@@ -97,7 +97,7 @@ scenario("the Reformulation pane shows no other model than the editor's, and rel
   await student.see("#form .cm-content", /^# The text has changed/);
   await student.see("#outdated", "edited since");
   await student.run();
-  await student.see("#form .cm-content", /This is the relaxation.*var u/s);
+  await student.see("#form .cm-content", /relaxation.*var u/s);
   await student.open("crate");
   await student.press("Reformulation");
   await student.see("#form .cm-content", /^# Run a model/);

@@ -21,12 +21,17 @@ function findProgram(variable: string, ...names: string[]): string {
 }
 
 /** The browser has no business outside this machine: it gets no background traffic and can look up no name. */
-function launch(): Promise<Browser> {
+function launch(downloadsPath: string): Promise<Browser> {
   if (inFirefox) {
     return firefox.launch({
       channel: "moz-firefox", // a stock Firefox, driven through WebDriver BiDi
       executablePath: findProgram("FIREFOX", "firefox-esr", "firefox"),
-      firefoxUserPrefs: { "network.dns.disabled": true, "network.proxy.type": 0, "network.trr.mode": 5, "network.connectivity-service.enabled": false },
+      downloadsPath,
+      firefoxUserPrefs: {
+        "network.dns.disabled": true, "network.proxy.type": 0, "network.trr.mode": 5, "network.connectivity-service.enabled": false,
+        "browser.download.alwaysOpenPanel": false,
+        "javascript.options.wasm_optimizingjit": false, // it would compile the whole engine again at each load
+      },
     });
   }
   return chromium.launch({
@@ -41,6 +46,8 @@ function launch(): Promise<Browser> {
 export interface Site {
   url: string;
   browser: Browser;
+  /** The folder in which Firefox saves files. */
+  downloads: string;
   close(): Promise<void>;
 }
 
@@ -58,8 +65,9 @@ export async function openSite(): Promise<Site> {
       createInterface(server.stdout).once("line", listening);
       server.once("exit", () => failed(new Error("the server did not start")));
     });
-    const browser = await launch();
-    return { url, browser, close: () => browser.close().finally(stopServer) };
+    const downloads = mkdtempSync(join(scratch, "downloads-"));
+    const browser = await launch(downloads);
+    return { url, browser, downloads, close: () => browser.close().finally(stopServer) };
   } catch (error) {
     stopServer();
     throw error;

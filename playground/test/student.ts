@@ -1,7 +1,9 @@
 // Uses the built playground as a student would. It waits for what should appear, and times nothing.
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
+import { readdir, readFile, rm } from "node:fs/promises";
+import { join } from "node:path";
 import { after, before, test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import type { BrowserContextOptions, Page } from "playwright-core";
 import { inFirefox, openSite, type Site } from "./site";
 
@@ -18,6 +20,19 @@ export const markup = "<b id=planted onclick=alert(1)>bold";
 let site: Site;
 before(async () => (site = await openSite()));
 after(() => site.close());
+
+/** Firefox's driver does not report a download, so its folder is watched. The file is empty until it is whole. */
+async function nextDownload(): Promise<{ name: string; data: Buffer }> {
+  for (const deadline = Date.now() + patience; Date.now() < deadline; await setTimeout(50)) {
+    const [name, ...others] = await readdir(site.downloads);
+    if (!name || name.endsWith(".part") || others.length > 0) continue;
+    const data = await readFile(join(site.downloads, name));
+    if (data.length === 0) continue;
+    await rm(join(site.downloads, name));
+    return { name, data };
+  }
+  throw new Error("nothing was downloaded");
+}
 
 export class Student {
   constructor(readonly page: Page) {}
@@ -91,6 +106,7 @@ export class Student {
   }
 
   async download(button: string): Promise<{ name: string; data: Buffer }> {
+    if (inFirefox) return this.press(button).then(nextDownload);
     const [download] = await Promise.all([this.page.waitForEvent("download"), this.press(button)]);
     return { name: download.suggestedFilename(), data: await readFile(await download.path()) };
   }
@@ -128,10 +144,12 @@ export class Student {
 interface Options extends BrowserContextOptions {
   /** Marks a scenario that reaches into the worker or cuts the network, which the driver can do only in Chromium. */
   onlyChromium?: boolean;
+  /** The fragment of the first address. */
+  at?: string;
 }
 
 /** Each scenario has a browser profile of its own, and must raise no error and ask no other host. */
-export function scenario(name: string, act: (student: Student, page: Page) => Promise<void>, { onlyChromium, ...options }: Options = {}) {
+export function scenario(name: string, act: (student: Student, page: Page) => Promise<void>, { onlyChromium, at, ...options }: Options = {}) {
   test(name, { skip: onlyChromium && inFirefox }, async () => {
     const context = await site.browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
     context.setDefaultTimeout(patience);
@@ -141,7 +159,7 @@ export function scenario(name: string, act: (student: Student, page: Page) => Pr
     context.on("request", (request) => isOurs(request.url()) || troubles.push(request.url()));
     try {
       const student = new Student(await context.newPage());
-      await student.visit();
+      await student.visit(at);
       await act(student, student.page);
       assert.equal(await student.count("#planted"), 0);
       assert.deepEqual(troubles, []);

@@ -81,7 +81,6 @@ scenario("answers are judged by meaning, and a verdict lasts only as long as its
 });
 
 scenario("on a phone a link opens an exercise, verdict and results are on the screen, and Back and Forward work", async (student, page) => {
-  await student.visit("#exercise-1.1");
   await student.see("#guide h2", "What the customers want");
   await student.press("Write my answer");
   await student.check();
@@ -99,7 +98,7 @@ scenario("on a phone a link opens an exercise, verdict and results are on the sc
   await student.see("#guide h2", "What the customers want");
   await page.evaluate(() => history.forward());
   await student.see("#guide h2", "Logic and disjunctions");
-}, { viewport: { width: 390, height: 740 } });
+}, { at: "#exercise-1.1", viewport: { width: 390, height: 740 } });
 
 scenario("a teacher's exercises travel as a file and a link, and gdp marks what is handed in", async (student, page) => {
   const lesson = resolve("../examples/marking/homework.md");

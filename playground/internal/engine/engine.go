@@ -138,7 +138,7 @@ func (e *Engine) show(ctx context.Context, method string) error {
 			method += " + " + relaxation
 		}
 		if relaxation != "" {
-			fmt.Fprintf(e.out, "# The model is not convex. This is the relaxation by which it is bounded: %s\n", method)
+			fmt.Fprintf(e.out, "# Relaxed by %s.\n", method)
 		}
 	}
 	return e.session.Enter(ctx, entryName, "show "+method+" all")

@@ -106,7 +106,7 @@ func TestAModelThatIsNotConvexShowsItsRelaxation(t *testing.T) {
 		p.ask(Request{Kind: "run", Text: "var x, y in [0.5, 6]; minimize x - 2 * y; " + script}, "")
 		form := p.ask(Request{Kind: "form", Text: "hull"}, "form")[0].Text
 		p.ask(Request{Kind: "run", Text: regexp.MustCompile("\x1b[^m]*m").ReplaceAllString(form, "")}, "")
-		if m := p.session.Model(); !strings.Contains(form, "This is the relaxation") || len(m.Vars) <= 2 {
+		if m := p.session.Model(); !strings.Contains(form, "# Relaxed by") || len(m.Vars) <= 2 {
 			t.Errorf("%s gives\n%s", script, form)
 		}
 	}
