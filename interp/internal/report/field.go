@@ -112,7 +112,7 @@ func (f Field) grouped(digits string) string {
 }
 
 func (f Field) padded(sign, text, usualAlign string) string {
-	missing := max(0, f.width-columns(sign+text))
+	missing := max(0, f.width-Width(sign+text))
 	fill := func(n int) string { return strings.Repeat(cmp.Or(f.fill, " "), n) }
 	switch cmp.Or(f.align, usualAlign) {
 	case "<":

@@ -12,7 +12,7 @@ func (p Page) Paragraph(text string) {
 	var wrapped strings.Builder
 	column := 0
 	for _, word := range regexp.MustCompile("(?:`[^`]*`|\\S)+").FindAllString(Printable(text), -1) {
-		length := columns(strings.ReplaceAll(word, "**", ""))
+		length := Width(strings.ReplaceAll(word, "**", ""))
 		if column > 0 && column+1+length >= min(p.Width, longestLine) {
 			wrapped.WriteString("\n")
 			column = 0

@@ -14,9 +14,9 @@ type Series struct {
 }
 
 func (s *Series) width() int {
-	widest := columns(s.Name)
+	widest := Width(s.Name)
 	for _, cell := range s.Cells {
-		widest = max(widest, columns(cell))
+		widest = max(widest, Width(cell))
 	}
 	return widest + len("  ")
 }
@@ -118,9 +118,9 @@ func (p Page) grid(header []string, rows [][]string) {
 		if j > 0 {
 			alignPoints(rows, j)
 		}
-		widths[j] = len("  ") + columns(header[j])
+		widths[j] = len("  ") + Width(header[j])
 		for _, row := range rows {
-			widths[j] = max(widths[j], len("  ")+columns(row[j]))
+			widths[j] = max(widths[j], len("  ")+Width(row[j]))
 		}
 	}
 	for from, blocks := 1, 0; from < len(header); blocks++ {

@@ -59,7 +59,8 @@ func Printable(text string) string {
 	}, text)
 }
 
-func columns(text string) int {
+// Width is how many of a terminal's columns a text takes.
+func Width(text string) int {
 	n := 0
 	for _, r := range text {
 		switch {
@@ -107,14 +108,14 @@ func (p Page) alignedTable(header []string, rows [][]string, firstFigure int) {
 		for j, cell := range row {
 			cell = strings.Map(onOneLine, cell)
 			row[j] = cell
-			widths[j] = max(widths[j], columns(cell))
+			widths[j] = max(widths[j], Width(cell))
 		}
 	}
 	var out strings.Builder
 	for i, row := range rows {
 		line := ""
 		for j, cell := range row {
-			if pad := strings.Repeat(" ", widths[j]-columns(cell)); widths[j] > 0 && j >= firstFigure {
+			if pad := strings.Repeat(" ", widths[j]-Width(cell)); widths[j] > 0 && j >= firstFigure {
 				line += "  " + pad + cell
 			} else if widths[j] > 0 {
 				line += "  " + cell + pad
