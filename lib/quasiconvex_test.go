@@ -1,10 +1,13 @@
 package lib_test
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/conic-gdp/gdp/internal/corpus"
 	"github.com/conic-gdp/gdp/lib"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -92,4 +95,30 @@ func TestRoundedCovariancesAreSolvedAsConvex(t *testing.T) {
 			t.Errorf("%s: exact data give %+v, and rounded %+v", goal, exact, rounded)
 		}
 	}
+}
+
+// TestRatiosAgreeWithAGrid draws small ratios of every sign and curvature.
+func TestRatiosAgreeWithAGrid(t *testing.T) {
+	eachSeed(t, corpus.Trials(60, 3000), func(t *testing.T, seed int) {
+		r := rand.New(rand.NewPCG(uint64(seed), 9))
+		pick := func(choices ...string) string { return choices[r.IntN(len(choices))] }
+		affine := func() string { return fmt.Sprintf("(%d * x + %d * y + %d)", r.IntN(7)-3, 1+r.IntN(3), r.IntN(9)-4) }
+		ratio := func() string {
+			top := pick(affine(), "-"+affine(), "abs"+affine(), affine()+"^2", "(sqrt(x + 2) - 1)", "(exp(y) - 2)")
+			return top + " / " + pick("(x + y + 4)", "(x - 2 * y - 7)", "(1 + x^2 + y^2)", "sqrt(3 + y)", "norm([x - 3, y])")
+		}
+		goal := pick("minimize ", "maximize ") + pick(ratio(), "2 - 3 * "+ratio(), "max("+ratio()+", "+ratio()+")", "min("+ratio()+", "+ratio()+")", "exp("+ratio()+")")
+		m := load(t, "var x, y in [-1, 2]; x + y <= 3; "+goal)
+		result, err := lib.Solve(t.Context(), m, run.Options{Threads: 1, NodeLimit: 1})
+		if err != nil {
+			t.Fatal(goal, err)
+		}
+		const steps = 12
+		for k := range (steps + 1) * (steps + 1) {
+			point := []float64{-1 + 3*float64(k%(steps+1))/steps, -1 + 3*float64(k/(steps+1))/steps}
+			if value := m.Objective.Expr.Value(point); point[0]+point[1] <= 3 && exceeds(asCost(m, result.Bound), asCost(m, value)) {
+				t.Fatalf("%s: %v gives %v, but the bound by %s is %v", goal, point, value, result.Method, result.Bound)
+			}
+		}
+	})
 }

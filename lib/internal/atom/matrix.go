@@ -25,12 +25,12 @@ func extremeEigenvalue(shape Curvature) Atom {
 	}
 	return Atom{
 		Value: func(x, p []float64) float64 {
-			values, _ := eigen(x, int(p[0]))
+			values, _ := eigen(x, int(p[0]), false)
 			return values[pick(len(values))]
 		},
 		Gradient: func(dst, x, p []float64) {
 			n := int(p[0])
-			_, vectors := eigen(x, n)
+			_, vectors := eigen(x, n, true)
 			clear(dst[:len(x)])
 			addOuter(dst, 1, vectors.ColView(pick(n)))
 		},
@@ -51,7 +51,7 @@ func extremeEigenvalue(shape Curvature) Atom {
 
 var logDet = Atom{
 	Value: func(x, p []float64) float64 {
-		values, _ := eigen(x, int(p[0]))
+		values, _ := eigen(x, int(p[0]), false)
 		sum := 0.0
 		for _, v := range values {
 			sum += math.Log(v)
@@ -59,7 +59,7 @@ var logDet = Atom{
 		return sum
 	},
 	Gradient: func(dst, x, p []float64) {
-		values, vectors := eigen(x, int(p[0]))
+		values, vectors := eigen(x, int(p[0]), true)
 		clear(dst[:len(x)])
 		for k, v := range values {
 			addOuter(dst, 1/v, vectors.ColView(k))
@@ -125,7 +125,7 @@ var matrixFrac = Atom{
 
 // solveSemidefinite returns S⁻¹v and vᵀS⁻¹v for the arguments of matrixFrac.
 func solveSemidefinite(x []float64, n int) (*mat.VecDense, float64) {
-	values, vectors := eigen(x[n:], n)
+	values, vectors := eigen(x[n:], n, true)
 	v, solved, value := mat.NewVecDense(n, x[:n]), mat.NewVecDense(n, nil), 0.0
 	floor := singularSlack * math.Abs(values[n-1])
 	if !(values[0] >= -floor) {
@@ -252,8 +252,9 @@ func finite(x []float64) bool {
 	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }
 
-// eigen returns the eigenvalues in rising order, all NaN if there are none, and the vectors.
-func eigen(lower []float64, n int) ([]float64, *mat.Dense) {
+// eigen returns the eigenvalues in rising order, all NaN if there are none, and the vectors if they
+// are wanted, which costs five times as much.
+func eigen(lower []float64, n int, wantVectors bool) ([]float64, *mat.Dense) {
 	s := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := range i + 1 {
@@ -262,11 +263,13 @@ func eigen(lower []float64, n int) ([]float64, *mat.Dense) {
 	}
 	var e mat.EigenSym
 	values, vectors := make([]float64, n), mat.NewDense(n, n, nil)
-	if !finite(lower) || !e.Factorize(s, true) {
+	if !finite(lower) || !e.Factorize(s, wantVectors) {
 		floats.AddConst(math.NaN(), values)
 		return values, vectors
 	}
-	e.VectorsTo(vectors)
+	if wantVectors {
+		e.VectorsTo(vectors)
+	}
 	return e.Values(values), vectors
 }
 

@@ -29,7 +29,7 @@ const (
 // offTolerance takes back a point whose cost rests on a cone being met only to a tolerance, with the
 // verdict that went with it, and gives the point of the narrower cones in its place if there is one.
 func (j *job) offTolerance(ctx context.Context, answer conic.Result) (_ conic.Result, withdrawn bool) {
-	if answer.X == nil || answer.Status == conic.Unbounded || !isFarOut(j.found.Model, answer.X) {
+	if answer.X == nil || answer.Status == conic.Unbounded || !isFarOut(j.found.Model, answer.X) || j.hasDeepPoint(ctx) {
 		return answer, false
 	}
 	p := withChoicesOf(j.found.Model, answer.X)

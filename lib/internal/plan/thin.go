@@ -14,8 +14,34 @@ import (
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
-// noDepth is the least eigenvalue up to which a matrix counts as singular.
-const noDepth = 1e-5
+// A matrix counts as singular up to a least eigenvalue of noDepth, and as clearly definite from clearDepth.
+const noDepth, clearDepth = 1e-5, 1e-2
+
+// withDepth returns the constraints of a conic model with a new variable taken off the diagonal of each matrix.
+func withDepth(form *model.Model, depth conic.Variable) *conic.Problem {
+	p := lower.Problem(&model.Model{Vars: form.Vars, Block: form.Block})
+	term := conic.Term{Coef: -1, Var: int32(len(p.Vars))}
+	p.Vars = append(p.Vars, depth)
+	for _, cone := range p.Cones {
+		for at := range cone.Entries {
+			if cone.Kind == conic.PSD && lower.Raises(cone.Kind, at) {
+				cone.Entries[at].Terms = append(slices.Clip(cone.Entries[at].Terms), term)
+			}
+		}
+	}
+	return p
+}
+
+// hasDeepPoint reports whether the model is continuous, its cones are all matrices, and some point
+// makes them clearly positive definite. Such a point takes only a few iterations to find.
+func (j *job) hasDeepPoint(ctx context.Context) bool {
+	form := j.found.Model
+	if cones := size(form).Cones; !isContinuous(form) || len(cones) != 1 || cones[model.PSDCone] == 0 {
+		return false
+	}
+	answer, err := solver.Solve(ctx, withDepth(form, conic.Variable{Lower: clearDepth, Upper: clearDepth}), conic.Options{Threads: j.Threads})
+	return err == nil && answer.Status == conic.Optimal && !isFarOut(form, answer.X)
+}
 
 // blameThinMatrices gives a failed solve its reason, if that is a matrix inequality which no point
 // satisfies strictly. It maximises the least eigenvalue over all the matrices, and names the one
@@ -25,16 +51,7 @@ func (j *job) blameThinMatrices(ctx context.Context, result *run.Result) {
 	if result.Status != conic.NumericalError || !isContinuous(form) || size(form).Cones[model.PSDCone] == 0 {
 		return
 	}
-	p := lower.Problem(&model.Model{Vars: form.Vars, Block: form.Block})
-	depth := conic.Term{Coef: -1, Var: int32(len(p.Vars))}
-	p.Vars = append(p.Vars, conic.Variable{Lower: math.Inf(-1), Upper: 1, Cost: -1})
-	for _, cone := range p.Cones {
-		for at := range cone.Entries {
-			if cone.Kind == conic.PSD && lower.Raises(cone.Kind, at) {
-				cone.Entries[at].Terms = append(slices.Clip(cone.Entries[at].Terms), depth)
-			}
-		}
-	}
+	p := withDepth(form, conic.Variable{Lower: math.Inf(-1), Upper: 1, Cost: -1})
 	answer, err := solver.Solve(ctx, p, conic.Options{Threads: j.Threads})
 	if err != nil || answer.Status != conic.Optimal || answer.Duals == nil || math.Abs(answer.Objective) > noDepth {
 		return
