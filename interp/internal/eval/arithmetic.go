@@ -229,6 +229,8 @@ func (e *Evaluator) product(x *lang.Product) Value {
 			v = product
 		case op == lang.Mul && v.kind == number && w.kind == inverse:
 			v = e.scaleInverse(x, v.num, w)
+		case (op == lang.Mul || op == lang.Div) && v.kind == inverse && w.kind == number:
+			v = e.scaleInverse(x, e.multiplicative(x, op, left, right, numberValue(1), w).num, v)
 		default:
 			v = e.multiplicative(x, op, left, right, v, w)
 		}

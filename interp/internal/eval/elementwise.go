@@ -9,13 +9,13 @@ import (
 
 // elementwiseFunctions apply to each scalar of an array.
 var elementwiseFunctions = family{
-	"log":         {1, 1, (*Evaluator).logarithmOf, true},
+	"log":         withLogDet(primitive(model.Log), 1),
 	"entropy":     primitive(model.Entropy),
 	"softplus":    primitive(model.Softplus),
 	"sqrt":        overComplex(func(e *Evaluator, at lang.Node, x Value) Value { return e.raise(at, x, numberValue(0.5)) }),
 	"log1p":       elementwise((*Evaluator).log1p),
-	"log2":        logarithm(math.Log2),
-	"log10":       logarithm(math.Log10),
+	"log2":        withLogDet(logarithm(math.Log2), math.Log2E),
+	"log10":       withLogDet(logarithm(math.Log10), math.Log10E),
 	"pos":         elementwise(func(e *Evaluator, at lang.Node, x Value) Value { return e.positivePart(at, x) }),
 	"neg":         elementwise(func(e *Evaluator, at lang.Node, x Value) Value { return e.positivePart(at, e.scale(at, -1, x)) }),
 	"huber":       {1, 2, (*Evaluator).huber, false},

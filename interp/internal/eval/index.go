@@ -98,6 +98,8 @@ func (e *Evaluator) pick(x *lang.Index, base Value, key []Value, sliced bool) Va
 			return s.at(int(key[0].num) - 1)
 		}
 		panic(e.fault(x, "a set is indexed by position, and %s has %s", quote(x.X), plural(base.set().n, "member", "members")))
+	case inverse:
+		return e.inverseEntry(x, base.inverted(), key)
 	case tuple:
 		base = vector(base.items())
 	case dataTable:

@@ -183,17 +183,31 @@ func (e *Evaluator) settleInverse(at lang.Node, m *inverted) Value {
 	return e.matMul(at, e.matMul(at, e.settle(at, m.left), middle), e.settle(at, m.right))
 }
 
-// logarithmOf is `log`. It reads log(det(S)) as logdet(S), since det alone has no cone form.
-func (e *Evaluator) logarithmOf(c *invocation) Value {
-	inner, isCall := c.Args[0].(*lang.Call)
-	if isCall && inner.Func.Name == "det" && len(inner.Args) == 1 && !e.Known("det") {
+// withLogDet makes a logarithm read log(det(S)) as logdet(S), since det alone has no cone form. ofE is its value at e.
+func withLogDet(logarithm builtin, ofE float64) builtin {
+	return builtin{least: 1, most: 1, lazy: true, call: func(e *Evaluator, c *invocation) Value {
+		inner, isCall := c.Args[0].(*lang.Call)
+		if !isCall || inner.Func.Name != "det" || len(inner.Args) != 1 || e.Known("det") {
+			c.values = e.arguments(c.values, c.Call)
+			return logarithm.call(e, c)
+		}
 		det := &invocation{Call: inner, values: e.arguments(nil, inner)}
 		if det.values[0].holdsVariables() {
-			return ofSymmetric(model.LogDet)(e, det)
+			return e.scale(c, ofE, ofSymmetric(model.LogDet)(e, det))
 		}
 		c.values = append(c.values, e.det(det))
-	} else {
-		c.values = e.arguments(c.values, c.Call)
+		return logarithm.call(e, c)
+	}}
+}
+
+// inverseEntry returns an entry of an inverse, which must lie on its diagonal.
+func (e *Evaluator) inverseEntry(x *lang.Index, m *inverted, key []Value) Value {
+	half := len(key) / 2
+	if m.left.hasAxes(2) && m.right.hasAxes(2) {
+		if i, j := m.left.array().axes[0].find(key[:half]), m.right.array().axes[1].find(key[half:]); i >= 0 && j >= 0 {
+			right := m.right.array()
+			return e.inverseForm(x, m.left.array().row(i), m.of, build(right.axes[:1], right.axes[0].n, func(k int) Value { return right.entry(k, j) }))
+		}
 	}
-	return primitive(model.Log).call(e, c)
+	panic(e.fault(x, "%s is no entry of the inverse", quote(x)).WithHint(inverseUses))
 }

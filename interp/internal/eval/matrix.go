@@ -290,6 +290,9 @@ func (e *Evaluator) undoubled(at lang.Node, f model.Func, v Value) Value {
 // ofMatrix returns a function of any matrix.
 func ofMatrix(f model.Func) func(*Evaluator, *invocation) Value {
 	return func(e *Evaluator, c *invocation) Value {
+		if v := c.values[0]; v.kind == inverse && f == model.SpectralNorm {
+			return e.spectrumOfInverse(c, model.LambdaMax, v.inverted())
+		}
 		a, entries := e.matrix(c.Args[0], c.values[0]), c.flat()
 		if len(entries) != a.Len() || len(entries) == 0 {
 			e.fail(c.Args[0], "%s must be a matrix of scalars, with at least one", quote(c.Args[0]))

@@ -23,19 +23,19 @@ type Fractional struct {
 }
 
 // FindFractional returns m as a fractional model, or nil.
-func FindFractional(ctx context.Context, m *model.Model) *Fractional {
-	if len(m.Disjunctions) > 0 || slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.Discrete() }) {
+func FindFractional(ctx context.Context, m *model.Model, least Least) *Fractional {
+	q := newQuasiconvex(ctx, m, least)
+	if q == nil || len(q.cost.Linear) > 0 || len(q.cost.Calls) != 1 {
 		return nil
 	}
-	q := &Quasiconvex{prover: newProver(ctx, m)}
-	if e := m.Objective.Expr; len(e.Linear) > 0 || len(e.Calls) != 1 {
-		return nil
-	}
-	q.cost = q.tidy(m.Objective.Expr.Scale(sideOf(wantedOfObjective(m.Objective))))
+	q.cost = q.tidy(q.cost)
 	f, ok := q.quotientOf(q.cost)
+	if !ok {
+		return nil
+	}
 	signs := []float64{q.signOnModel(f.bottom)}
 	switch {
-	case !ok || signs[0] == 0 && isCurved(f.bottom):
+	case signs[0] == 0 && isCurved(f.bottom):
 		return nil
 	case signs[0] == 0:
 		signs = []float64{1, -1}

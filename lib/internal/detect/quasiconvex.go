@@ -17,7 +17,9 @@ const deepestMargin = 1e-2
 // convex set. A cost is the objective, or minus the objective where that is maximised.
 type Quasiconvex struct {
 	*prover
-	cost model.Expr
+	cost  model.Expr
+	least Least
+	signs []knownSign
 	// Costs encloses the cost of every feasible point.
 	Costs atom.Interval
 	// Level, if it is not NoLevel, is the one variable of the objective. The constraints
@@ -32,14 +34,25 @@ type Quasiconvex struct {
 // NoLevel stands for no variable.
 const NoLevel model.Var = -1
 
-// FindQuasiconvex returns m as a quasiconvex model, or nil.
-func FindQuasiconvex(ctx context.Context, m *model.Model) *Quasiconvex {
+// Least returns a proved lower bound on the optimum of a continuous conic model that minimises.
+type Least func(*model.Model) float64
+
+// newQuasiconvex returns nil for a model that is not continuous.
+func newQuasiconvex(ctx context.Context, m *model.Model, least Least) *Quasiconvex {
 	if len(m.Disjunctions) > 0 || slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.Discrete() }) {
 		return nil
 	}
-	q := &Quasiconvex{prover: newProver(ctx, m), Level: NoLevel}
-	q.cost = m.Objective.Expr.Scale(sideOf(wantedOfObjective(m.Objective)))
+	restated := *m
+	restated.Constraints = mapped(m.Constraints, asMatrixInequality)
+	return &Quasiconvex{prover: newProver(ctx, &restated), cost: m.Objective.Expr.Scale(sideOf(wantedOfObjective(m.Objective))), least: least, Level: NoLevel}
+}
+
+// FindQuasiconvex returns m as a quasiconvex model, or nil.
+func FindQuasiconvex(ctx context.Context, m *model.Model, least Least) *Quasiconvex {
+	q := newQuasiconvex(ctx, m, least)
 	switch {
+	case q == nil:
+		return nil
 	case len(q.cost.Linear) == 1 && q.cost.IsAffine():
 		q.Level = q.cost.Linear[0].Var
 		if !q.loosensWithCost() {
@@ -133,96 +146,6 @@ func (q *Quasiconvex) conic(m *model.Model) (*model.Model, bool) {
 		return nil, false
 	}
 	return result.Model, true
-}
-
-// sublevel returns expressions that are all at most zero where e ≤ level, and nowhere else that e is
-// defined. It takes maxima and monotone functions apart and multiplies by divisors of known sign.
-func (p *prover) sublevel(e model.Expr, level float64) (rows []model.Expr, ok bool) {
-	if len(e.Linear) > 0 || len(e.Calls) != 1 || !hasDivisor(e) {
-		return []model.Expr{e.Shift(-level)}, true
-	}
-	k, c := e.Calls[0].Coef, e.Calls[0].Call
-	side, limit := math.Copysign(1, k), (level-e.Const)/math.Abs(k)
-	var pieces []model.Expr
-	switch {
-	case c.Func == model.Max && k > 0, c.Func == model.Min && k < 0:
-		pieces = mapped(c.Args, func(arg model.Expr) model.Expr { return arg.Scale(side) })
-	case k > 0 && (c.Func == model.Abs || c.Func == model.Norm && math.IsInf(c.Params[0], 1)):
-		pieces = append(mapped(c.Args, func(arg model.Expr) model.Expr { return arg.Scale(-1) }), c.Args...)
-	default:
-		if row, ok := p.rootOfLevel(c, side*limit); ok {
-			return []model.Expr{row.Scale(side)}, true
-		}
-		if f, ok := p.fractionOf(e); ok {
-			return []model.Expr{f.top.Minus(f.bottom.Scale(level - e.Const)).Plus(f.guards)}, true
-		}
-		undone := p.undoFunction(e.Shift(-level), false)
-		if len(undone) == 0 {
-			return []model.Expr{e.Shift(-level)}, true
-		}
-		value, guards := splitGuards(undone[0].g)
-		pieces, limit = []model.Expr{value}, 0
-		if isCurved(guards) {
-			for _, t := range guards.Calls {
-				if p.signOf(t.Call.Args[0]) <= 0 {
-					return nil, false
-				}
-			}
-		}
-	}
-	for _, piece := range pieces {
-		more, ok := p.sublevel(piece, limit)
-		if !ok {
-			return nil, false
-		}
-		rows = append(rows, more...)
-	}
-	return rows, true
-}
-
-// rootOfLevel returns an expression that has the sign of uᵖ/vᵠ − level, for p > 1 and nonnegative u and v.
-// It takes the p-th root, since the square of a ratio has no convex level sets as it stands.
-func (p *prover) rootOfLevel(c *model.Call, level float64) (model.Expr, bool) {
-	m, u, v, ok := p.twoFactors(c, func(u, v factor) bool { return u.power > 1 && v.power < 0 })
-	if !ok || len(m.factors) > 2 || m.coef <= 0 || level < 0 || p.signOf(u.base) <= 0 || p.signOf(v.base) <= 0 {
-		return model.Expr{}, false
-	}
-	return u.base.Minus(v.base.Power(-v.power / u.power).Scale(math.Pow(level/m.coef, 1/u.power))), true
-}
-
-// fraction is top/bottom, where the guards hold.
-type fraction struct{ top, bottom, guards model.Expr }
-
-// quotientOf splits the one call of e into its factors above and below the line.
-func (p *prover) quotientOf(e model.Expr) (fraction, bool) {
-	if len(e.Linear) > 0 || len(e.Calls) != 1 || !isProduct(e.Calls[0].Call) {
-		return fraction{}, false
-	}
-	m := p.flatten(exprOf(e.Calls...))
-	var above, below []factor
-	for _, f := range m.active() {
-		if f.power > 0 {
-			above = append(above, f)
-		} else {
-			below = append(below, factor{f.base, -f.power, f.guarded})
-		}
-	}
-	return fraction{productOf(above).Scale(m.coef), productOf(below), m.lostGuards()}, len(below) > 0
-}
-
-// fractionOf is quotientOf with a divisor that is known to be nonnegative.
-func (p *prover) fractionOf(e model.Expr) (fraction, bool) {
-	f, ok := p.quotientOf(e)
-	sign := p.signOnModel(f.bottom)
-	return fraction{f.top.Scale(sign), f.bottom.Scale(sign), f.guards}, ok && sign != 0
-}
-
-// signOnModel is signOf that also knows the least eigenvalue of a semidefinite matrix.
-func (p *prover) signOnModel(e model.Expr) float64 {
-	if t, ok := loneOf(e, model.LambdaMin); ok && p.isSemidefiniteMatrix(t.Call.Args) {
-		return math.Copysign(1, t.Coef)
-	}
-	return p.signOf(e)
 }
 
 func (q *Quasiconvex) holdsLevel(list ...model.Expr) bool {

@@ -157,6 +157,9 @@ func (p *prover) isSemidefiniteMatrix(entries []model.Expr) bool {
 	if p.isSemidefiniteByTerms(entries) {
 		return true
 	}
+	if blocks := diagonalBlocks(entries); len(blocks) > 1 {
+		return !slices.ContainsFunc(blocks, func(block []model.Expr) bool { return !p.isSemidefiniteMatrix(block) })
+	}
 	return slices.ContainsFunc(p.source.Constraints, func(c model.Constraint) bool {
 		m, ok := c.Prop.(model.Member)
 		if !ok || m.Cone.Kind != model.PSDCone || len(m.Entries) != len(entries) || slices.ContainsFunc(m.Entries, isCurved) {
@@ -173,6 +176,26 @@ func (p *prover) isSemidefiniteMatrix(entries []model.Expr) bool {
 		}
 		return ok && k > 0 && p.isSemidefiniteByTerms(rest)
 	})
+}
+
+// diagonalBlocks returns the lower triangles of the connected parts of a matrix.
+func diagonalBlocks(entries []model.Expr) [][]model.Expr {
+	sets := make(partition, triangleOrder(len(entries)))
+	for i := range sets {
+		sets[i] = i
+	}
+	eachEntry(len(sets), func(at, i, j int) {
+		if !isZero(entries[at]) {
+			sets.join(i, j)
+		}
+	})
+	blocks := make([][]model.Expr, len(sets))
+	eachEntry(len(sets), func(at, i, j int) {
+		if first := sets.find(i); first == sets.find(j) {
+			blocks[first] = append(blocks[first], entries[at])
+		}
+	})
+	return slices.DeleteFunc(blocks, func(block []model.Expr) bool { return block == nil })
 }
 
 // isSemidefiniteByTerms tests C + Σ xⱼ·Aⱼ for semidefinite C and Aⱼ, with each xⱼ measured from one end of its range.

@@ -71,12 +71,17 @@ func (b *bracket) solveConic(ctx context.Context, m *model.Model) conic.Result {
 	return answer
 }
 
+// least returns the solver as detection needs it.
+func (j *job) least(ctx context.Context) detect.Least {
+	return func(m *model.Model) float64 { return j.newBracket().solveConic(ctx, m).Bound }
+}
+
 // solveQuasiconvex solves a model that is a ratio by a change of variables, and any other with
 // convex level sets by bisection. It returns nil for a model that is neither.
 func (j *job) solveQuasiconvex(ctx context.Context) *run.Result {
 	b := j.newBracket()
 	var result *run.Result
-	if f := detect.FindFractional(ctx, j.logical); f != nil {
+	if f := detect.FindFractional(ctx, j.logical, j.least(ctx)); f != nil {
 		j.logf("Quasiconvex: %s", f.Step)
 		b.changeVariables(ctx, f)
 		result = b.result(quasiconvexClass, "change of variables")
@@ -84,7 +89,7 @@ func (j *job) solveQuasiconvex(ctx context.Context) *run.Result {
 			return result
 		}
 	}
-	if q := detect.FindQuasiconvex(ctx, j.logical); q != nil {
+	if q := detect.FindQuasiconvex(ctx, j.logical, j.least(ctx)); q != nil {
 		j.logf("Quasiconvex: %s", q.Why)
 		b.bisect(ctx, q)
 		result = b.result(quasiconvexClass, "bisection")
@@ -94,10 +99,10 @@ func (j *job) solveQuasiconvex(ctx context.Context) *run.Result {
 
 // describeQuasiconvex returns why a model is quasiconvex and how it would be solved, or nothing.
 func (j *job) describeQuasiconvex(ctx context.Context) (why, how string) {
-	if f := detect.FindFractional(ctx, j.logical); f != nil {
+	if f := detect.FindFractional(ctx, j.logical, j.least(ctx)); f != nil {
 		return f.Step, "a change of variables, then a convex solve"
 	}
-	if q := detect.FindQuasiconvex(ctx, j.logical); q != nil {
+	if q := detect.FindQuasiconvex(ctx, j.logical, j.least(ctx)); q != nil {
 		return q.Why, "bisection on the objective, with a convex solve at each level"
 	}
 	return "", ""
