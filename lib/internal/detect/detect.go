@@ -26,6 +26,9 @@ type Options struct {
 	// its block as it was, and so do the objective's terms that are not. No variable is
 	// changed and the objective is not transformed.
 	Partial bool
+	// Blameless spares a model that is not convex the search for the part to blame, which may cost
+	// more than the proof.
+	Blameless bool
 }
 
 // Conic rewrites a model whose blocks hold only comparisons, cone memberships and exclusive
@@ -38,6 +41,9 @@ func Conic(ctx context.Context, m *model.Model, options Options) (*Result, error
 	}
 	if result, err = c.inLogarithms(); result != nil || err != nil {
 		return result, err
+	}
+	if options.Blameless {
+		return nil, &NotConvexError{&model.Error{Message: "the model is not convex"}}
 	}
 	return nil, c.describe(c.faults[0])
 }

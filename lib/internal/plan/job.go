@@ -38,6 +38,8 @@ type job struct {
 	forms map[reform.Options]*model.Model
 	// cause is what keeps the model from being convex, or nil.
 	cause *model.Error
+	// blameless is set where nobody will read the cause.
+	blameless bool
 	// exact is logical in the form that the local solver takes, once that is needed.
 	exact *factorable.Form
 	// relaxedBy names the method that made the source, if that is a relaxation of another model.
@@ -90,7 +92,7 @@ func (j *job) findCones(ctx context.Context, nativeQuadratic bool) (err error) {
 		return err
 	}
 	j.found, err = detect.Conic(ctx, j.logical, detect.Options{
-		SOCPowers: j.SOCPowers, KeepQuadratic: nativeQuadratic && isContinuous(j.logical),
+		SOCPowers: j.SOCPowers, KeepQuadratic: nativeQuadratic && isContinuous(j.logical), Blameless: j.blameless,
 	})
 	return err
 }

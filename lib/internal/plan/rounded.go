@@ -115,6 +115,7 @@ func (b *bracket) relaxTo(ctx context.Context, m *model.Model) {
 func (j *job) solveIfConvex(ctx context.Context, m *model.Model) *run.Result {
 	inner := j.on(m)
 	inner.Gap, inner.Progress, inner.Trace, inner.Log = roundedGapShare*j.Gap, nil, nil, nil
+	inner.blameless = true
 	if malformed(m) != nil {
 		return nil
 	}

@@ -43,6 +43,7 @@ func respond(ctx context.Context, m *model.Model, o run.Options, work work) (*ru
 
 // solve takes the route that the options and the model's class call for.
 func (j *job) solve(ctx context.Context) (*run.Result, error) {
+	j.blameless = true
 	nonconvex, err := j.analyse(ctx, true)
 	if err != nil {
 		return nil, err
