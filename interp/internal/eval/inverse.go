@@ -32,10 +32,10 @@ func (e *Evaluator) inverseOf(c *invocation, a *Array) Value {
 // timesInverse is `@` where an operand is an inverse.
 func (e *Evaluator) timesInverse(at lang.Node, a, b Value) Value {
 	var product inverted
-	switch {
-	case a.kind == b.kind:
+	switch a.kind {
+	case b.kind:
 		e.expected(at, "a vector or a matrix", b)
-	case a.kind == inverse:
+	case inverse:
 		product = *a.inverted()
 		product.right = e.matMul(at, product.right, b)
 	default:
