@@ -2,6 +2,7 @@ package plot
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -71,7 +72,7 @@ func (p plane) landmarks(m *model.Model) (points []r2.Vec, bounded bool) {
 
 // outline returns the projection of a convex model within a window, as a polygon whose corners lie
 // on the true boundary and whose sides are within a share of the window from it. Each side is
-// pushed outward by a solve until it moves no further than that.
+// pushed outward by a solve until it moves no further than that, or the tangents at its ends show that it cannot.
 func (p plane) outline(m *model.Model, window r2.Box, share float64) []r2.Vec {
 	clipped := *m
 	clipped.Constraints = slices.Clip(m.Constraints)
@@ -80,30 +81,45 @@ func (p plane) outline(m *model.Model, window r2.Box, share float64) []r2.Vec {
 		p.y.AtLeast(model.Constant(window.Min.Y)), p.y.AtMost(model.Constant(window.Max.Y)),
 	})
 	size := window.Size()
-	var corners []r2.Vec
+	// normals holds, for each corner, the direction in which it lies furthest, with the window as a unit square.
+	normals := map[r2.Vec]r2.Vec{}
+	reach := func(normal r2.Vec) (r2.Vec, bool) {
+		return p.furthest(&clipped, r2.Unit(r2.Vec{X: normal.X / size.X, Y: normal.Y / size.Y}))
+	}
+	between := func(from, to r2.Vec) r2.Vec { return r2.Vec{X: (to.X - from.X) / size.X, Y: (to.Y - from.Y) / size.Y} }
 	var push func(from, to r2.Vec, depth int)
 	push = func(from, to r2.Vec, depth int) {
-		side := r2.Vec{X: (to.X - from.X) / size.X, Y: (to.Y - from.Y) / size.Y}
+		side := between(from, to)
 		length := r2.Norm(side)
-		if length <= share || depth == 0 {
+		outward := r2.Vec{X: side.Y / length, Y: -side.X / length}
+		if length <= share || depth == 0 || length*bulge(normals[from], outward, normals[to]) <= share {
 			return
 		}
-		outward := r2.Vec{X: side.Y / length / size.X, Y: -side.X / length / size.Y}
-		if corner, ok := p.furthest(&clipped, r2.Unit(outward)); ok && r2.Dot(outward, r2.Sub(corner, from)) > share {
-			corners = append(corners, corner)
+		if corner, ok := reach(outward); ok && r2.Dot(outward, between(from, corner)) > share/2 {
+			normals[corner] = outward
 			push(from, corner, depth-1)
 			push(corner, to, depth-1)
 		}
 	}
 	for _, direction := range compass {
-		if corner, ok := p.furthest(&clipped, direction); ok {
-			corners = append(corners, corner)
+		if corner, ok := reach(direction); ok {
+			normals[corner] = direction
 		}
 	}
 	const deepest = 10
-	first := convexHull(corners)
+	first := convexHull(slices.Collect(maps.Keys(normals)))
 	for i, from := range first {
-		push(from, first[(i+1)%len(first)], deepest)
+		push(from, cycled(first, i+1), deepest)
 	}
-	return convexHull(corners)
+	return convexHull(slices.Collect(maps.Keys(normals)))
+}
+
+// bulge returns the height of the triangle that a side of length 1 makes with the tangents at its ends, given the three normals.
+func bulge(before, side, after r2.Vec) float64 {
+	cotangent := func(normal r2.Vec) float64 { return r2.Dot(normal, side) / math.Abs(r2.Cross(normal, side)) }
+	a, b := cotangent(before), cotangent(after)
+	if a <= 0 || b <= 0 {
+		return math.Inf(1)
+	}
+	return 1 / (a + b)
 }

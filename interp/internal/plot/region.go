@@ -18,7 +18,7 @@ import (
 const (
 	// The sides of an outline are within this share of the window from the true boundary: fine for
 	// a few pieces, and coarse for a crowd of them.
-	fine, coarse, crowd = 5e-4, 3e-3, 12
+	fine, coarse, crowd = 1e-3, 6e-3, 12
 	// mostColours is the most areas that get a colour each.
 	mostColours = 8
 	// The window leaves snug around a bounded set and roomy around an unbounded one, and follows
@@ -91,7 +91,7 @@ func (r Region) drawNonconvex(p plane, f *Figure, sights []r2.Vec) error {
 			}
 		}
 	}
-	r.outlineAll(p, f, relaxations, coarse/3)
+	r.outlineAll(p, f, relaxations, 2*fine)
 	return p.ctx.Err()
 }
 
