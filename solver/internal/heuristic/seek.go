@@ -11,9 +11,11 @@ import (
 const (
 	// The tactics wait for easyWork, within which most small problems are proved.
 	easyWork = 1e7
-	// A problem with more than largeProblem variables and rows may take headStart for each of them
-	// to find a point before its first relaxation, which could outlast the time limit.
-	largeProblem, headStart = 2500, 5e5
+	// The first relaxation of a problem with more than largeProblem variables and rows could outlast
+	// the time limit. Before it, the tactics may take headStart for each to find a point. They may
+	// improve it for a part of what the relaxation will take: rootWork for each pair, up to mostAdvance.
+	largeProblem, headStart = 1500, 1e6
+	rootWork, mostAdvance   = 10, 1.5e9
 	// The tactics get up to mostShare of all other work, and never less than leastShare.
 	mostShare, leastShare = 0.8, 0.05
 	// Their share falls once they have spent stale times what it took to find their best point, or leastFresh.
@@ -61,15 +63,24 @@ func (s *seek) share() float64 {
 	return max(leastShare, mostShare*max(gap, min(1, stale*fresh/(1+s.spent()))))
 }
 
+// advance is the work that the tactics may take before the first relaxation has earned them any.
+func (s *seek) advance() float64 {
+	switch size := sizeOf(s.w); {
+	case size <= largeProblem:
+		return 0
+	case s.w.Node.BestPoint() == nil:
+		return headStart * size
+	default:
+		return min(rootWork*size*size, mostAdvance)
+	}
+}
+
 func (s *seek) due() bool {
 	w := s.w
 	if s.idle {
 		return false
 	}
-	if sizeOf(w) > largeProblem && w.Node.BestPoint() == nil && w.Node.Depth == 0 && s.spent() < headStart*sizeOf(w) {
-		return true
-	}
-	return w.Work > easyWork && s.spent() < s.share()*(w.Work-s.spent())
+	return s.spent() < s.advance() || w.Work > easyWork && s.spent() < s.share()*(w.Work-s.spent())
 }
 
 func (s *seek) Price(*mip.Account) float64 {

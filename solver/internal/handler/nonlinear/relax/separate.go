@@ -125,6 +125,13 @@ func (r *Separator) estimate(v int32, side nonlinear.Side, constant float64) {
 }
 
 func (r *Separator) cutCurve(c curve) {
+	if c.Unary() && r.Vars[c.A].Integer {
+		before := len(r.fresh)
+		r.cutChord(c)
+		if len(r.fresh) > before {
+			return
+		}
+	}
 	value, w := c.Value(r.X), r.X[c.Var]
 	if math.Abs(value-w) <= r.tolerance*1e-2 {
 		return
