@@ -34,6 +34,9 @@ func (e Expr) measure(x []float64, nudged bool) (value, size float64) {
 
 // value evaluates the call; when nudged, each argument that is zero is moved just off it.
 func (c *Call) value(x []float64, nudged bool) float64 {
+	if value, ok := c.plainProduct(x); ok && !nudged {
+		return value
+	}
 	function := atom.Lookup(string(c.Func))
 	if function == nil {
 		return c.choiceValue(x)
@@ -73,3 +76,17 @@ func (c *Call) value(x []float64, nudged bool) float64 {
 
 // True reports whether the literal holds at x.
 func (l Literal) True(x []float64) bool { return (x[l.Var] > 0.5) != l.Negated }
+
+// plainProduct is a short cut for the squares and products of affine expressions, of which a quadratic has many.
+func (c *Call) plainProduct(x []float64) (value float64, ok bool) {
+	isSquare := c.Func == Pow && len(c.Args) == 1 && len(c.Params) == 1 && c.Params[0] == 2
+	if !isSquare && (c.Func != Mul || len(c.Args) != 2) {
+		return 0, false
+	}
+	u, v := &c.Args[0], &c.Args[len(c.Args)-1]
+	if !u.IsAffine() || !v.IsAffine() {
+		return 0, false
+	}
+	value = u.Value(x) * v.Value(x)
+	return value, !math.IsNaN(value)
+}

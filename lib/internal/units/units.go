@@ -99,9 +99,10 @@ func (c *Change) rescale(shape shape) {
 	images, rescaled := rewrite.Identity(len(m.Vars)), false
 	if shape.curved || shape.choices || shape.faintTerms {
 		sizes := estimateSizes(m)
-		if shape.curved || shape.choices {
+		if shape.curvedRows || shape.choices || shape.curved && (shape.discrete || !looksConvex(m)) {
 			rescaled = slices.ContainsFunc(sizes, func(size float64) bool { return math.Abs(size) > oddSize })
 		} else {
+			// The solver equilibrates a linear or convex quadratic program better by itself.
 			rescaled = hasOnlyTinyVariables(m.Objective.Expr, sizes)
 		}
 		for i := 0; rescaled && i < len(sizes); i++ {
@@ -121,10 +122,12 @@ func (c *Change) rescale(shape shape) {
 	c.Model = r.Model(m)
 }
 
-// hasOnlyTinyVariables reports whether a linear objective has its unit hidden in its variables, as
+// hasOnlyTinyVariables reports whether an objective has its unit hidden in its variables, as
 // `minimize t` has where t == 1e-9 * x.
 func hasOnlyTinyVariables(objective model.Expr, sizes []float64) bool {
-	return len(objective.Linear) > 0 && !slices.ContainsFunc(objective.Linear, func(t model.Term) bool { return sizes[t.Var] >= -oddSize })
+	tiny := !objective.IsConstant()
+	objective.EachVar(func(v model.Var) { tiny = tiny && sizes[v] < -oddSize })
+	return tiny
 }
 
 // enlargeObjective brings an objective whose own scale is below 1 up to that, so that the gap is relative to it.
@@ -149,7 +152,7 @@ func isFaint(size float64) bool { return 0 < size && size < faintRow }
 
 // shape is what a model holds.
 type shape struct {
-	discrete, choices, curved bool
+	discrete, choices, curved, curvedRows bool
 	// faint says that all of some row is faint, and faintTerms that a part of one is.
 	faint, faintTerms bool
 	// large says that a bound or a constant could put a variable far from its origin.
@@ -171,13 +174,14 @@ func survey(m *model.Model) shape {
 			eachRow(b.Constraints[i].Prop, func(p model.Prop, sides []model.Expr) {
 				s.faint = s.faint || isFaint(largest(p))
 				for _, e := range sides {
-					s.curved = s.curved || !e.IsAffine()
+					s.curvedRows = s.curvedRows || !e.IsAffine()
 					s.large = s.large || math.Abs(e.Const) >= distant
 					s.faintTerms = s.faintTerms || slices.ContainsFunc(e.Linear, func(t model.Term) bool { return isFaint(math.Abs(t.Coef)) })
 				}
 			})
 		}
 	})
+	s.curved = s.curved || s.curvedRows
 	return s
 }
 
