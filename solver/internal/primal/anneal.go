@@ -41,12 +41,12 @@ func (a *anneal) try(ctx context.Context) {
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		for range a.integers {
 			a.attempt(heat, price)
-			if a.miss <= Strict && a.cost < least {
+			if a.miss <= strict && a.cost < least {
 				best, least = append(best[:0], a.x...), a.cost
 			}
 		}
 		// The price of a miss hovers where the walk is feasible now and then.
-		if a.miss > Strict {
+		if a.miss > strict {
 			price = min(1.3*price, 1e6*typical)
 		} else {
 			price /= 1.1

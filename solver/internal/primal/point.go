@@ -8,8 +8,10 @@ import (
 )
 
 const (
-	// A violation of Strict is allowed as a rule, and one of Tolerable where nothing better can be had.
-	Strict, Tolerable = 2e-8, 9e-7
+	// strict is the violation that is allowed as a rule.
+	strict = 2e-8
+	// Tolerable is the violation that a point may have where nothing better can be had.
+	Tolerable = 9e-7
 	// snapDistance is the relative distance within which a value is tried on its bound.
 	snapDistance = 1e-6
 )
@@ -43,7 +45,7 @@ func Snapped(p *nonlinear.Problem, x []float64) []float64 {
 	}
 	cost, violation := Judge(p, x)
 	snappedCost, snappedViolation := Judge(p, on)
-	if snappedViolation <= max(violation, Strict) && snappedCost <= cost+1e-8*(1+math.Abs(cost)) {
+	if snappedViolation <= max(violation, strict) && snappedCost <= cost+1e-8*(1+math.Abs(cost)) {
 		return on
 	}
 	return x

@@ -32,7 +32,8 @@ type Model struct {
 	products
 	joints
 	cycles
-	minors []mean
+	minors   []mean
+	weighted []weighted
 }
 
 // curve is a definition with the sides on which it gives cuts.
@@ -55,6 +56,7 @@ func NewModel(p *mip.Problem, box []span) *Model {
 	m.findProducts()
 	m.findCycles()
 	m.findMinors()
+	m.findWeighted()
 	return m
 }
 

@@ -59,6 +59,7 @@ func (r *Separator) Separate(x []float64, tolerance float64, thorough bool) []co
 		}
 	}
 	r.cutJoints()
+	r.cutWeighted()
 	if r.cutProducts(); thorough {
 		r.cutCliques()
 		r.cutCycles()
@@ -185,9 +186,10 @@ func (r *Separator) touchPoint(d *nonlinear.Def, side nonlinear.Side) float64 {
 		return at
 	}
 	level := d.Inverse(r.X[d.Var])
-	if d.Op == nonlinear.Smooth {
+	switch d.Op {
+	case nonlinear.Smooth:
 		level = d.Preimage(within, span{Lo: r.X[d.Var], Hi: r.X[d.Var]}).Clamp(at)
-	} else if d.Op == nonlinear.Pow {
+	case nonlinear.Pow:
 		level = d.Inverse(math.Abs(r.X[d.Var]))
 		if within.Hi <= 0 || at < 0 {
 			level = -level
