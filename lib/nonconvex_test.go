@@ -214,6 +214,10 @@ func TestLocalKeepsToItsBasinAndClaimsNothing(t *testing.T) {
 		"var x; minimize (x - 1)^2":                                                0,
 		"var k integer in [0, 5]; var x in [0, 5]; maximize k * x; k + x == 5":     6,
 		"var x, y start 3; minimize 100*(y - x^2)^2 + (1 - x)^2; log(x + y) >= -1": 0,
+		// A start on a saddle, and kinks in equations.
+		"var x, y start 0; maximize x^2 + y^2; x^2 + 2*y^2 <= 1":                   1,
+		"var x start 3; var t; minimize t; t == abs(x - 1) + sin(x) / 10":          0.0841471,
+		"var x, y start 3; var t; minimize t; t == max(x - 1, 2 - x, y^2) + x / 5": 0.8,
 		// Problem 71 of Hock and Schittkowski.
 		"var x[1..4] in [1, 5]; minimize x[1]*x[4]*(x[1]+x[2]+x[3]) + x[3]; prod(x) >= 25; sum_squares(x) == 40": 17.0140173,
 	} {

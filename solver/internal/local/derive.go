@@ -22,7 +22,11 @@ func (g *program) evaluate(u []float64) {
 	}
 	for i := range g.steps {
 		d := g.steps[i].Def
-		g.values[d.Var] = d.Value(g.values)
+		if d.Op == nonlinear.Abs {
+			g.values[d.Var] = math.Hypot(g.values[d.A], g.bluntness)
+		} else {
+			g.values[d.Var] = d.Value(g.values)
+		}
 	}
 }
 
@@ -39,25 +43,15 @@ func (g *program) largestTerm(c *constraint) float64 {
 	return largest
 }
 
-// findPartials sets the derivatives of a step with respect to its arguments. A maximum has
-// those of its largest piece.
+// findPartials sets the derivatives of a step with respect to its arguments.
 func (g *program) findPartials(s *step) {
 	switch s.Op {
 	case nonlinear.Linear:
 	case nonlinear.Mul:
 		s.partials[0].Coef, s.partials[1].Coef = g.values[s.B], g.values[s.A]
-	case nonlinear.Max:
-		k, found := 0, false
-		for _, piece := range s.Args {
-			share := 0.0
-			if !found && piece.Value(g.values) == g.values[s.Var] {
-				share, found = 1, true
-			}
-			for _, t := range piece.Terms {
-				s.partials[k].Coef = share * t.Coef
-				k++
-			}
-		}
+	case nonlinear.Abs:
+		size := math.Hypot(g.values[s.A], g.bluntness)
+		s.partials[0].Coef, s.second = g.values[s.A]/size, g.bluntness*g.bluntness/(size*size*size)
 	case nonlinear.Opaque:
 		slopes := make([]float64, len(s.Args))
 		s.Function.Gradient(slopes, s.Gather(g.values))

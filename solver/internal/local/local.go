@@ -67,6 +67,9 @@ type Result struct {
 	X []float64
 	// Rates tell how the cost moves with the active side of each row.
 	Rates []float64
+	// Saddle says that the cost still curves downwards in some direction along the rows. It is
+	// looked for at a Stationary point, if the start was Cold.
+	Saddle bool
 	// Steps counts the iterations, and Work is about the operations spent.
 	Steps int
 	Work  float64
@@ -127,6 +130,7 @@ func descend(ctx context.Context, g *program, o *Options, result *Result) {
 		return
 	}
 	result.Status = m.run(ctx)
+	result.Saddle = result.Status == Stationary && o.Start == Cold && m.onSaddle(ctx)
 	result.Steps, result.Work = s.iterations, s.work+s.factor.Work
 	for i := range g.constraints {
 		if row := g.constraints[i].row; row >= 0 {

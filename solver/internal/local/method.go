@@ -166,12 +166,18 @@ func (m *method) setBarrier(mu float64) {
 	if shrink < 1 {
 		m.jam.leastMiss = 0
 	}
-	if m.outer == nil && m.placeBounds(shrink) {
+	if m.outer == nil && m.relax(shrink) {
 		m.relinearise()
 		return
 	}
 	m.at.barrier = m.barrierAt(&m.at)
 	m.findSlopes()
+}
+
+// relax eases the bounds and the kinks in proportion to μ, and reports whether that has changed any value.
+func (m *method) relax(share float64) bool {
+	m.bluntness = min(max(m.mu, sharpest), coldBarrier)
+	return m.placeBounds(share) || m.kinked
 }
 
 // placeBounds puts the bounds outside their limits by a distance in proportion to μ. So there is
@@ -193,9 +199,12 @@ func (m *method) placeBounds(share float64) (moved bool) {
 	return moved
 }
 
-// overstep is the largest relative distance by which the iterate is beyond a limit.
+// overstep is the largest relative distance by which the iterate is beyond a limit, or off a kink.
 func (m *method) overstep() float64 {
 	worst := 0.0
+	if m.kinked {
+		worst = m.bluntness
+	}
 	for i := range m.bounds {
 		if b := &m.bounds[i]; b.unit > 0 {
 			raise(&worst, b.sign*(b.limit-m.at.x[b.of])/b.unit)

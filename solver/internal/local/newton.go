@@ -225,3 +225,12 @@ func (m *method) estimateMultipliers(ctx context.Context, trusted float64) {
 	}
 	m.findSlopes()
 }
+
+// onSaddle reports whether the Hessian has a clearly negative curvature along the rows.
+func (m *method) onSaddle(ctx context.Context) bool {
+	const clearly = 1e-5
+	m.assemble(true)
+	m.findStiffness()
+	inertia, err := m.factorise(ctx, clearly, usualRowShift)
+	return err == nil && inertia.Negative > len(m.constraints)
+}

@@ -12,6 +12,9 @@ import (
 // on at most longest of them. A longer one becomes an unknown itself, lest it fill the Hessian.
 const denseUnknowns, longest = 150, 40
 
+// sharpest is the least by which a kink is rounded off.
+const sharpest = 1e-9
+
 type interval = nonlinear.Interval
 
 // vector is a sparse gradient with respect to the unknowns. Its indices rise.
@@ -55,6 +58,9 @@ type program struct {
 	// inset is how far inside its bounds an unknown starts, as a share of its size or its range.
 	inset  float64
 	sparse bool
+	// bluntness is the ε with which |a| is rounded off to √(a² + ε²), if kinked says that there is one.
+	bluntness float64
+	kinked    bool
 	// size is about the operations of one pass through the steps and the constraints.
 	size float64
 
@@ -66,7 +72,7 @@ type program struct {
 // compile states what is left of a problem as a program.
 func compile(r *reduction, inset float64) *program {
 	n := len(r.Vars)
-	g := &program{values: r.values, ranges: r.ranges, gradients: make([]vector, n), fenced: make([]bool, n), inset: inset, offset: r.Cost.Const}
+	g := &program{values: r.values, ranges: r.ranges, gradients: make([]vector, n), fenced: make([]bool, n), inset: inset, bluntness: sharpest, offset: r.Cost.Const}
 	g.steps, g.constraints = make([]step, 0, len(r.Defs)), make([]constraint, 0, len(r.rows))
 	sides := r.sides()
 	for j := range int32(r.Decisions) {
@@ -182,6 +188,9 @@ func (g *program) define(d *nonlinear.Def, side nonlinear.Side) {
 	case d.Op == nonlinear.Abs && side == nonlinear.Below:
 		g.epigraph(d, []conic.Affine{only(a), {Terms: []conic.Term{{Var: a, Coef: -1}}}})
 		return
+	case d.Op == nonlinear.Max:
+		g.maximum(d)
+		return
 	case d.Op == nonlinear.LogSumExp:
 		g.logSumExp(d)
 		return
@@ -225,7 +234,7 @@ func (g *program) step(d *nonlinear.Def) int32 {
 	}
 	g.values[d.Var], g.gradients[d.Var] = d.Value(g.values), g.pattern(s.partials)
 	if g.length(d.Var) > 0 {
-		g.steps = append(g.steps, s)
+		g.steps, g.kinked = append(g.steps, s), g.kinked || d.Op == nonlinear.Abs
 	}
 	return d.Var
 }
@@ -265,6 +274,20 @@ func (g *program) epigraph(d *nonlinear.Def, pieces []conic.Affine) {
 	for _, piece := range pieces {
 		g.exceed(d.Var, piece, math.Inf(1))
 	}
+}
+
+// maximum states one that should not just be small by max(a, b) = (a + b + |a − b|)/2, in rounds.
+func (g *program) maximum(d *nonlinear.Def) {
+	var left []int32
+	for _, piece := range d.Args {
+		left = append(left, g.sum(piece))
+	}
+	for len(left) > 1 {
+		a, b := left[0], left[1]
+		apart := g.helper(nonlinear.Def{Op: nonlinear.Abs, A: g.sum(conic.Affine{Terms: []conic.Term{{Var: a, Coef: 1}, {Var: b, Coef: -1}}})})
+		left = append(left[2:], g.sum(conic.Affine{Terms: []conic.Term{{Var: a, Coef: 0.5}, {Var: b, Coef: 0.5}, {Var: apart, Coef: 0.5}}}))
+	}
+	g.step(&nonlinear.Def{Op: nonlinear.Linear, Sum: only(left[0]), Var: d.Var})
 }
 
 // logSumExp shifts the exponents by the value at the start, so that none overflows.

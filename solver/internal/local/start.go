@@ -97,7 +97,7 @@ func (s *solve) begin(ctx context.Context, o *Options) *method {
 	}
 	m := newMethod(s, f, o.opening().barrier)
 	copy(m.at.x, x)
-	m.placeBounds(1)
+	m.relax(1)
 	if !m.measure(&m.at) {
 		return nil
 	}

@@ -3,6 +3,7 @@ package primal
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/conic-gdp/gdp/internal/nonlinear"
@@ -29,6 +30,9 @@ func Descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 	}
 	// The bounds are not narrowed, or they would take the rates that belong to the rows.
 	result := local.Solve(ctx, q.Problem, box, start, o)
+	if result.Saddle {
+		result = offSaddle(ctx, q.Problem, result)
+	}
 	x := Snapped(q.Problem, result.X)
 	answer.Iterations = int64(result.Steps)
 	cost, violation := Judge(q.Problem, x)
@@ -41,6 +45,23 @@ func Descend(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 		answer.Rates = result.Rates
 	}
 	return answer
+}
+
+// offSaddle descends from beside a point that is stationary but no minimum, as the start of a
+// symmetric problem can be. It returns the better of the two.
+func offSaddle(ctx context.Context, p *nonlinear.Problem, saddle local.Result) local.Result {
+	const nudge = 1e-2
+	random, x := rand.New(rand.NewPCG(1, 2)), slices.Clone(saddle.X)
+	for j, v := range p.Vars[:p.Decisions] {
+		if !v.Integer {
+			x[j] += nudge * random.NormFloat64() * min(v.Width(), 1+math.Abs(x[j]))
+		}
+	}
+	result := local.Solve(ctx, p, p.Box(), x, local.Options{Steps: max(briefSteps, 2*saddle.Steps), Start: local.Near})
+	if result.Status == local.Stationary && p.Cost.Value(result.X) < p.Cost.Value(saddle.X) {
+		return result
+	}
+	return saddle
 }
 
 // effort learns how many steps a local solve deserves.
