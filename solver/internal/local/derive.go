@@ -50,8 +50,12 @@ func (g *program) findPartials(s *step) {
 	case nonlinear.Mul:
 		s.partials[0].Coef, s.partials[1].Coef = g.values[s.B], g.values[s.A]
 	case nonlinear.Abs:
+		// The true curvature is nil away from the kink, and steps would leap to and fro across it. With
+		// a slope that lags, as after Chan, Golub and Mulet (1999), it is large until a side has settled.
 		size := math.Hypot(g.values[s.A], g.bluntness)
-		s.partials[0].Coef, s.second = g.values[s.A]/size, g.bluntness*g.bluntness/(size*size*size)
+		slope := g.values[s.A] / size
+		s.partials[0].Coef, s.second = slope, (1-s.lagging*slope)/size
+		s.lagging += (slope - s.lagging) / 3
 	case nonlinear.Opaque:
 		slopes := make([]float64, len(s.Args))
 		s.Function.Gradient(slopes, s.Gather(g.values))

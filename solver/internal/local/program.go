@@ -38,6 +38,8 @@ type step struct {
 	// partials are the derivatives with respect to the arguments, and second that of a function of one.
 	partials []conic.Term
 	second   float64
+	// lagging follows the slope of an absolute value.
+	lagging float64
 }
 
 // program is a smooth problem, stated as steps that fill slots from the unknowns. The first slots
