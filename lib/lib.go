@@ -59,6 +59,13 @@ func Reformulate(ctx context.Context, m *model.Model, o run.Options) (form *mode
 	return rewritten(ctx, m, o, plan.Reformulate)
 }
 
+// Recover returns m with the disjunctions that stand behind its big-M rows and cones, or m itself if
+// there are none. Its first variables are those of m, and it has the same points in those.
+func Recover(m *model.Model) (recovered *model.Model, err error) {
+	defer contain(&err)
+	return plan.Recover(m)
+}
+
 // rewritten applies a rewrite to the expanded model, with only the first of its objectives.
 func rewritten(ctx context.Context, m *model.Model, o run.Options,
 	rewrite func(context.Context, *model.Model, run.Options) (*model.Model, []*model.Error, error),

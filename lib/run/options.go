@@ -38,6 +38,8 @@ type Options struct {
 	Products string
 	// SDP says whether "rpt" adds the semidefinite constraint. Nil lets gdp choose.
 	SDP *bool
+	// Recover says whether Solve looks for the disjunctions behind big-M rows. Nil lets gdp choose.
+	Recover *bool
 	// Perspective, if it is "lee" or "furman", makes Reformulate write the hull as algebra with that
 	// approximation and not with cones. Epsilon is its parameter; zero means 1e-8 and 1e-4 respectively.
 	Perspective string
@@ -122,6 +124,12 @@ var settings = []setting{
 		func(o *Options, value string) error {
 			wanted, err := truth(value)
 			o.SDP = &wanted
+			return err
+		}},
+	{Topic{"recover", "find the disjunctions behind big-M rows, to solve with or to write; unless set, auto does so where they are much of the model", []string{"true", "false"}},
+		func(o *Options, value string) error {
+			wanted, err := truth(value)
+			o.Recover = &wanted
 			return err
 		}},
 	{Topic{"perspective", "write the hull with cones (exact), or as algebra with an epsilon for solvers that lack them (furman, lee)", []string{"exact", "furman", "lee"}},

@@ -92,6 +92,13 @@ func (s *Session) writeSolution(ctx context.Context, stmt *lang.Write, path, end
 // writeModel writes the model as it is, if no rewrite was asked for and the format can
 // hold it, and otherwise its reformulation.
 func (s *Session) writeModel(ctx context.Context, path string, m *model.Model, o run.Options) error {
+	if o.Recover != nil && *o.Recover {
+		recovered, err := lib.Recover(m)
+		if err != nil {
+			return err
+		}
+		m = recovered
+	}
 	f, _ := format.Of(path)
 	var written *format.Written
 	var refusal error

@@ -18,6 +18,10 @@ const (
 // auto solves by the method that the model's structure suggests. If that lasts, the other kind gets
 // turns beside it: the more, the better it does.
 func (j *job) auto(ctx context.Context) (*run.Result, error) {
+	return j.race(ctx, j.autoRivals(ctx)...)
+}
+
+func (j *job) autoRivals(ctx context.Context) []rival {
 	plan := j.choose(ctx)
 	j.logf("Auto: %s, since %s", plan.first, plan.why)
 	rivals := []rival{{solve: following(plan.first)}}
@@ -25,7 +29,7 @@ func (j *job) auto(ctx context.Context) (*run.Result, error) {
 		terms := race.Entrant{Delay: rivalDelay, First: rivalShare, Handicap: rivalHandicap, Patience: math.Inf(1)}
 		rivals = append(rivals, rival{Entrant: terms, solve: following(plan.second)})
 	}
-	return j.race(ctx, rivals...)
+	return rivals
 }
 
 func following(method reform.Method) func(*job, context.Context) (*run.Result, error) {

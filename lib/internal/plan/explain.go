@@ -61,9 +61,17 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 		line("cones", "%s", cones)
 	}
 	r, asked, err := j.askedRoute()
-	switch {
-	case err != nil:
+	if err != nil {
 		return "", err
+	}
+	if structure, recovered := j.recovered(ctx, asked); recovered != nil {
+		found := structure.Describe()
+		line("found", "%s", found[0])
+		line("", "%s", found[1])
+		j = j.in(recovered)
+		s = size(j.found.Model)
+	}
+	switch {
 	case s.Disjunctions > 0 && asked:
 		line("plan", "%s, as asked", r.name())
 	case s.Disjunctions > 0:

@@ -51,6 +51,8 @@ type job struct {
 	// seat and contest are set while the job is one rival of a race.
 	seat    *race.Seat
 	contest *contest
+	// common, if set, counts the variables that the rivals' conic models share. Otherwise they have the same one.
+	common int
 	// ledger, if set, keeps the best point that has passed the gate.
 	ledger *ledger
 	// wire, if set, holds a feasible point of the source that no step may lose.

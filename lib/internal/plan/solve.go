@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -48,11 +49,18 @@ func (j *job) solve(ctx context.Context) (*run.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch r, asked, err := j.askedRoute(); {
-	case err != nil:
+	r, asked, err := j.askedRoute()
+	if err != nil {
 		return nil, err
-	case nonconvex:
+	}
+	if nonconvex {
 		return j.solveNonconvex(ctx)
+	}
+	switch structure, recovered := j.recovered(ctx, asked); {
+	case recovered != nil && asked:
+		return j.in(recovered).follow(ctx, r, j.solverOptions())
+	case recovered != nil:
+		return j.solveRecovered(ctx, structure, recovered)
 	case asked:
 		return j.follow(ctx, r, j.solverOptions())
 	case len(j.found.Model.Disjunctions) == 0:
@@ -85,7 +93,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 		options.Tripwire, options.Start = j.conicWire(ctx, p), startOf(j.source)
 		if j.seat != nil {
 			j.seat.In = padded(len(p.Vars))
-			j.seat.Out = func(x []float64) []float64 { return x[:len(j.found.Model.Vars)] }
+			j.seat.Out = func(x []float64) []float64 { return x[:cmp.Or(j.common, len(j.found.Model.Vars))] }
 		}
 		answer, err = solver.Solve(ctx, p, options)
 	}

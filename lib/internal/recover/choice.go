@@ -275,3 +275,8 @@ func (c *choice) isEvident() bool {
 func (c *choice) tells() bool {
 	return c.isEvident() || c.kind == groupKind && slices.ContainsFunc(c.guarded, func(g *guarded) bool { return len(g.binaries) == 1 })
 }
+
+// isMade reports whether all the binaries are fixed.
+func (c *choice) isMade(box *bounds.Box) bool {
+	return !slices.ContainsFunc(c.binaries, func(y model.Var) bool { return box.Vars[y].Width() > 0 })
+}

@@ -55,7 +55,7 @@ func Find(m *model.Model) *Structure {
 	for _, c := range s.choices {
 		c.dropIdle(box)
 	}
-	s.choices = slices.DeleteFunc(s.choices, func(c *choice) bool { return !c.tells() })
+	s.choices = slices.DeleteFunc(s.choices, func(c *choice) bool { return !c.tells() || c.isMade(box) })
 	if len(s.choices) == 0 {
 		return nil
 	}
