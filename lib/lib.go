@@ -60,7 +60,7 @@ func Reformulate(ctx context.Context, m *model.Model, o run.Options) (form *mode
 }
 
 // Recover returns m with the disjunctions that stand behind its big-M rows and cones, or m itself if
-// there are none. Its first variables are those of m, and it has the same points in those.
+// there are none. Its first variables are those of m, and it has the same optimum.
 func Recover(m *model.Model) (recovered *model.Model, err error) {
 	defer contain(&err)
 	return plan.Recover(m)

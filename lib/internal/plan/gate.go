@@ -20,7 +20,11 @@ const overshoot = 1e-4
 
 // sourcePoint maps a point of any reformulation back to the user's variables.
 func (j *job) sourcePoint(x []float64) []float64 {
-	return slices.Clone(j.found.Point(x)[:len(j.source.Vars)])
+	point := j.found.Point(x)
+	if j.structure != nil {
+		j.structure.Rest(point)
+	}
+	return slices.Clone(point[:len(j.source.Vars)])
 }
 
 // gate maps a point back, makes its integers whole, puts it within its bounds, and measures

@@ -17,6 +17,7 @@ import (
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/face"
 	"github.com/conic-gdp/gdp/lib/internal/factorable"
+	"github.com/conic-gdp/gdp/lib/internal/recover"
 	"github.com/conic-gdp/gdp/lib/internal/reform"
 	"github.com/conic-gdp/gdp/lib/internal/units"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -53,6 +54,8 @@ type job struct {
 	contest *contest
 	// common, if set, counts the variables that the rivals' conic models share. Otherwise they have the same one.
 	common int
+	// structure is set if some rival works on disjunctions that were recovered from logical.
+	structure *recover.Structure
 	// ledger, if set, keeps the best point that has passed the gate.
 	ledger *ledger
 	// wire, if set, holds a feasible point of the source that no step may lose.

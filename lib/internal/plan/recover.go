@@ -77,9 +77,19 @@ func (j *job) solveRecovered(ctx context.Context, s *recover.Structure, r *recas
 		Entrant: race.Entrant{Delay: givenDelay, First: rivalShare, Handicap: rivalHandicap, Patience: math.Inf(1)},
 		solve:   following(reform.Hull),
 	}
+	return j.knowing(s).race(ctx, append(rivals, given)...)
+}
+
+// knowing returns a copy of the job that takes points of the recovered model for its own.
+func (j *job) knowing(s *recover.Structure) *job {
 	both := *j
-	both.common = len(j.logical.Vars)
-	return both.race(ctx, append(rivals, given)...)
+	both.structure, both.common = s, len(j.logical.Vars)
+	if j.wire != nil && len(j.logical.Vars) == len(j.source.Vars) {
+		point := j.wire.Point()
+		s.Rest(point)
+		both.wire = j.wire.On(point, j.cost(point))
+	}
+	return &both
 }
 
 // Recover returns m with the disjunctions that stand behind its rows, or m itself if there are none.

@@ -58,7 +58,7 @@ func (j *job) solve(ctx context.Context) (*run.Result, error) {
 	}
 	switch structure, recovered := j.recovered(ctx, asked); {
 	case recovered != nil && asked:
-		return j.in(recovered).follow(ctx, r, j.solverOptions())
+		return j.knowing(structure).in(recovered).follow(ctx, r, j.solverOptions())
 	case recovered != nil:
 		return j.solveRecovered(ctx, structure, recovered)
 	case asked:

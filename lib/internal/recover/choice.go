@@ -34,6 +34,7 @@ type choice struct {
 	// cases lists, for each assignment, the binaries that are 1.
 	cases   [][]model.Var
 	guarded []*guarded
+	locals  []*cluster
 	// sum is the position of a group's row among the model's constraints.
 	sum int
 }

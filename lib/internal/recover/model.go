@@ -11,7 +11,7 @@ import (
 )
 
 // Model returns the model with its disjunctions. Its first variables are the source's, and it has the
-// same points in those. The binaries themselves are the indicators, except in a code.
+// same points in those, up to Rest. The binaries themselves are the indicators, except in a code.
 func (s *Structure) Model() *model.Model { return s.build(false) }
 
 // Declared is Model with indicators that belong to the disjunctions, as those of a script do, and rows
@@ -33,6 +33,11 @@ func (s *Structure) build(declared bool) *model.Model {
 			s.declareBounds(out, g.subjects)
 		}
 		s.declareBounds(out, c.binaries)
+		for _, k := range c.locals {
+			for _, at := range k.own {
+				replaced[at] = true
+			}
+		}
 	}
 	box := bounds.Of(out)
 	for at, c := range m.Constraints {
@@ -46,6 +51,9 @@ func (s *Structure) build(declared bool) *model.Model {
 		d := &model.Disjunction{Name: fmt.Sprintf("choice_%d", i+1), Pos: m.Constraints[c.guarded[0].at].Pos}
 		for k := range c.cases {
 			d.Cases = append(d.Cases, &model.Case{Name: c.caseName(k), Pos: d.Pos, Block: s.block(c, k)})
+		}
+		for _, k := range c.locals {
+			k.moveInto(d.Cases[k.home], m, out)
 		}
 		if declared || c.kind == codeKind {
 			c.addIndicators(out, d, !declared)

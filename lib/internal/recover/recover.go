@@ -52,6 +52,7 @@ func Find(m *model.Model) *Structure {
 	if len(s.choices) == 0 || !s.tighten(s.skeleton(conic)) {
 		return nil
 	}
+	s.findLocals()
 	for _, c := range s.choices {
 		c.dropIdle(box)
 	}
@@ -155,7 +156,10 @@ func (s *Structure) count() {
 		case codeKind:
 			s.Codes++
 		}
-		decided += len(c.binaries)
+		// A code has two binaries to branch on as it is, and four more as a disjunction. That does not pay.
+		if c.kind != codeKind {
+			decided += len(c.binaries)
+		}
 		if c.isEvident() {
 			evident++
 		}
