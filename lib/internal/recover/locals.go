@@ -65,7 +65,7 @@ func (s *Structure) findLocals() {
 	}
 	for _, k := range s.clusters(guardedBy) {
 		c := guardedBy[k.guarded[0].at]
-		if !slices.ContainsFunc(k.guarded, func(g *guarded) bool { return guardedBy[g.at] != c }) && s.localise(c, k) {
+		if s.localise(c, k) {
 			c.locals = append(c.locals, k)
 		}
 	}
@@ -113,7 +113,7 @@ func (s *Structure) clusters(guardedBy []*choice) (found []*cluster) {
 }
 
 // restingSets joins the variables that share a constraint outside the choices, and marks those of the sets
-// that can be zero together at no cost.
+// that can be zero together at no cost and concern one choice only.
 func (s *Structure) restingSets(guardedBy []*choice) (sets partition, mayRest []bool) {
 	m := s.source
 	var busy []model.Var
@@ -137,6 +137,17 @@ func (s *Structure) restingSets(guardedBy []*choice) (sets partition, mayRest []
 			busy = append(busy, vars...)
 		}
 	}
+	owner := map[model.Var]*choice{}
+	for _, c := range s.choices {
+		for _, g := range c.guarded {
+			for _, v := range g.subjects {
+				if other := owner[sets.root(v)]; other != nil && other != c {
+					busy = append(busy, v)
+				}
+				owner[sets.root(v)] = c
+			}
+		}
+	}
 	sets.join(busy)
 	for v := range model.Var(len(m.Vars)) {
 		mayRest = append(mayRest, sets.root(v) != sets.root(busy[0]))
@@ -151,21 +162,24 @@ func (s *Structure) localise(c *choice, k *cluster) bool {
 		before[i], s.box.Vars[v] = s.box.Vars[v], interval.Point(0)
 	}
 	s.box.Forget()
-	homes := 0
+	homes, hasM := 0, false
 	for at, ones := range c.cases {
 		if slices.ContainsFunc(k.guarded, func(g *guarded) bool { return !g.isIdle(g.under(ones), s.box) }) {
 			k.home = at
 			homes++
+		} else {
+			hasM = hasM || slices.ContainsFunc(k.guarded, func(g *guarded) bool { return !g.vanishes(g.under(ones), s.box) })
 		}
 	}
+	isLocal := homes == 1 && hasM
 	for i, v := range k.vars {
 		s.box.Vars[v] = before[i]
-		if homes == 1 {
+		if isLocal {
 			s.box.Vars[v] = interval.Of(s.source.Vars[v].Lower, s.source.Vars[v].Upper)
 		}
 	}
 	s.box.Forget()
-	if homes != 1 {
+	if !isLocal {
 		return false
 	}
 	for _, g := range k.guarded {
