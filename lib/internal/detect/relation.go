@@ -53,8 +53,12 @@ func (p *prover) proveRelation(g model.Expr, equal bool, depth int) (restated, b
 		}
 		return p.wellScaled(proved), true
 	}
-	return p.restate(g, equal, depth, (*prover).hyperbolicSet, (*prover).compareProducts,
-		(*prover).undoLogs, (*prover).clearDivisor, (*prover).settledByRange)
+	rules := []restatement{(*prover).hyperbolicSet, (*prover).compareProducts, (*prover).undoLogs, (*prover).clearDivisor}
+	if depth == 0 {
+		// A root or a logarithm of both sides would magnify rounding past the margin.
+		rules = append(rules, (*prover).brokenByRange)
+	}
+	return p.restate(g, equal, depth, append(rules, (*prover).settledByRange)...)
 }
 
 func (p *prover) restate(g model.Expr, equal bool, depth int, rules ...restatement) (result restated, ok bool) {
@@ -313,16 +317,17 @@ func (p *prover) clearDivisor(g model.Expr, _ bool) []restated {
 	return nil
 }
 
-// settledByRange finds a constraint that holds wherever it is defined, or nowhere.
-func (p *prover) settledByRange(g model.Expr, equal bool) []restated {
-	if p.hinting {
+// brokenByRange finds a constraint that holds nowhere.
+func (p *prover) brokenByRange(g model.Expr, _ bool) []restated {
+	if p.hinting || !(p.rangeOf(g).Lo > neverMargin*max(1, math.Abs(g.Const))) {
 		return nil
 	}
-	r := p.rangeOf(g)
-	if r.Lo > neverMargin*max(1, math.Abs(g.Const)) {
-		return []restated{{g: model.Constant(1), why: "the ranges show that it never holds"}}
-	}
-	if equal || r.Hi > 0 || p.mayDivideByZero(g) {
+	return []restated{{g: model.Constant(1), why: "the ranges show that it never holds"}}
+}
+
+// settledByRange finds a constraint that holds wherever it is defined.
+func (p *prover) settledByRange(g model.Expr, equal bool) []restated {
+	if p.hinting || equal || p.rangeOf(g).Hi > 0 || p.mayDivideByZero(g) {
 		return nil
 	}
 	return []restated{{g: domainOf(g).Minus(model.Constant(1)), why: "the ranges show that it holds wherever it is defined"}}

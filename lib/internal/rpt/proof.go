@@ -2,6 +2,7 @@ package rpt
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
@@ -25,14 +26,14 @@ const (
 // provedBound returns the part of the solver's bound on the lifting p that holds on the whole region.
 func (l *lifting) provedBound(p *conic.Problem, answer conic.Result, r *region) float64 {
 	switch {
+	case l.isTooSteep(r):
+		return math.Inf(-1)
 	case answer.Status == conic.Infeasible && answer.Duals == nil:
 		return answer.Bound // bounds cross, by more than presolve's tolerance
 	case answer.Status == conic.Infeasible:
 		if least, size := l.lagrangian(p, answer, false); least > emptyMargin*size {
 			return answer.Bound
 		}
-		return math.Inf(-1)
-	case l.touchesPole(r):
 		return math.Inf(-1)
 	case answer.Duals == nil:
 		costs := 0.0
@@ -45,11 +46,12 @@ func (l *lifting) provedBound(p *conic.Problem, answer conic.Result, r *region) 
 	return min(answer.Bound, interval.Lowered(least, size))
 }
 
-// touchesPole reports whether a logarithm can fall without limit in the region. It does so too
-// slowly for any solver to notice: by 50 only when its argument is 1e-22.
-func (s *space) touchesPole(r *region) bool {
-	for _, argument := range s.Poles {
-		if least, _ := r.span(argument); least <= 0 {
+// isTooSteep reports whether the region holds slopes that no solver can follow. A logarithm falls without
+// limit too slowly to be noticed, by 50 only when its argument is 1e-22, and an exponential rises too fast.
+func (s *space) isTooSteep(r *region) bool {
+	for _, slope := range s.Slopes {
+		least, most := r.span(slope.X)
+		if finite(slope.Tame.Lo) && least <= slope.Tame.Lo || finite(slope.Tame.Hi) && most >= slope.Tame.Hi {
 			return true
 		}
 	}
@@ -96,18 +98,32 @@ func (l *lifting) lagrangian(p *conic.Problem, answer conic.Result, withCost boo
 			subtract(weights[i], entry.Terms)
 		}
 	}
+	farReach := l.farReach()
 	for j, within := range l.ranges() {
 		end := within.Scale(reduced[j]).Lo
 		if !finite(end) && math.Abs(reduced[j]) <= residualNoise*max(sizes[j], 1) {
-			// No range is known, as for an epigraph, so the solver's own check has to do.
-			end = 0
+			// No range is known, as for an epigraph, so the variable is taken to move by its own size,
+			// or by that of the largest range if that is far out.
+			size := farReach
 			if answer.X != nil {
-				end = reduced[j] * answer.X[j]
+				size = max(size, math.Abs(answer.X[j]))
 			}
+			end = -math.Abs(reduced[j]) * size
 		}
 		add(end)
 	}
 	return least, size
+}
+
+// farReach is the size of the largest finite bound of a variable if that passes farOrigin, and otherwise 1.
+func (s *space) farReach() float64 {
+	reach := 1.0
+	for _, bound := range slices.Concat(s.lower, s.upper) {
+		if size := math.Abs(bound); size > farOrigin && finite(size) {
+			reach = max(reach, size)
+		}
+	}
+	return reach
 }
 
 // ranges encloses each variable of the lifting at the points where U = xx'.

@@ -99,6 +99,11 @@ func (s *space) propagate(r *region) bool {
 		if low[v] > high[v] {
 			return false
 		}
+		// A range as thin as rounding would be magnified into rows that are made of noise.
+		if margin := solveMargin * math.Abs(low[v]); role != bystander && low[v] < high[v] && high[v]-low[v] < margin/10 && !s.whole(model.Var(v)) {
+			low[v] -= margin / 20
+			high[v] += margin / 20
+		}
 	}
 	r.lower, r.upper = low, high
 	return true

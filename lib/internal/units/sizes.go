@@ -12,6 +12,8 @@ import (
 const (
 	// farBound and beyond, a bound says nothing of a variable's size; a nearer one has boundWeight.
 	farBound, boundWeight = 1e8, 0.5
+	// guardShare of 1, and of the width of its range, is the size below which a bound says nothing either.
+	guardShare = 1e-4
 	// ridge draws towards size 1 whatever the equations leave open.
 	ridge = 1e-4
 	// Conjugate gradients stop after mostSteps, or once the residual is accuracy of the first.
@@ -52,7 +54,9 @@ func estimateSizes(m *model.Model) []float64 {
 	for i := range m.Vars {
 		v := &m.Vars[i]
 		for _, bound := range []float64{v.Lower, v.Upper} {
-			if !v.Discrete() && bound != 0 && math.Abs(bound) < farBound {
+			// A tiny bound on a variable that has much more room only keeps it away from zero.
+			isGuard := math.Abs(bound) < guardShare*min(1, v.Upper-v.Lower)
+			if !v.Discrete() && bound != 0 && math.Abs(bound) < farBound && !isGuard {
 				b.equate(b.variable(model.Var(i)).times(boundWeight), one.scaled(bound).times(boundWeight), one)
 			}
 		}

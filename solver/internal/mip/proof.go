@@ -3,6 +3,8 @@ package mip
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 )
@@ -37,6 +39,30 @@ func (w *Worker) proveBound() {
 func (w *Worker) proveEmpty() {
 	w.clearProof()
 	w.sumRows(w.LP.Farkas(), 0)
+}
+
+// isBarelyEmpty reports whether the linear program of a nonconvex problem with no point yet would have
+// one if each row gave way by a tenth of what a point may miss it by. That is no proof of infeasibility.
+func (w *Worker) isBarelyEmpty() bool {
+	if w.Model.Terms == nil || nonlinear.Finite(w.Node.Best()) {
+		return false
+	}
+	w.proveEmpty()
+	return w.Proof.Bound < LastTolerance/10*floats.Norm(w.Proof.Multipliers, 1)
+}
+
+// mostEasings limits how often the rows of a barely empty root give way in one solve.
+const mostEasings = 30
+
+// easeProofRows widens the rows behind a proof of emptiness by a little more than it shows them to miss by.
+func (w *Worker) easeProofRows() {
+	room := 2*max(w.Proof.Bound, 0)/floats.Norm(w.Proof.Multipliers, 1) + termFeasibility
+	for i, y := range w.Proof.Multipliers {
+		if y != 0 {
+			row := w.LP.Row(i)
+			w.LP.SetBounds(w.LP.NumCols()+i, row.Lower-room, row.Upper+room)
+		}
+	}
 }
 
 func (w *Worker) clearProof() {

@@ -113,6 +113,13 @@ func (w *Worker) SolveLP() (bound float64) {
 // optimise runs the simplex method once, and returns a proved bound on its objective.
 func (w *Worker) optimise() (bound float64) {
 	status := w.RunSimplex(0)
+	for eased := 0; status == simplex.Infeasible && w.isBarelyEmpty(); eased++ {
+		status = simplex.Failed
+		if eased < mostEasings && w.Node.Depth == 0 {
+			w.easeProofRows()
+			status = w.RunSimplex(0)
+		}
+	}
 	if bound = w.ProvedBound(status); w.Model.Terms != nil && status == simplex.Cutoff && bound < w.Cutoff() {
 		status = w.runSimplex(0, math.Inf(1))
 		bound = w.ProvedBound(status)

@@ -8,10 +8,14 @@ import (
 
 // fixIfPinned fixes column j if its bounds have met.
 func (w *work) fixIfPinned(j int32) {
-	if c := &w.cols[j]; !c.gone && c.upper-c.lower <= rounding(math.Abs(c.lower)) {
+	if c := &w.cols[j]; !c.gone && !c.isDelicate() && c.upper-c.lower <= rounding(math.Abs(c.lower)) {
 		w.fix(j, c.lower)
 	}
 }
+
+// isDelicate reports whether a column must not be moved even by rounding. One that is kept may be the
+// value of a flat function, whose argument would move by whole units.
+func (c *column) isDelicate() bool { return c.kept && !c.integer && c.lower < c.upper }
 
 // fix removes column j at the given value.
 func (w *work) fix(j int32, value float64) {

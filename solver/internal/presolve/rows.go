@@ -137,6 +137,9 @@ func (w *work) pressed(i int32, end *reach, side, sign float64) bool {
 	if slices.ContainsFunc(terms, func(t conic.Term) bool { return !w.rows[i].resolves(t.Coef, forced(t), end.size) }) {
 		return false
 	}
+	if end.size > 0 && slices.ContainsFunc(terms, func(t conic.Term) bool { return w.cols[t.Var].isDelicate() }) {
+		return false
+	}
 	w.record(step{kind: forcing, row: i, coef: sign}, terms, nil)
 	for _, t := range terms {
 		w.fix(t.Var, forced(t))
@@ -206,6 +209,10 @@ func (w *work) singletonRow(i int32) {
 	r := &w.rows[i]
 	t := r.terms[0]
 	lower, upper := divided(r.lower-r.shift, r.upper-r.shift, t.Coef)
+	if w.cols[t.Var].isDelicate() {
+		noise := roundingShare * r.shiftSize / math.Abs(t.Coef)
+		lower, upper = lower-noise, upper+noise
+	}
 	if r.resolves(t.Coef, lower, 0) && r.resolves(t.Coef, upper, 0) {
 		w.tighten(i, t, lower, upper)
 		w.dropRow(i)

@@ -32,6 +32,12 @@ type Curve struct {
 	F    func(float64) float64
 }
 
+// Slope says that the slope of some function of X is an ordinary number only strictly inside Tame.
+type Slope struct {
+	X    model.Expr
+	Tame atom.Interval
+}
+
 // Step records how terms of one class were rewritten.
 type Step struct {
 	Class, Rewriting string
@@ -49,8 +55,8 @@ type Program struct {
 	Curves   []Curve
 	// Corners lists the slopes of each maximum. One of them can be taken to be 1, and the others 0.
 	Corners [][]model.Var
-	// Poles are the arguments of the logarithms that gain from falling without limit.
-	Poles []model.Expr
+	// Slopes lists the functions whose slopes can grow beyond what a solver can follow.
+	Slopes []Slope
 	Steps []Step
 	// Sparse says that the products are few by design, so that no others should be lifted.
 	Sparse bool

@@ -229,6 +229,9 @@ func (r *rewriter) pinned(f application, against model.Expr) model.Expr {
 	return t
 }
 
+// steepestExponent is the largest u for which a relaxation can hold both exp(u) and numbers near 1.
+const steepestExponent = 20
+
 // against bounds a convex function from below or a concave one from above.
 func (r *rewriter) against(f application) model.Expr {
 	x, term := f.forms[0], exprOf(f.Call)
@@ -244,8 +247,11 @@ func (r *rewriter) against(f application) model.Expr {
 		}
 		return r.curve(f, t)
 	}
-	if f.Func == model.Log && !(f.spans[0].Lo > 0) {
-		r.Poles = append(r.Poles, x)
+	switch span := f.spans[0]; {
+	case f.Func == model.Log && !(span.Lo > 0):
+		r.Slopes = append(r.Slopes, Slope{x, atom.Interval{Hi: math.Inf(1)}})
+	case f.Func == model.Exp && !(span.Hi < steepestExponent):
+		r.Slopes = append(r.Slopes, Slope{x, atom.Interval{Lo: math.Inf(-1), Hi: steepestExponent}})
 	}
 	value := r.biconjugate(f)
 	if len(f.forms) > 1 {

@@ -181,6 +181,10 @@ func (n *rules) definition(d *nonlinear.Def) {
 		}
 	case nonlinear.Opaque:
 	default:
+		if (d.Op == nonlinear.Exp || d.Op == nonlinear.Softplus) && box[d.Var].Hi <= 0 {
+			// These never reach zero, but a row whose other terms cancel cannot tell that they do not.
+			w.Hi = max(w.Hi, min(reach.Hi, interval.Rounding))
+		}
 		n.set(d.A, d.Preimage(box[d.A], w))
 		n.set(d.Var, d.Range(box))
 	}
