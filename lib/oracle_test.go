@@ -167,6 +167,10 @@ func bigCall(c *model.Call, x []float64) *big.Float {
 		if math.Abs(float(a)) > 1e6 {
 			return nil // the argument's own rounding decides the value
 		}
+	case model.MatrixFrac:
+		if args[2].Sign() <= 0 {
+			return nil // the matrix is singular or worse; these tests write only 2×2 diagonal ones
+		}
 	case model.Norm:
 		if p := c.Params[0]; !math.IsInf(p, 1) {
 			return bigPow(bigSum(args, func(_ int, a *big.Float) *big.Float { return bigPow(abs(a), p) }), 1/p)

@@ -60,6 +60,7 @@ func checkAll(t *testing.T, cases ...awkward) {
 func TestValuesThatUnderflowOrOverflow(t *testing.T) {
 	checkAll(t,
 		awkward{text: "var x in [35, 60]; minimize 3*exp(-x^2) + 2*x", optimum: 70, using: "factorable rpt"},
+		awkward{text: "var y in [-3e6, -1e6]; maximize exp(y) + exp(y / 1e6)", optimum: 1 / math.E, using: "factorable rpt"},
 		awkward{text: "var x in [-50, 70]; maximize exp(-(x + 50)^2) + 3*exp(-(x - 60)^2)", optimum: 3},
 		awkward{text: "var x in [900, 990]; var y in [-2, 1]; minimize softplus(-x) * x - y^2", optimum: -4},
 		awkward{text: "var x in [750, 900]; var y in [0, 2]; minimize log(exp(x) + 2*exp(-x) + 1) - y^2", optimum: 746},

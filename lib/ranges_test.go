@@ -138,8 +138,11 @@ func (w *wideModel) draw(t *testing.T) (m *model.Model, planted [][]float64) {
 			continue
 		}
 		x := w.point(m)
-		if limit, _ := bigValue(m.Objective.Expr, x); limit != nil && math.Abs(float(limit)) < 1e15 {
-			fmt.Fprintf(&w.text, "%s %s %v\n", left, []string{"<=", ">=", "<=", ">=", "=="}[w.IntN(5)], float(limit))
+		if value, size := bigValue(m.Objective.Expr, x); value != nil && size < 1e15 {
+			// The limit of an inequality leaves the point feasible in exact arithmetic, by its last few digits.
+			relation := w.IntN(5) / 2
+			limit := float(value) + []float64{1, -1, 0}[relation]*3*lastDigits*size
+			fmt.Fprintf(&w.text, "%s %s %v\n", left, []string{"<=", ">=", "=="}[relation], limit)
 			planted = append(planted, x)
 		}
 	}
@@ -152,9 +155,12 @@ func (w *wideModel) draw(t *testing.T) (m *model.Model, planted [][]float64) {
 	return m, planted
 }
 
-// bigCost returns the cost of a point that is feasible but for the rounding of a limit, and otherwise +Inf.
-// The cost is raised by the rounding that its terms would have in floating point.
-func bigCost(m *model.Model, x []float64) float64 {
+// lastDigits is the share of its terms that the rounding of a limit, and of the oracle's own use of floating point, can come to.
+const lastDigits = 4e-16
+
+// bigCost returns the cost of a point that misses no constraint by more than a share of its terms, and
+// otherwise +Inf. The cost is raised by the rounding that its terms would have in floating point.
+func bigCost(m *model.Model, x []float64, share float64) float64 {
 	for _, c := range m.Constraints {
 		row, isRow := c.Prop.(model.Compare)
 		if !isRow {
@@ -164,12 +170,11 @@ func bigCost(m *model.Model, x []float64) float64 {
 		if excess == nil {
 			return math.Inf(1)
 		}
-		rounding := 2e-16 * math.Abs(row.Right.Const)
-		// A miss far below that comes from a term such as exp(−900), and is real.
-		if model.Whole(m.Vars, row.Left.Minus(row.Right)) || math.IsInf(size, 0) || math.Abs(float(excess)) < 1e-8*rounding {
-			rounding = 0
+		allowed := number(share * size)
+		if allowed == nil || model.Whole(m.Vars, row.Left.Minus(row.Right)) {
+			allowed = number(0)
 		}
-		if row.Rel != model.AtLeast && excess.Cmp(number(rounding)) > 0 || row.Rel != model.AtMost && excess.Cmp(number(-rounding)) < 0 {
+		if row.Rel != model.AtLeast && excess.Cmp(allowed) > 0 || row.Rel != model.AtMost && excess.Cmp(number(0).Neg(allowed)) < 0 {
 			return math.Inf(1)
 		}
 	}
@@ -180,9 +185,9 @@ func bigCost(m *model.Model, x []float64) float64 {
 	return lower.Sign(m)*float(value) + 1e-12*size
 }
 
-// scan returns the best point of a dense sample of the box. Floating point ranks the sample; the
-// oracle judges the best of it, and some of the points to which floating point gives no value.
-func (w *wideModel) scan(m *model.Model, planted [][]float64) (best []float64, least float64) {
+// scan returns the points of a dense sample of the box that the oracle is to judge: the best as
+// floating point ranks them, and some of those to which floating point gives no value.
+func (w *wideModel) scan(m *model.Model, planted [][]float64) [][]float64 {
 	const sample, judged = 600, 6
 	type ranked struct {
 		x    []float64
@@ -204,20 +209,18 @@ func (w *wideModel) scan(m *model.Model, planted [][]float64) (best []float64, l
 	for _, p := range feasible[:min(judged, len(feasible))] {
 		candidates = append(candidates, p.x)
 	}
-	least = math.Inf(1)
-	for _, x := range candidates {
-		inside := !slices.ContainsFunc(m.Vars, func(v model.Variable) bool { return v.Discrete() && math.Ceil(v.Lower) > v.Upper })
-		if cost := bigCost(m, x); inside && cost < least {
-			best, least = x, cost
-		}
+	hasNoValue := func(v model.Variable) bool { return v.Discrete() && math.Ceil(v.Lower) > v.Upper }
+	if slices.ContainsFunc(m.Vars, hasNoValue) {
+		return nil
 	}
-	return best, least
+	return candidates
 }
 
-// No scanned point may beat a reported bound, or exist where the verdict is infeasible.
+// No scanned point may beat a reported bound, or exist where the verdict is infeasible. One that is
+// feasible only but for rounding, as on an equation, disproves nothing, yet should hardly ever be lost either.
 func TestWideRangesGiveNoFalseProof(t *testing.T) {
 	methods := []string{"auto", "factorable", "auto", "rpt", "auto", "secp"}
-	tried, settled := map[string]int{}, map[string]int{}
+	tried, settled, lostToRounding := map[string]int{}, map[string]int{}, 0
 	for seed := *wideFirst; seed < *wideFirst+*wideCount; seed++ {
 		w := wideModel{Rand: rand.New(rand.NewPCG(uint64(seed), 15))}
 		m, planted := w.draw(t)
@@ -244,13 +247,19 @@ func TestWideRangesGiveNoFalseProof(t *testing.T) {
 		} else {
 			t.Logf("seed %d using %s is open: %v at %g, bound %g (%s)\n%s", seed, using, result.Status, result.Objective, result.Bound, result.Reason, &w.text)
 		}
-		x, cost := w.scan(m, planted)
-		if bound := lower.Sign(m) * result.Bound; x != nil && bound > cost+2e-5*max(1, math.Abs(cost)) {
+		beats := func(cost float64) bool { return lower.Sign(m)*result.Bound > cost+2e-5*max(1, math.Abs(cost)) }
+		near := slices.DeleteFunc(w.scan(m, planted), func(x []float64) bool { return !beats(bigCost(m, x, lastDigits)) })
+		if at := slices.IndexFunc(near, func(x []float64) bool { return beats(bigCost(m, x, -lastDigits)) }); at >= 0 {
 			t.Errorf("seed %d using %s is WRONG: %v with the bound %.10g, but %v has %.10g\n%s",
-				seed, using, result.Status, result.Bound, x, lower.Sign(m)*cost, &w.text)
+				seed, using, result.Status, result.Bound, near[at], m.Objective.Expr.Value(near[at]), &w.text)
+		} else if len(near) > 0 {
+			lostToRounding++
 		}
 	}
-	t.Logf("settled %v of %v", settled, tried)
+	t.Logf("settled %v of %v; %d lose a point that is feasible but for rounding", settled, tried, lostToRounding)
+	if lostToRounding > 1+*wideCount/200 {
+		t.Errorf("%d models lose a point that is feasible but for rounding", lostToRounding)
+	}
 	if 100*settled["auto"] < 90*tried["auto"] {
 		t.Errorf("auto settles only %d of %d", settled["auto"], tried["auto"])
 	}

@@ -57,7 +57,7 @@ type Program struct {
 	Corners [][]model.Var
 	// Slopes lists the functions whose slopes can grow beyond what a solver can follow.
 	Slopes []Slope
-	Steps []Step
+	Steps  []Step
 	// Sparse says that the products are few by design, so that no others should be lifted.
 	Sparse bool
 	// Prefix starts the names of new variables.

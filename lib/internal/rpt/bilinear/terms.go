@@ -313,6 +313,9 @@ func (r *rewriter) biconjugate(f application) model.Expr {
 	return value
 }
 
+// flattest is the least upper bound that a slope is given. A solver takes less for zero.
+const flattest = 1e-6
+
 // slopeRange encloses a partial derivative.
 func (r *rewriter) slopeRange(f application, i int) atom.Interval {
 	span := atom.Reals()
@@ -334,6 +337,9 @@ func (r *rewriter) slopeRange(f application, i int) atom.Interval {
 	f.Gradient(first[:], []float64{least}, f.Params)
 	f.Gradient(last[:], []float64{f.spans[0].Hi}, f.Params)
 	if ends := (atom.Interval{Lo: min(first[0], last[0]), Hi: max(first[0], last[0])}); ends.Lo <= ends.Hi {
+		if f.Func == model.Exp || f.Func == model.Softplus {
+			ends.Hi = max(ends.Hi, flattest) // the slope is never 0, though it may have underflowed
+		}
 		return span.Meet(ends)
 	}
 	return span
