@@ -40,7 +40,19 @@ type Account struct {
 	name             string
 	Calls, Successes int64
 	Work             float64
-	elapsed          time.Duration
+	// misses counts the calls since the last success.
+	misses  int64
+	elapsed time.Duration
+}
+
+// Note counts a call.
+func (a *Account) Note(succeeded bool) {
+	a.Calls++
+	a.misses++
+	if succeeded {
+		a.Successes++
+		a.misses = 0
+	}
 }
 
 // Account returns the record of that name, which outlasts a restart.
@@ -74,7 +86,8 @@ func (e *Effort) Proving() float64 { return e.Work - e.seeking }
 // Affords reports whether another call, of about the given cost, keeps an account within a share of
 // the work of proving. Failures shrink the share, down to a tenth.
 func (w *Worker) Affords(a *Account, share, cost float64) bool {
-	merit := min(1, float64(1+3*a.Successes)/float64(1+a.Calls))
+	const patience = 3
+	merit := min(float64(1+3*a.Successes)/float64(1+a.Calls), patience/float64(patience+a.misses))
 	return a.Work+cost <= share*max(merit, 0.1)*w.Proving()
 }
 

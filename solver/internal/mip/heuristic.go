@@ -87,8 +87,8 @@ func (w *Worker) call(h *heuristic) {
 	h.Find()
 	w.Charge(h.account, start)
 	w.seeking += w.Spent(start)
-	if h.account.Calls++; w.Node.Best() < cutoff {
-		h.account.Successes++
+	improved := w.Node.Best() < cutoff
+	if h.account.Note(improved); improved {
 		w.Node.Logf("found by %s", h.Name)
 	}
 }
