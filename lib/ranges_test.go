@@ -63,6 +63,8 @@ func (w *wideModel) declare(name string) {
 	}
 	if v.unit >= 1 && w.IntN(5) == 0 {
 		v.origin = math.Pow(10, float64(2+w.IntN(8)))
+		// The oracle sees the model after its constants are folded, which is exact only for such a unit.
+		v.unit = math.Exp2(math.Round(math.Log2(v.unit)))
 	}
 	lo := []float64{0, 0, 0, 1, 0.5, -1, -3, -9}[w.IntN(8)]
 	hi := lo + float64(1+w.IntN(9))
