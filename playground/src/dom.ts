@@ -37,8 +37,8 @@ export function save(name: string, content: BlobPart) {
 }
 
 export function sizeOf({ length }: Uint8Array): string {
-  if (length < 1000) return `${length} bytes`;
-  return length < 1e6 ? `${Math.round(length / 1e3)} kB` : `${(length / 1e6).toFixed(1)} MB`;
+  if (length < 1000) return `${length}\u00a0bytes`;
+  return length < 1e6 ? `${Math.round(length / 1e3)}\u00a0kB` : `${(length / 1e6).toFixed(1)}\u00a0MB`;
 }
 
 export const fromBase64 = (text: string) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));

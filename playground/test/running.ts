@@ -48,8 +48,8 @@ scenario("errors are marked on their lines, and what is left of a model is not s
   await student.see("#log .command:has-text('solve') + .fault", /model\.gdp:3|line 3/);
   assert.equal(await student.count("#log .good"), 0);
   await student.enter("constraint cap: x <= 13");
-  await student.idle();
-  assert.equal(await student.count("#log .fault"), 2);
+  await student.enter("solve");
+  await student.see("#headline", "objective = 13");
 
   await student.write("var x >= 0\nminimize 2x\nx <= 4\n");
   await student.see("#editor .cm-line:has(.cm-lintRange-error)", "minimize 2x");

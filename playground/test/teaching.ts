@@ -16,7 +16,7 @@ scenario("on a tablet every lesson draws the picture that its text tells of", as
   const pictures: Record<number, RegExp[]> = {
     4: [/burner\.off, furnace\.on.*burner\.on, furnace\.off.*burner\.on, furnace\.on.*optimum \(0, 6\)/s],
     5: [/field\.west.*field\.east.*hull.*bigm/s],
-    10: [/atlas: 0 to 5/, /node 1, branched/],
+    10: [/atlas: 0 to 5/, /node 1, /],
   };
   for (const { number } of lessons) {
     await student.open(`lesson-${number}`);

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -103,7 +104,7 @@ func TestMarkupStaysTextAndLinesFitTheTerminal(t *testing.T) {
 	for seed := range uint64(10) {
 		for _, p := range randomPictures(rand.New(rand.NewPCG(seed, 2))) {
 			decoder := xml.NewDecoder(strings.NewReader(SVG(p, 0)))
-			for token, err := decoder.Token(); err != io.EOF; token, err = decoder.Token() {
+			for token, err := decoder.Token(); !errors.Is(err, io.EOF); token, err = decoder.Token() {
 				element, opens := token.(xml.StartElement)
 				if err != nil || opens && !slices.Contains([]string{"svg", "rect", "path", "text", "title"}, element.Name.Local) {
 					t.Fatalf("seed %d, %T: %v, %v", seed, p, token, err)

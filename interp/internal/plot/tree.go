@@ -156,9 +156,13 @@ func (t *Tree) layOut(width float64) *drawing {
 }
 
 func (d *drawing) caption(n *twig, at r2.Vec, room, offset float64) {
+	// A case that has no room loses the name of its disjunction, and then the indices.
 	decision := n.Branch
-	if textWidth(decision, smallType) > room { // the name of the case says most
-		decision = strings.TrimPrefix(decision[strings.LastIndex(decision, "].")+1:], ".")
+	if open := strings.IndexByte(decision, '['); open >= 0 && strings.Contains(decision, "].") && textWidth(decision, smallType) > room {
+		decision = decision[open:]
+	}
+	if end := strings.LastIndex(decision, "]."); end >= 0 && textWidth(decision, smallType) > room {
+		decision = decision[end+len("]."):]
 	}
 	if n.parent != nil {
 		d.write(fitted(decision, smallType, room), at.X, at.Y-offset, fromMiddle)
