@@ -19,7 +19,7 @@ const (
 	solverAccuracy = 1e-8
 	// emptyMargin is the share of its terms by which a certificate must show a region to be empty.
 	emptyMargin = 1e-9
-	// residualNoise is the share of its terms below which a reduced cost may press on a missing bound.
+	// residualNoise is the share of the largest column's terms below which a reduced cost may press on a missing bound.
 	residualNoise = 1e-6
 )
 
@@ -99,9 +99,10 @@ func (l *lifting) lagrangian(p *conic.Problem, answer conic.Result, withCost boo
 		}
 	}
 	farReach := l.farReach()
+	largest := max(1, slices.Max(sizes)) // the solver weighs every residual against the largest column
 	for j, within := range l.ranges() {
 		end := within.Scale(reduced[j]).Lo
-		if !finite(end) && math.Abs(reduced[j]) <= residualNoise*max(sizes[j], 1) {
+		if !finite(end) && math.Abs(reduced[j]) <= residualNoise*largest {
 			// No range is known, as for an epigraph, so the variable is taken to move by its own size,
 			// or by that of the largest range if that is far out.
 			size := farReach
