@@ -13,17 +13,32 @@ import (
 	"github.com/conic-gdp/gdp/solver/internal/simplex"
 )
 
+// Effort says how hard a round looks for cuts.
+type Effort uint8
+
+// The degrees of effort.
+const (
+	Quick    Effort = iota // for the root of a heuristic's search
+	Usual                  // for a node
+	Thorough               // for the root
+)
+
 // separators lists every family of cuts.
 var separators = []struct {
 	name string
 	find func(*Finder)
-	// costly is set if its cuts tend to be long.
-	costly bool
+	// from is the least effort at which it is tried.
+	from Effort
+	// dense is set if its cuts tend to be long.
+	dense bool
 }{
-	{"implied bound", (*Finder).impliedBounds, false},
-	{"clique", (*Finder).cliques, false},
-	{"path", (*Finder).paths, false},
-	{"tableau", (*Finder).tableau, true},
+	{"implied bound", (*Finder).impliedBounds, Quick, false},
+	{"clique", (*Finder).cliques, Quick, false},
+	{"path", (*Finder).paths, Quick, false},
+	{"slack row", (*Finder).slackRows, Usual, false},
+	{"path from a cut", (*Finder).pathsFromCuts, Thorough, false},
+	{"zero-half", (*Finder).zeroHalves, Thorough, true},
+	{"tableau", (*Finder).tableau, Usual, true},
 }
 
 const (
@@ -62,6 +77,7 @@ type Finder struct {
 	rests []backoff
 
 	implications
+	crossings
 	sites     []site
 	rounder   rounder
 	aggregate *domain.Sum // over columns and row activities
@@ -98,18 +114,19 @@ func NewFinder(lp *simplex.LP, box *domain.Domain, modelRows int) *Finder {
 }
 
 // Find returns up to limit cuts for the relaxation's optimum, each with only an upper side.
-// It chooses among new ones and those of offered that are violated. Cuts from the tableau are
-// sought if longest is positive, and have at most that many terms.
-func (f *Finder) Find(ctx context.Context, limit, longest int, offered []conic.Row) []conic.Row {
+// It chooses among new ones and those of offered that are violated. A cut of a dense
+// family has at most longest terms.
+func (f *Finder) Find(ctx context.Context, effort Effort, limit, longest int, offered []conic.Row) []conic.Row {
 	f.begin(ctx)
 	for _, row := range offered {
 		f.consider(row.Terms, row.Upper)
 	}
 	for _, s := range separators {
-		if f.longest = f.longestRow + extraTerms; s.costly {
+		f.longest = f.longestRow + extraTerms
+		if s.dense {
 			f.longest = longest
 		}
-		if f.longest > 0 && ctx.Err() == nil {
+		if effort >= s.from && ctx.Err() == nil {
 			s.find(f)
 		}
 	}
@@ -134,6 +151,7 @@ func (f *Finder) begin(ctx context.Context) {
 		}))
 	}
 	f.survey()
+	f.findCrossings()
 	f.round++
 }
 

@@ -3,6 +3,7 @@ package cuts
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/conic-gdp/gdp/internal/corpus"
@@ -67,4 +68,24 @@ func deepest(t *testing.T, p *conic.Problem, cuts []conic.Row) (worst conic.Row,
 		}
 	}
 	return worst, excess
+}
+
+// Neighbours round a pentagon exclude each other. No clique sees that at most two can be chosen.
+func TestZeroHalfCutsAnOddCycle(t *testing.T) {
+	vars := slices.Repeat([]conic.Variable{{Upper: 1, Cost: -1, Integer: true}}, 5)
+	var rows []conic.Row
+	for j := range int32(5) {
+		next := (j + 1) % 5
+		rows = append(rows, conic.Row{Terms: []conic.Term{{Var: min(j, next), Coef: 1}, {Var: max(j, next), Coef: 1}}, Lower: math.Inf(-1), Upper: 1})
+	}
+	lp := simplex.New(vars, rows)
+	lp.Solve(t.Context(), 0, math.Inf(1))
+	f := NewFinder(lp, domain.New(domain.Constraints{Vars: vars, Rows: rows}), len(rows))
+	f.begin(t.Context())
+	f.longest = math.MaxInt
+	f.zeroHalves()
+	lp.AddRows(f.choose(10)...)
+	if status := lp.Solve(t.Context(), 0, math.Inf(1)); status != simplex.Optimal || math.Abs(lp.Objective()+2) > 1e-9 {
+		t.Errorf("%v at %v, want -2", status, lp.Objective())
+	}
 }

@@ -13,7 +13,7 @@ const (
 )
 
 // round tries the complemented mixed-integer rounding of Marchand and Wolsey: it divides the
-// knapsack by the coefficient of an integer that is off its bounds, then tries halving the
+// knapsack by the coefficient of an integer that is off its bounds, or by 1, then tries halving the
 // divisor and measuring such integers from their other bound.
 func (r *rounder) round() {
 	inside, divisors := r.order[:0], r.sums[:0]
@@ -27,6 +27,9 @@ func (r *rounder) round() {
 		if d > epsilon && len(divisors) < mostDivisors && !slices.ContainsFunc(divisors, func(e float64) bool { return math.Abs(d-e) < epsilon*d }) {
 			divisors = append(divisors, d)
 		}
+	}
+	if !slices.Contains(divisors, 1) {
+		divisors = append(divisors, 1)
 	}
 	r.order, r.sums = inside, divisors
 	divisor, best := 0.0, 0.0

@@ -86,4 +86,13 @@ func (f *Finder) distance(j int32) float64 {
 	return min(f.x[j]-f.sites[j].below.value, f.sites[j].above.value-f.x[j])
 }
 
+// nearerBound is the value of the bound that distance measures from.
+func (f *Finder) nearerBound(j int32) float64 {
+	s := &f.sites[j]
+	if s.above.value-f.x[j] < f.x[j]-s.below.value {
+		return s.above.value
+	}
+	return s.below.value
+}
+
 func isFractional(v float64) bool { return math.Abs(v-math.RoundToEven(v)) > epsilon }

@@ -10,11 +10,12 @@ import (
 const (
 	// cutRounds and nestedCutRounds limit the rounds of cuts at the root.
 	cutRounds, nestedCutRounds = 40, 4
-	// A round stalls if it gains under stallShare, or with the tableau under tableauStallShare,
-	// of the gap or of three times what all rounds have gained.
-	stallShare, tableauStallShare = 0.01, 0.1
-	// A cut from the tableau may have tableauTerms, and one more for each nodesPerTerm of the search.
-	tableauTerms, mostTableauTerms, nodesPerTerm = 20, 200, 200
+	// A round stalls if it gains under stallShare of the gap, or of three times what all rounds have gained.
+	stallShare = 0.03
+	// The rounds end after leastStalls in a row, if those have cost stallWork of the work before the first round.
+	leastStalls, stallWork = 2, 0.5
+	// A cut of a dense family may have denseTerms, and one more for each nodesPerTerm of the search.
+	denseTerms, mostDenseTerms, nodesPerTerm = 20, 200, 200
 	// treeCutShare of the work below the root may go on cuts while they close treeCutGain of a node's gap.
 	treeCutShare, treeCutGain = 0.2, 0.1
 	// A round costs at least roundPivots iterations of the simplex method, and each term that is rounded termWork.
@@ -23,33 +24,28 @@ const (
 	faintGain = 1e-9
 )
 
-// cutRoot adds rounds of cuts while they pay. Cuts from the tableau slow every later
-// solve, so they come only when the others have stalled twice, and must gain more.
+// cutRoot adds rounds of cuts while they pay. A degenerate optimum may take several rounds to move, so
+// rounds that stall may go on until they have cost a share of what the root did before them.
 func (h *handler) cutRoot() {
-	w, rounds := h.w, cutRounds
+	w, rounds, effort := h.w, cutRounds, cuts.Thorough
 	if w.Nested() {
-		rounds = nestedCutRounds
+		rounds, effort = nestedCutRounds, cuts.Quick
 	}
-	first, stalls, tableau := w.Objective, 0, false
+	first, patience := w.Objective, stallWork*w.Proving()
+	stalls, lastGain := 0, w.Proving()
 	for ; rounds > 0 && w.Status == mip.Solved && len(w.Fractional) > 0 && w.Open(); rounds-- {
-		previous, share := w.Objective, stallShare
-		if tableau {
-			share = tableauStallShare
-		}
-		added := h.separate(tableau)
-		if added {
-			w.Relax(mip.Usual)
-			w.SeekPoints()
-		}
-		stalls++
-		if w.Objective-previous > share*min(w.Cutoff()-previous, 3*(w.Objective-first))+faintGain*math.Abs(first) {
-			stalls = 0
-		}
-		if tableau && stalls > 0 || w.Nested() && !added {
+		previous := w.Objective
+		if !h.separate(effort) {
 			break
 		}
-		if !w.Nested() && (!added || stalls == 2) {
-			stalls, tableau = 0, true
+		w.Relax(mip.Usual)
+		w.SeekPoints()
+		stalls++
+		if w.Objective-previous > stallShare*min(w.Cutoff()-previous, 3*(w.Objective-first))+faintGain*math.Abs(first) {
+			stalls, lastGain = 0, w.Proving()
+		}
+		if stalls >= leastStalls && w.Proving()-lastGain > patience {
+			break
 		}
 	}
 	if w.Status == mip.Solved {
@@ -64,7 +60,7 @@ func (h *handler) cutNode() bool {
 		return false
 	}
 	start, previous, room := w.Begin(), w.Objective, w.Room()
-	added := h.separate(true)
+	added := h.separate(cuts.Usual)
 	if added {
 		w.Relax(mip.Glance)
 	}
@@ -77,21 +73,29 @@ func (h *handler) cutNode() bool {
 }
 
 // separate adds a round of cuts, and reports whether there were any.
-func (h *handler) separate(tableau bool) bool {
+func (h *handler) separate(effort cuts.Effort) bool {
 	w := h.w
 	if h.finder == nil {
 		h.finder = cuts.NewFinder(w.LP.LP, w.Global, w.LP.ModelRows)
 	}
-	before, longest := h.finder.Work, 0
-	if tableau {
-		longest = int(min(tableauTerms+w.Node.Count()/nodesPerTerm, mostTableauTerms))
-	}
+	before := h.finder.Work
 	// A cut may be summed from any row of the linear program.
 	scope := mip.Pooled
 	if w.LP.HasLocalCuts() {
 		scope = mip.InBox
 	}
-	w.AddCuts(scope, h.finder.Find(w.Ctx, 50+w.LP.ModelRows/4, longest, w.LP.Pooled())...)
+	w.AddCuts(scope, h.finder.Find(w.Ctx, effort, 50+w.LP.ModelRows/4, h.longestDense(effort), w.LP.Pooled())...)
 	w.Work += float64(termWork*(h.finder.Work-before)) + float64(termWork*(len(w.X)+w.LP.NumRows())+4*w.Model.Nonzeros)
 	return w.Admit()
+}
+
+// longestDense is the most terms of a cut from a dense family. Such cuts slow every later solve, but
+// far less where the model's own rows are long, so there the root may have longer ones.
+func (h *handler) longestDense(effort cuts.Effort) int {
+	w := h.w
+	if effort != cuts.Thorough {
+		return int(min(denseTerms+w.Node.Count()/nodesPerTerm, mostDenseTerms))
+	}
+	meanRow := w.Model.Nonzeros / max(1, w.LP.ModelRows)
+	return max(denseTerms, meanRow*meanRow/2)
 }
