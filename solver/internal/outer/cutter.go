@@ -25,11 +25,16 @@ const (
 type Cutter struct {
 	cones   []conic.Cone
 	budgets []budget
+	// curves holds each cone that is one, and nil for the others.
+	curves []*curve
+	norms  []binaryNorm
 	// sharers counts, for each cone, those whose misses add up with its own in one budget.
-	sharers  []float64
-	box      *domain.Domain
-	sum      *domain.Sum
-	entries  []float64
+	sharers []float64
+	box     *domain.Domain
+	sum     *domain.Sum
+	entries []float64
+	// rounded marks the cones that have had a secant at the present point.
+	rounded  []bool
 	spectrum spectrum
 }
 
@@ -41,6 +46,12 @@ func NewCutter(p *conic.Problem, box *domain.Domain) *Cutter {
 		for _, s := range b.shares {
 			c.sharers[s.index] = float64(len(b.shares))
 		}
+		if n, found := c.binaryNormOf(b); found {
+			c.norms = append(c.norms, n)
+		}
+	}
+	for _, cone := range p.Cones {
+		c.curves = append(c.curves, curveOf(cone, box.Integer))
 	}
 	return c
 }
@@ -57,10 +68,23 @@ func (c *Cutter) Seed(dst []conic.Row) []conic.Row {
 	return dst
 }
 
-// Separate appends cuts for the cones that x misses by more than tolerance.
+// Separate appends cuts for the cones that x misses by more than tolerance, and those that integers allow
+// where it misses them by as much.
 func (c *Cutter) Separate(dst []conic.Row, x []float64, tolerance float64) []conic.Row {
+	for k := range c.norms {
+		dst = c.polymatroid(dst, &c.norms[k], x, tolerance)
+	}
+	c.rounded = append(c.rounded[:0], make([]bool, len(c.cones))...)
+	for k, u := range c.curves {
+		if u == nil {
+			continue
+		}
+		if row, found := c.secant(u, x, tolerance); found {
+			dst, c.rounded[k] = append(dst, row), true
+		}
+	}
 	c.inspect(x, func(k int, z []float64, miss float64) {
-		if miss > max(tolerance/c.sharers[k], min(tolerance, finestMiss)) {
+		if !c.rounded[k] && miss > max(tolerance/c.sharers[k], min(tolerance, finestMiss)) {
 			dst = c.cut(dst, &c.cones[k], z)
 		}
 	})

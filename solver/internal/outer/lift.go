@@ -1,6 +1,7 @@
-// Package outer approximates cones from outside by linear cuts. Every cut is ⟨z, entries⟩ ≥ 0
+// Package outer approximates cones from outside by linear cuts. A tangent is ⟨z, entries⟩ ≥ 0
 // for a z that is built inside the dual cone from a parameter, so it is valid whatever point or
-// inexact multiplier suggested the parameter.
+// inexact multiplier suggested the parameter. Perspectives, secants and polymatroid cuts use the
+// integers too, and cut into the cone.
 package outer
 
 import (
@@ -17,7 +18,8 @@ const longestEntry = 3
 
 // Lift returns an equivalent problem whose cones, PSD apart, have three short entries. The new
 // variables come last. A long second-order cone takes the extended form of Vielma, Dunning,
-// Huchette and Lubin, a small cone for each entry, which needs far fewer cuts.
+// Huchette and Lubin, a small cone for each entry, which needs far fewer cuts. A cone that a binary
+// switches off becomes its perspective, so the problem is the same only where the integers are whole.
 func Lift(p *conic.Problem) *conic.Problem {
 	l := lifter{Problem: conic.Problem{Vars: slices.Clone(p.Vars), Rows: slices.Clone(p.Rows), Offset: p.Offset}}
 	l.sum = domain.NewSum(len(p.Vars))
@@ -25,6 +27,7 @@ func Lift(p *conic.Problem) *conic.Problem {
 		l.cone(cone)
 	}
 	l.requireSigns()
+	takePerspectives(&l.Problem)
 	return &l.Problem
 }
 
