@@ -74,6 +74,9 @@ func Reduce(ctx context.Context, p *conic.Problem, options Options) *Reduction {
 	if w.mergeParallelRows() {
 		w.settle(ctx)
 	}
+	if w.fixDominatedColumns() {
+		w.settle(ctx)
+	}
 	if options.DependentRows && !w.infeasible && ctx.Err() == nil {
 		w.dropDependentRows()
 	}
