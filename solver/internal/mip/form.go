@@ -83,8 +83,8 @@ func (f form) lifted() form {
 	return f.rewritten(p, identity(known, len(p.Vars)), func(x []float64) []float64 { return x[:known] })
 }
 
-// prepared presolves and probes a form for some rounds, and lifts it.
-func (f form) prepared(ctx context.Context, rounds int) form {
+// probed presolves and probes a form for some rounds.
+func (f form) probed(ctx context.Context, rounds int) form {
 	f = f.presolved(ctx)
 	for ; f.Problem != nil && rounds > 0; rounds-- {
 		probed := probe.Strengthen(ctx, &f.Problem.Problem, f.hidden())
@@ -97,7 +97,7 @@ func (f form) prepared(ctx context.Context, rounds int) form {
 		}
 		f = f.presolved(ctx)
 	}
-	return f.lifted()
+	return f
 }
 
 // wholeBounds rounds inward the bounds of the integers and the sides of the rows that hold only

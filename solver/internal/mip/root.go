@@ -47,12 +47,13 @@ func (w *Worker) expandRoot() {
 
 // prepare presolves a form and equips the worker for it. It reports false if that shows it to have no point.
 func (w *Worker) prepare(f form) bool {
-	start, rounds := w.Begin(), probingRounds
-	if w.Nested() {
-		rounds = 1
-	}
+	start := w.Begin()
 	w.Work += presolveWork * float64(len(f.Vars)+len(f.Rows))
-	f = f.prepared(w.Ctx, rounds)
+	if w.Nested() {
+		f = f.probed(w.Ctx, 1).lifted()
+	} else {
+		f = f.probed(w.Ctx, probingRounds).ordered(w.Ctx).lifted()
+	}
 	if f.Problem == nil {
 		return false
 	}

@@ -21,14 +21,19 @@ var inf = math.Inf(1)
 
 // bruteForce solves every assignment. It reports false if some solve gave no verdict.
 func bruteForce(ctx context.Context, p *conic.Problem) (best float64, sure bool) {
-	best = inf
+	r, sure := bestAssignment(ctx, p)
+	return r.Objective, sure
+}
+
+// bestAssignment is bruteForce with the point too: the last of the best.
+func bestAssignment(ctx context.Context, p *conic.Problem) (best conic.Result, sure bool) {
+	best.Objective = inf
 	for q := range sample.Assignments(p) {
-		switch r := continuous.Solve(ctx, q, conic.Options{}); r.Status {
-		case conic.Optimal:
-			best = min(best, r.Objective)
-		case conic.Infeasible:
-		default:
-			return 0, false
+		switch r := continuous.Solve(ctx, q, conic.Options{}); {
+		case r.Status == conic.Optimal && r.Objective <= best.Objective:
+			best = r
+		case r.Status != conic.Optimal && r.Status != conic.Infeasible:
+			return best, false
 		}
 	}
 	return best, true

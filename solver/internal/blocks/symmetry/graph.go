@@ -2,6 +2,7 @@ package symmetry
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -145,7 +146,8 @@ func (it *item) number(k int, v float64) uint64 {
 // refine recolours the variables by their surroundings until no class splits.
 func (g *graph) refine(colour []uint64) {
 	next, hashes := make([]uint64, len(colour)), []uint64{}
-	for classes := countClasses(colour, next); ; {
+	table := make([]uint64, 2<<bits.Len(uint(len(colour))))
+	for classes := countClasses(colour, table); ; {
 		g.work -= g.size
 		copy(next, colour)
 		for i := range g.items {
@@ -167,16 +169,27 @@ func (g *graph) refine(colour []uint64) {
 		}
 		copy(colour, next)
 		before := classes
-		if classes = countClasses(colour, next); classes <= before || g.work < 0 {
+		if classes = countClasses(colour, table); classes <= before || g.work < 0 {
 			return
 		}
 	}
 }
 
-func countClasses(colour, scratch []uint64) int {
-	copy(scratch, colour)
-	slices.Sort(scratch)
-	return len(slices.Compact(scratch))
+// countClasses counts the distinct colours in an open hash table, whose size is a larger power of two.
+func countClasses(colour, table []uint64) int {
+	clear(table)
+	count, mask := 0, uint64(len(table)-1)
+	for _, c := range colour {
+		key, slot := c|1, c>>1&mask // zero marks an empty slot
+		for table[slot] != 0 && table[slot] != key {
+			slot = (slot + 1) & mask
+		}
+		if table[slot] == 0 {
+			table[slot] = key
+			count++
+		}
+	}
+	return count
 }
 
 // preserves reports whether renaming each variable v to image[v] gives the same problem.

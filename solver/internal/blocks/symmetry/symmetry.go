@@ -1,4 +1,4 @@
-// Package symmetry proves that cases of a choice are interchangeable.
+// Package symmetry proves that cases of a choice, or integer variables, are interchangeable.
 //
 // A symmetry is an exchange of variables that leaves the problem as it is. Colour refinement
 // proposes one for each pair of cases that look alike, and a comparison of the renamed
