@@ -57,7 +57,7 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 	if flattened != "" {
 		words = slices.Insert(words, 0, flattened)
 	}
-	j.logf("Model: %s; method: %s", class(j.found), strings.Join(words, " + "))
+	j.announce(strings.Join(words, " + "))
 	q := nonlinear.Request{Problem: p, Goal: goal, Options: j.solverOptions(), Starts: g.starts}
 	if j.seat != nil {
 		j.seat.In = func(x []float64) []float64 { return padded(p.Decisions)(g.restated.image(x)) }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -27,7 +28,9 @@ type ledger struct {
 	point    []float64
 	cost     float64
 	progress run.Progress
-	log      io.Writer
+	// class and method are the first that were announced.
+	class, method string
+	log           io.Writer
 }
 
 // unlessClosed calls do with the ledger locked.
@@ -61,6 +64,23 @@ func (j *job) record(point []float64) {
 			l.point, l.cost = slices.Clone(point), cost
 		}
 	})
+}
+
+// announce logs the model's class and the method that is about to run. A solve that is cut short reports them.
+func (j *job) announce(method string) {
+	class := class(j.found)
+	j.logf("Model: %s; method: %s", class, method)
+	if l := j.ledger; l != nil {
+		l.unlessClosed(func() { l.class, l.method = cmp.Or(l.class, class), cmp.Or(l.method, method) })
+	}
+}
+
+// name fills in the class and the method of a result that a limit has cut short, as far as they are known.
+func (j *job) name(result *run.Result, l *ledger) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	result.Class = cmp.Or(result.Class, l.class, discreteness(j.source)+"program")
+	result.Method = cmp.Or(result.Method, l.method, j.Using, "auto")
 }
 
 // watched returns a copy of the job, not yet begun, that reports through a ledger.
@@ -119,6 +139,9 @@ func (j *job) promptly(ctx context.Context, work work) (*run.Result, error) {
 			if out.fault != nil {
 				panic(out.fault)
 			}
+			if out.err == nil && ctx.Err() != nil {
+				j.name(out.result, w.ledger)
+			}
 			return out.result, out.err
 		}
 	}
@@ -131,6 +154,7 @@ func (j *job) soFar(l *ledger, cause error) (*run.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	j.name(result, l)
 	result.Nodes, result.Bound = l.progress.Nodes, l.progress.Bound
 	if l.point != nil {
 		result.X, result.Objective, result.Violation = l.point, lower.Sign(j.source)*l.cost, j.source.Check(l.point).Amount

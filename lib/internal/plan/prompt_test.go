@@ -22,6 +22,7 @@ func TestStuckWorkIsLeftBehindWithItsBestPointAndBound(t *testing.T) {
 		for _, x := range []float64{2, 5, 3} {
 			j.gate([]float64{x})
 		}
+		j.announce("convex")
 		j.Progress(run.Progress{Bound: 8})
 		cancel()
 		<-release
@@ -32,6 +33,9 @@ func TestStuckWorkIsLeftBehindWithItsBestPointAndBound(t *testing.T) {
 	<-finished
 	if err != nil || result.Status != conic.Interrupted || result.Objective != 5 || result.X[0] != 5 || result.Bound != 8 {
 		t.Errorf("got %+v, %v", result, err)
+	}
+	if result.Class != "linear program" || result.Method != "convex" {
+		t.Errorf("the class is %q and the method %q", result.Class, result.Method)
 	}
 	if reports != 1 {
 		t.Errorf("%d reports, though only one came before the answer", reports)

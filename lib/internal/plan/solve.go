@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -77,9 +76,7 @@ func (j *job) follow(ctx context.Context, r route, options conic.Options) (*run.
 	if err != nil {
 		return nil, err
 	}
-	if options.Log != nil {
-		fmt.Fprintf(options.Log, "Model: %s; method: %s\n", class(j.found), r.method(j.found.Model))
-	}
+	j.announce(r.method(j.found.Model))
 	gate := &acceptance{job: j}
 	options.Accept = gate.accept
 	if j.Trace != nil {
