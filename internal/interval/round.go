@@ -6,9 +6,10 @@ import "math"
 // by Knuth's two-sum, or by a fused multiply-add. Only a result on the wrong side is moved.
 
 const (
-	// Tiny stands above every positive value that underflows, and Huge below every one that
-	// overflows. Both leave room, so that later steps meet no subnormal number and no infinity.
-	Tiny, Huge = 1e-290, 1e290
+	// Tiny stands above every positive value that underflows, with room, so that later steps meet no subnormal number.
+	Tiny = 1e-290
+	// Huge stands below every value that overflows, with room, so that later steps meet no infinity.
+	Huge = 1e290
 	// Rounding is the relative error allowed for in a short formula or a function of package math.
 	Rounding = 1e-14
 

@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// PointTolerance is the most by which a point of the linear program may miss a constraint, and
-	// LastTolerance that for one of a solve with its integers fixed, which can do no better.
-	PointTolerance, LastTolerance = 2e-8, 1e-6
+	// PointTolerance is the most by which a point of the linear program may miss a constraint.
+	PointTolerance = 2e-8
+	// LastTolerance is that for one of a solve with its integers fixed, which can do no better.
+	LastTolerance = 1e-6
 	// mostCompleted bounds the memory of the assignments that have been solved.
 	mostCompleted = 1 << 16
 )

@@ -85,14 +85,14 @@ func (w *Worker) copyRoot() {
 	root := w.template
 	w.equip(root.Model, root.Global.Clone(), root.LP.clone())
 	w.prices = root.prices
-	w.Effort.inherit(&root.Effort)
+	w.inherit(&root.Effort)
 }
 
 // leaveRoot keeps a copy of the worker for other threads to start from.
 func (w *Worker) leaveRoot() {
 	if w.Options.Threads > 1 {
 		w.template = &Worker{Model: w.Model, Global: w.Global.Clone(), LP: w.LP.clone(), rootCosts: w.rootCosts}
-		w.template.Effort.inherit(&w.Effort)
+		w.template.inherit(&w.Effort)
 	}
 }
 
