@@ -45,7 +45,7 @@ func Explain(ctx context.Context, m *model.Model, o run.Options) (string, error)
 		if kind != "" {
 			line("kind", "%s", kind)
 		}
-		for _, more := range lines {
+		for _, more := range append(lines, j.describeBinaries(ctx)...) {
 			line("", "%s", more)
 		}
 		if method := j.askedNonconvex(); method != nil {

@@ -115,7 +115,7 @@ func (j *job) runNonconvex(ctx context.Context) (*run.Result, error) {
 	if program := j.worthLogarithms(ctx); program != nil {
 		return j.raceSignomial(ctx, program, written, ranges)
 	}
-	return j.race(ctx, written, j.rptRival(ranges, 0))
+	return j.raceWithBinaries(ctx, written, j.rptRival(ranges, 0))
 }
 
 // convexified returns a job on the relaxation that the options name, the factorable one by default.
