@@ -5,17 +5,17 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/conic-gdp/gdp/internal/race"
 	"github.com/conic-gdp/gdp/lib/internal/multilinear"
 	"github.com/conic-gdp/gdp/lib/run"
 	"github.com/conic-gdp/gdp/solver/conic"
 )
 
 const (
-	// An addition in a table counts as additionWork of the race's operations.
-	additionWork = 0.25
-	// Elimination has no point or bound until it has the optimum. So after eliminationLead operations the searches get turns.
-	eliminationLead = 2.5e8
+	// An addition in a table counts as additionWork of the race's operations. That is less than it takes,
+	// since elimination is sure to end and so deserves most of the time.
+	additionWork = 0.04
+	// It has no point or bound until it has the optimum. So after eliminationLead additions a search gets turns.
+	eliminationLead = 8e8
 )
 
 // elimination returns the plan for a narrow polynomial program in binaries, or nil for any other model.
@@ -30,8 +30,8 @@ func describeElimination(e *multilinear.Elimination) string {
 	return fmt.Sprintf("a polynomial program in binaries, which can be eliminated one by one with at most %d in a table", e.Width)
 }
 
-// ledByElimination puts elimination before some other rivals.
-func ledByElimination(e *multilinear.Elimination, others []rival) []rival {
+// ledByElimination puts elimination before a search.
+func ledByElimination(e *multilinear.Elimination, search rival) []rival {
 	solve := func(j *job, ctx context.Context) (*run.Result, error) {
 		j.logf("Elimination: the model is %s", describeElimination(e))
 		x, bound, err := e.Solve(ctx, func(work float64) { j.seat.Spend(additionWork*work, math.Inf(-1)) })
@@ -46,10 +46,6 @@ func ledByElimination(e *multilinear.Elimination, others []rival) []rival {
 		result.Method, result.Class, result.Size = "elimination", j.summary().Class, size(j.logical)
 		return result, nil
 	}
-	rivals := []rival{{Entrant: race.Entrant{First: 4}, solve: solve}}
-	for _, r := range others {
-		r.Delay, r.Patience = r.Delay+eliminationLead, math.Inf(1)
-		rivals = append(rivals, r)
-	}
-	return rivals
+	search.Delay, search.Patience = additionWork*eliminationLead, math.Inf(1)
+	return []rival{{solve: solve}, search}
 }

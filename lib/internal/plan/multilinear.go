@@ -56,6 +56,9 @@ func (l *linearised) describe() string {
 
 // raceWithBinaries adds to the searches of the model as written the methods for products with binaries, where they apply.
 func (j *job) raceWithBinaries(ctx context.Context, rivals ...rival) (*run.Result, error) {
+	if e := j.elimination(); e != nil {
+		return j.race(ctx, ledByElimination(e, rivals[0])...)
+	}
 	if l := j.linearise(ctx); l != nil {
 		terms := race.Entrant{Delay: firstDelay, Patience: math.Inf(1)}
 		if !l.HasCuts() && l.Digitised == 0 {
@@ -64,23 +67,20 @@ func (j *job) raceWithBinaries(ctx context.Context, rivals ...rival) (*run.Resul
 		}
 		rivals = append(rivals, rivalsIn(l.recast, rival{Entrant: terms, solve: l.solve})...)
 	}
-	if e := j.elimination(); e != nil {
-		rivals = ledByElimination(e, rivals)
-	}
 	all := *j
 	all.common = len(j.logical.Vars)
 	return all.race(ctx, rivals...)
 }
 
 // describeBinaries returns the lines of `explain` on those methods.
-func (j *job) describeBinaries(ctx context.Context) (lines []string) {
+func (j *job) describeBinaries(ctx context.Context) []string {
 	if e := j.elimination(); e != nil {
-		lines = append(lines, "elimination: "+describeElimination(e))
+		return []string{"elimination, which goes first: " + describeElimination(e)}
 	}
 	if l := j.linearise(ctx); l != nil {
-		lines = append(lines, "branch and cut: "+l.describe())
+		return []string{"branch and cut: " + l.describe()}
 	}
-	return lines
+	return nil
 }
 
 func (l *linearised) solve(j *job, ctx context.Context) (*run.Result, error) {
