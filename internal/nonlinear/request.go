@@ -22,8 +22,10 @@ const (
 // Request is one piece of work for the solver. Its points hold the decisions only.
 type Request struct {
 	*Problem
-	Goal    Goal
-	Options conic.Options
+	// Declared, if set, is the problem before any range was narrowed. Local solves need that room.
+	Declared *Problem
+	Goal     Goal
+	Options  conic.Options
 	// Starts are first guesses, with NaN where there is none. Local and Polish take only the first.
 	Starts [][]float64
 	// Cutoff is the cost above which Narrow and Tighten may drop points.

@@ -58,7 +58,7 @@ func (j *job) pursue(ctx context.Context, goal nonlinear.Goal, g guidance) (*run
 		words = slices.Insert(words, 0, flattened)
 	}
 	j.announce(strings.Join(words, " + "))
-	q := nonlinear.Request{Problem: p, Goal: goal, Options: j.solverOptions(), Starts: g.starts}
+	q := nonlinear.Request{Problem: p, Declared: form.Problem, Goal: goal, Options: j.solverOptions(), Starts: g.starts}
 	if j.seat != nil {
 		j.seat.In = func(x []float64) []float64 { return padded(p.Decisions)(g.restated.image(x)) }
 		j.seat.Out = func(x []float64) []float64 { return g.restated.point(x)[:len(j.logical.Vars)] }

@@ -93,7 +93,7 @@ func (s *seek) Price(*mip.Account) float64 {
 func (s *seek) Find() {
 	w, before := s.w, s.spent()
 	if w.Seeker == nil {
-		w.Seeker = primal.New(primal.Config{Problem: w.Exact, Master: w.Explore, Accept: w.Options.Accept, Logf: w.Node.Logf}, w.Starts)
+		w.Seeker = primal.New(primal.Config{Problem: w.Declared, Master: w.Explore, Accept: w.Options.Accept, Logf: w.Node.Logf}, w.Starts)
 	}
 	if w.Node.Best() < s.known {
 		w.Seeker.Learn(w.Node.BestPoint())

@@ -56,8 +56,10 @@ type Search struct {
 	Options conic.Options
 	// Starts are first guesses for a nonlinear problem, with NaN where there is none.
 	Starts [][]float64
-	// Seeker, once the first worker has made it, looks for points of Exact. It outlasts restarts.
-	Seeker *primal.Seeker
+	// Declared is Exact with the bounds that the model gives. Seeker, once the first worker has made
+	// it, looks for its points, and outlasts restarts.
+	Declared *nonlinear.Problem
+	Seeker   *primal.Seeker
 	// Ceiling, if not nil, confines the search to the points that cost less.
 	Ceiling *float64
 	// Narrowed, if set, is told each range of a given variable that the root proves for a best point below a cutoff.

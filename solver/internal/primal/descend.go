@@ -68,23 +68,24 @@ func offSaddle(ctx context.Context, p *nonlinear.Problem, saddle local.Result) l
 type effort struct {
 	// steps adds up those of the solves that reached a stationary point.
 	steps, converged int
-	exhausted        int
+	// guessing is set while the choices are only a guess from the start values.
+	guessing bool
 }
 
 func (e *effort) limit() int {
-	const first, most = 600, 1200
-	if e.converged == 0 {
+	const onGuess, first, most = 200, 600, 1200
+	switch {
+	case e.guessing:
+		return onGuess
+	case e.converged == 0:
 		return first
 	}
 	return min(max(briefSteps, 3*e.steps/e.converged), most)
 }
 
 func (e *effort) record(r local.Result) {
-	switch {
-	case r.Status == local.Stationary && r.Steps > 0:
+	if r.Status == local.Stationary && r.Steps > 0 {
 		e.steps, e.converged = e.steps+r.Steps, e.converged+1
-	case r.Status == local.Exhausted:
-		e.exhausted++
 	}
 }
 
@@ -146,18 +147,6 @@ func (s *Seeker) awake(d *design) []float64 {
 	return x
 }
 
-// Suggest descends from a point of a relaxation, with the choices nearest to it.
-func (s *Seeker) Suggest(ctx context.Context, x []float64) {
-	if s.Empty() {
-		return
-	}
-	s.current = "a relaxation"
-	box := slices.Clone(s.ground)
-	if s.fix(box, s.byDoubt(x), x) {
-		s.solve(ctx, box, x, local.Near)
-	}
-}
-
 // fromStart takes the integers that a start has, and for the others the cases that fit its values best.
 func (s *Seeker) fromStart(ctx context.Context, start []float64) {
 	x := Filled(s.ground[:s.p.Decisions], start)
@@ -176,7 +165,9 @@ func (s *Seeker) fromStart(ctx context.Context, start []float64) {
 		values[j] = x[j]
 	}
 	if box := s.choose(ctx, order, values); box != nil {
+		s.effort.guessing = len(given) < len(s.integers)
 		s.solve(ctx, box, x, local.Cold)
+		s.effort.guessing = false
 	}
 }
 

@@ -91,8 +91,8 @@ func New(c Config, starts [][]float64) *Seeker {
 	s.classify()
 	s.master = newMaster(s)
 	s.tactics = []*account{
-		{name: "a longer descent", tactic: resume{s}},
 		{name: "covering the cases", tactic: &cover{Seeker: s}},
+		{name: "a longer descent", tactic: resume{s}},
 		{name: "a nonlinear dive", tactic: &dive{Seeker: s}},
 		{name: "outer approximation", tactic: &outerApproximation{Seeker: s}},
 		{name: "a neighbouring choice", tactic: neighbours{s}},

@@ -3,6 +3,7 @@
 package spatial
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -41,7 +42,7 @@ func Solve(ctx context.Context, q nonlinear.Request) nonlinear.Answer {
 
 // newSearch returns the search of a problem within a box, which it narrows as its root does.
 func newSearch(q nonlinear.Request, box []interval.Interval, tools mip.Toolbox) *mip.Search {
-	s := &mip.Search{Toolbox: tools, Given: relaxed(q.Problem, box), Exact: q.Problem, Options: q.Options, Starts: q.Starts}
+	s := &mip.Search{Toolbox: tools, Given: relaxed(q.Problem, box), Exact: q.Problem, Declared: cmp.Or(q.Declared, q.Problem), Options: q.Options, Starts: q.Starts}
 	if len(q.Starts) > 0 {
 		s.Options.Start = q.Starts[len(q.Starts)-1]
 	}
