@@ -42,8 +42,8 @@ type method struct {
 	jam                            jam
 	rowShift                       float64
 	shift, lastShift               float64
-	// These count successive steps: with a shift, with dependent rows, lost in rounding, soft, and nearly stationary.
-	shifted, dependent, stuck, soft, nearly int
+	// These count successive steps: with dependent rows, lost in rounding, soft, and nearly stationary.
+	dependent, stuck, soft, nearly int
 	// outer is the method that a restoration phase works for, or nil.
 	outer *method
 }

@@ -13,7 +13,7 @@ const (
 	// A shift times μ^¼ is subtracted from the diagonal of the rows when they are dependent. It is
 	// usualRowShift, or as little as leastRowShift where that would keep the rows from being met.
 	usualRowShift, leastRowShift = 1e-8, 1e-14
-	// What has needed a shift in habit successive steps is taken to need one again.
+	// After the rows were dependent in habit successive steps they are taken to stay so.
 	habit = 3
 	// inaccurate is the backward error at which a solution is refused.
 	inaccurate = 1e-8
@@ -126,10 +126,6 @@ func (m *method) findStep(ctx context.Context) bool {
 	if m.dependent >= habit {
 		ofRows = m.rowShift * math.Pow(m.mu, 0.25)
 	}
-	// Where a shift has been needed of late, a try without it is mostly wasted.
-	if m.shifted >= habit && m.shifted%habit != 0 {
-		shift = m.nextShift(0)
-	}
 	for shift <= mostShift {
 		inertia, err := m.factorise(ctx, shift, ofRows)
 		if err != nil {
@@ -180,11 +176,8 @@ func (m *method) nextShift(shift float64) float64 {
 }
 
 func (m *method) noteShifts(shift, ofRows float64) {
-	m.shifted++
 	if shift > 0 {
 		m.lastShift = shift
-	} else {
-		m.shifted = 0
 	}
 	m.dependent++
 	if ofRows == 0 {
