@@ -74,7 +74,7 @@ type account struct {
 	calls        int
 }
 
-// New returns a Seeker. The first of the starts is the user's; each has NaN where it has no value.
+// New returns a Seeker. Each start has NaN where it has no value, and the first is home.
 func New(c Config, starts [][]float64) *Seeker {
 	s := &Seeker{Config: c, p: exactPart(c.Problem), starts: slices.Clone(starts), random: rand.New(rand.NewPCG(1, 2))}
 	s.narrower, s.ground, s.tried = narrow.New(s.p), s.p.Box(), map[uint64]bool{}
@@ -205,11 +205,16 @@ func (s *Seeker) next() *account {
 	return chosen
 }
 
-// Settled reports whether there is a point, no neighbour improves on it, and the tactics have
-// had as much work since it was found as before.
+// Settled reports whether there is a point. If the problem has integers, no neighbour must improve
+// on it either, and the tactics must have had as much work since it was found as before.
 func (s *Seeker) Settled() bool {
 	const leastWork = 2e7
 	best := s.best()
-	return best != nil && best.feasible() && len(s.starts) == 0 &&
-		(!s.HasChoices() || best.explored() && s.Work > max(2*s.Improved, leastWork))
+	if best == nil || !best.feasible() || len(s.starts) > 0 {
+		return false
+	}
+	if !slices.ContainsFunc(s.p.Vars[:s.p.Decisions], func(v nonlinear.Variable) bool { return v.Integer }) {
+		return true
+	}
+	return (best.explored() || !s.HasChoices()) && s.Work > max(2*s.Improved, leastWork)
 }
