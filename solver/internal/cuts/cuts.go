@@ -19,8 +19,8 @@ type Effort uint8
 // The degrees of effort.
 const (
 	Quick    Effort = iota // for the root of a heuristic's search
-	Usual                  // for a node
-	Thorough               // for the root
+	Usual                  // for a node, and the first rounds of the root
+	Thorough               // for a root that has stalled
 )
 
 // separators lists every family of cuts.
@@ -51,7 +51,7 @@ const (
 	// safety, relative to the side, loosens each cut against rounding.
 	safety = 1e-12
 	// mostParallel is the largest cosine between two cuts of one round.
-	mostParallel = 0.7
+	mostParallel = 0.85
 	// A cut may have extraTerms more than the model's longest row, and a round roundTerms more
 	// than a tenth of the model.
 	extraTerms, roundTerms = 100, 2000
@@ -94,7 +94,7 @@ func (b *backoff) note(round int, succeeded bool) {
 	if b.failures++; succeeded {
 		b.failures = 0
 	}
-	b.until = round + b.failures*b.failures
+	b.until = round + b.failures*b.failures/2
 }
 
 type candidate struct {

@@ -10,6 +10,8 @@ import (
 const (
 	// longestPath is the most rows that are summed for one cut.
 	longestPath = 6
+	// A path from a cut has at most longestPathFromCut rows, and the cut at most longestStart terms.
+	longestPathFromCut, longestStart = 3, 40
 	// widestWeight bounds the multiple of a row, and its inverse.
 	widestWeight = 1e4
 )
@@ -69,27 +71,29 @@ func (f *Finder) slackRows() {
 // pathsFromCuts follows one from each tight cut. In a network this grows the set of nodes that a cut is drawn round.
 func (f *Finder) pathsFromCuts() {
 	for i := f.modelRows; i < f.lp.NumRows(); i++ {
-		if f.tight(i) && f.promising(i) {
-			f.follow(i, longestPath)
+		if len(f.lp.Row(i).Terms) <= longestStart && f.tight(i) && f.promising(i) {
+			f.follow(i, longestPathFromCut)
 		}
 	}
 }
 
-// follow rounds a row. Where that gives no cut it adds tight rows, up to some length, each chosen
-// to cancel the continuous variable that lies furthest from its bounds (Marchand and Wolsey).
-// Through the links of those variables this finds flow covers too. It reports whether it found a cut.
-func (f *Finder) follow(start, length int) bool {
+// follow rounds a row, and again as it adds tight rows up to some length, each chosen to cancel the
+// continuous variable that lies furthest from its bounds (Marchand and Wolsey). Through the links of
+// those variables this finds flow covers too. It reports whether it found a cut. A path from a cut ends
+// at its first, as the next round goes on from that.
+func (f *Finder) follow(start, length int) (found bool) {
 	defer f.aggregate.Reset()
 	path := make([]int32, 0, longestPath)
 	for i, weight := int32(start), 1.0; i >= 0 && f.ctx.Err() == nil; i, weight = f.nextRow(path) {
 		path = append(path, i)
 		f.addRow(int(i), weight)
 		up, down := f.roundAggregate(1), f.roundAggregate(-1)
-		if up || down || len(path) == length {
-			return up || down
+		found = found || up || down
+		if len(path) == length || found && start >= f.modelRows {
+			break
 		}
 	}
-	return false
+	return found
 }
 
 // promising reports whether any variable of row i touches a fraction.

@@ -11,9 +11,9 @@ const (
 	// cutRounds and nestedCutRounds limit the rounds of cuts at the root.
 	cutRounds, nestedCutRounds = 40, 4
 	// A round stalls if it gains under stallShare of the gap, or of three times what all rounds have gained.
-	stallShare = 0.03
+	stallShare = 0.02
 	// The rounds end after leastStalls in a row, if those have cost stallWork of the work before the first round.
-	leastStalls, stallWork = 2, 0.5
+	leastStalls, stallWork = 2, 0.2
 	// A cut of a dense family may have denseTerms, and one more for each nodesPerTerm of the search.
 	denseTerms, mostDenseTerms, nodesPerTerm = 20, 200, 200
 	// treeCutShare of the work below the root may go on cuts while they close treeCutGain of a node's gap.
@@ -24,10 +24,10 @@ const (
 	faintGain = 1e-9
 )
 
-// cutRoot adds rounds of cuts while they pay. A degenerate optimum may take several rounds to move, so
-// rounds that stall may go on until they have cost a share of what the root did before them.
+// cutRoot adds rounds of cuts while they pay, and turns to the costly families at the first stall.
+// A degenerate optimum may take several rounds to move, so rounds that stall may go on while they are cheap.
 func (h *handler) cutRoot() {
-	w, rounds, effort := h.w, cutRounds, cuts.Thorough
+	w, rounds, effort := h.w, cutRounds, cuts.Usual
 	if w.Nested() {
 		rounds, effort = nestedCutRounds, cuts.Quick
 	}
@@ -35,16 +35,18 @@ func (h *handler) cutRoot() {
 	stalls, lastGain := 0, w.Proving()
 	for ; rounds > 0 && w.Status == mip.Solved && len(w.Fractional) > 0 && w.Open(); rounds-- {
 		previous := w.Objective
-		if !h.separate(effort) {
-			break
+		added := h.separate(effort)
+		if added {
+			w.Relax(mip.Usual)
+			w.SeekPoints()
 		}
-		w.Relax(mip.Usual)
-		w.SeekPoints()
 		stalls++
 		if w.Objective-previous > stallShare*min(w.Cutoff()-previous, 3*(w.Objective-first))+faintGain*math.Abs(first) {
 			stalls, lastGain = 0, w.Proving()
 		}
-		if stalls >= leastStalls && w.Proving()-lastGain > patience {
+		if stalls > 0 && effort == cuts.Usual {
+			effort = cuts.Thorough
+		} else if !added || stalls >= leastStalls && w.Proving()-lastGain > patience {
 			break
 		}
 	}
