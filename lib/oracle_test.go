@@ -171,6 +171,10 @@ func bigCall(c *model.Call, x []float64) *big.Float {
 		if args[2].Sign() <= 0 {
 			return nil // the matrix is singular or worse; these tests write only 2×2 diagonal ones
 		}
+	case model.Asin, model.Acos:
+		if abs(a).Cmp(number(1)) > 0 {
+			return nil
+		}
 	case model.Norm:
 		if p := c.Params[0]; !math.IsInf(p, 1) {
 			return bigPow(bigSum(args, func(_ int, a *big.Float) *big.Float { return bigPow(abs(a), p) }), 1/p)

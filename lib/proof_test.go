@@ -94,6 +94,7 @@ func TestPoles(t *testing.T) {
 		awkward{text: "var x in [1e-30, 4]; maximize 3*x^2 - log(x)", optimum: 30 * math.Ln10, using: "factorable"},
 	)
 	awkward{text: "var x in [1, 5]; maximize x^2 - log(x - 1)", optimum: math.Inf(1), using: "rpt"}.check(t, false)
+	awkward{text: "var x in [0, 4e6]; var y in [-1, 1]; maximize (x / 1e6)^-0.4 + x / 1e4 + y^2", optimum: math.Inf(1), using: "rpt"}.check(t, false)
 }
 
 func TestAnOptimumOnABoundOrInAWideRange(t *testing.T) {

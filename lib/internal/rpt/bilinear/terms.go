@@ -248,7 +248,7 @@ func (r *rewriter) against(f application) model.Expr {
 		return r.curve(f, t)
 	}
 	switch span := f.spans[0]; {
-	case f.Func == model.Log && !(span.Lo > 0):
+	case (f.Func == model.Log || f.Func == model.Pow && f.Params[0] < 0) && !(span.Lo > 0):
 		r.Slopes = append(r.Slopes, Slope{x, atom.Interval{Hi: math.Inf(1)}})
 	case f.Func == model.Exp && !(span.Hi < steepestExponent):
 		r.Slopes = append(r.Slopes, Slope{x, atom.Interval{Lo: math.Inf(-1), Hi: steepestExponent}})
