@@ -166,6 +166,8 @@ func TestConesWithNoInterior(t *testing.T) {
 		awkward{text: "var a, b; norm([a, b]) <= a; b >= 1; minimize a", optimum: none},
 		awkward{text: "var X[1..2, 1..2] symmetric; X in PSD; X[1, 1] == 0; X[1, 2] <= 3; maximize X[1, 2]", optimum: 0},
 		awkward{text: "var x, y, z; x >= 0; y >= 0; z^2 <= x * y; x <= 0; z <= 2; maximize z", optimum: 0},
+		// This cone has an interior, though only a tiny coefficient shows it.
+		awkward{text: "var x in [-3e9, -2e9] integer; var y, z in [1, 3]; (x / 1e9)^3 + z^2 / y <= -9; maximize y * z", optimum: 9},
 		awkward{text: "var x, y; x^2 + y^2 <= 1; x >= 1; maximize y", optimum: 0},
 	)
 	for _, text := range []string{

@@ -169,7 +169,13 @@ func combination(t model.Expr, v []model.Expr) []float64 {
 	if λ.SolveVec(a, b) != nil || mat.Norm(&λ, 2) > 1+rounding {
 		return nil
 	}
-	return λ.RawVector().Data
+	weights := λ.RawVector().Data
+	for i, weight := range weights {
+		if math.Abs(weight) <= rounding {
+			weights[i] = 0
+		}
+	}
+	return weights
 }
 
 // minorOf drops the rows and columns of a semidefinite matrix whose diagonal entries cannot be positive, and so are all zero.
@@ -210,13 +216,12 @@ func zeros(list ...model.Expr) (props []model.Prop) {
 	return props
 }
 
-// withoutNoise drops what rounding has left of a difference of expressions like this one.
+// withoutNoise drops the terms of a difference e that are only what rounding has left of the same terms of like.
+// A coefficient that is small for any other reason stays, since its variable may be large.
 func withoutNoise(e, like model.Expr) model.Expr {
-	size := 0.0
-	for _, t := range like.Linear {
-		size = max(size, math.Abs(t.Coef))
-	}
-	e.Linear = slices.DeleteFunc(slices.Clone(e.Linear), func(t model.Term) bool { return math.Abs(t.Coef) <= rounding*size })
+	e.Linear = slices.DeleteFunc(slices.Clone(e.Linear), func(t model.Term) bool {
+		return math.Abs(t.Coef) <= rounding*math.Abs(coefficient(like, t.Var))
+	})
 	if math.Abs(e.Const) <= rounding*math.Abs(like.Const) {
 		e.Const = 0
 	}
