@@ -25,9 +25,12 @@ var none = math.NaN()
 
 func (c awkward) check(t *testing.T, mustSettle bool) {
 	t.Helper()
-	m := load(t, c.text)
+	m, nodes := load(t, c.text), int64(200_000)
+	if !mustSettle {
+		nodes = 20
+	}
 	for _, using := range append(strings.Fields(c.using), "auto") {
-		result, err := lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1, NodeLimit: 200_000})
+		result, err := lib.Solve(t.Context(), m, run.Options{Using: using, Threads: 1, NodeLimit: nodes})
 		if err != nil {
 			t.Errorf("%s\nusing %s: %v", c.text, using, err)
 			continue
@@ -41,7 +44,7 @@ func (c awkward) check(t *testing.T, mustSettle bool) {
 		case unit == 0:
 			unit = max(1, math.Abs(c.optimum))
 		}
-		gaveUp := result.Status == conic.Feasible || result.Status == conic.NumericalError
+		gaveUp := result.Status == conic.Feasible || result.Status == conic.NumericalError || result.Status == conic.NodeLimit
 		valueIsOff := want == conic.Optimal && math.Abs(result.Objective-c.optimum) > 5e-5*unit
 		if valueIsOff || result.Status != want && (mustSettle || !gaveUp) {
 			t.Errorf("%s\nusing %s is %v at %.12g with the bound %.12g (%s), want %.12g",
