@@ -57,7 +57,7 @@ func (l *linearised) describe() string {
 // raceWithBinaries adds to the searches of the model as written the methods for products with binaries, where they apply.
 func (j *job) raceWithBinaries(ctx context.Context, rivals ...rival) (*run.Result, error) {
 	if e := j.elimination(); e != nil {
-		return j.race(ctx, ledByElimination(e, rivals[0])...)
+		return j.race(ctx, withElimination(e, rivals[0])...)
 	}
 	if l := j.linearise(ctx); l != nil {
 		terms := race.Entrant{Delay: firstDelay, Patience: math.Inf(1)}
@@ -75,7 +75,7 @@ func (j *job) raceWithBinaries(ctx context.Context, rivals ...rival) (*run.Resul
 // describeBinaries returns the lines of `explain` on those methods.
 func (j *job) describeBinaries(ctx context.Context) []string {
 	if e := j.elimination(); e != nil {
-		return []string{"elimination, which goes first: " + describeElimination(e)}
+		return []string{"elimination: " + describeElimination(e)}
 	}
 	if l := j.linearise(ctx); l != nil {
 		return []string{"branch and cut: " + l.describe()}

@@ -241,6 +241,8 @@ func (c *choice) settle(g *guarded, box *bounds.Box) {
 	switch {
 	case live == limits:
 		return
+	case g.cone == nil && slices.ContainsFunc(c.cases, func(ones []model.Var) bool { return g.under(ones)[0].Const > tightest }):
+		// The row is idle just where it is tightest, so the binary's coefficient is a capacity and no M.
 	case live < len(c.cases):
 		g.role = switched
 	case limits == 0:

@@ -104,6 +104,8 @@ func TestVariableBoundsStayAsTheyAre(t *testing.T) {
 	m.Require("", a.AtMost(open.Scale(7)))
 	m.Require("", a.AtLeast(open.Scale(2)))
 	m.Require("", a.Plus(b).AtMost(open.Scale(9)))
+	m.Require("", a.Minus(m.NewReal("back", 0, 5)).AtMost(open.Scale(3)))
+	m.Minimize(a.Plus(b))
 	if s := Find(m); s != nil {
 		t.Errorf("found %v", s.Describe())
 	}
