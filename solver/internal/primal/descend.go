@@ -89,23 +89,26 @@ func (e *effort) record(r local.Result) {
 	}
 }
 
-// roomy returns the ranges in which a local solve moves, given narrowed ones. It keeps the values
-// that intervals have fixed. Their other bounds follow from the rows, and are moved out of the way.
+// roomy returns the ranges in which a local solve moves, given narrowed ones, and marks the values
+// that those hold. A narrowed bound follows from the rows, so it is moved out of the way. Only a
+// value that is held on a bound of its own stays fixed, since it would leave no interior.
 func (s *Seeker) roomy(box []interval) (ranges []interval, held []bool) {
-	const thin, least = 1e-12, 1e-3
+	const thin, least = 1e-13, 1e-9
 	ranges, held = make([]interval, s.p.Decisions), make([]bool, s.p.Decisions)
 	for j, v := range s.p.Vars[:s.p.Decisions] {
 		r := box[j]
-		size := max(1, math.Abs(r.Clamp(0)))
-		if held[j] = r.Width() <= thin*max(least, r.Least()); held[j] {
-			ranges[j] = interval{Lo: r.Clamp(0), Hi: r.Clamp(0)}
-			continue
-		}
-		if v.Integer {
+		size := max(1, r.Least())
+		held[j] = r.Width() <= thin*max(least, r.Least())
+		switch {
+		case v.Integer:
 			ranges[j] = r
-			continue
+		case held[j] && r.Has(v.Lo):
+			ranges[j] = interval{Lo: v.Lo, Hi: v.Lo}
+		case held[j] && r.Has(v.Hi):
+			ranges[j] = interval{Lo: v.Hi, Hi: v.Hi}
+		default:
+			ranges[j] = v.Meet(interval{Lo: r.Lo - size, Hi: r.Hi + size})
 		}
-		ranges[j] = v.Meet(interval{Lo: r.Lo - size, Hi: r.Hi + size})
 	}
 	return ranges, held
 }
