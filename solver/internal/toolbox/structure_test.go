@@ -15,7 +15,7 @@ import (
 func TestStructuresAgainstBruteForce(t *testing.T) {
 	for name, family := range map[string]func(*rand.Rand) *conic.Problem{
 		"switched cones": switchedCones, "curves": curves, "binary norm": binaryNorm,
-		"symmetric": sample.Symmetric, "similar columns": similarColumns,
+		"tips": tips, "symmetric": sample.Symmetric, "similar columns": similarColumns,
 	} {
 		trials, judged := corpus.Trials(40, 1500), 0
 		for seed := range uint64(trials) {
@@ -69,6 +69,26 @@ func switchedCones(rng *rand.Rand) *conic.Problem {
 		p.Rows, demand.Terms = append(p.Rows, link), append(demand.Terms, conic.Term{Var: int32(x), Coef: 1})
 	}
 	p.Rows = append(p.Rows, demand)
+	return p
+}
+
+// tips has three units that share a load. Only its cone keeps a unit of size zero from carrying any.
+func tips(rng *rand.Rand) *conic.Problem {
+	load := small(rng, -4, 4)
+	p := &conic.Problem{Rows: []conic.Row{{Lower: load, Upper: load}}}
+	for range 3 {
+		size := len(p.Vars)
+		p.Vars = append(p.Vars,
+			conic.Variable{Upper: small(rng, 1, 2), Integer: true, Cost: small(rng, 1, 5)},
+			conic.Variable{Upper: inf, Cost: small(rng, 1, 3)},
+			conic.Variable{Lower: -inf, Upper: inf})
+		cone := conic.Cone{Kind: conic.RSOC, Entries: []conic.Affine{single(size, 1, 0), single(size+1, 1, 0), single(size+2, 1, 0)}}
+		if rng.IntN(2) == 0 {
+			cone.Kind, cone.Alpha = conic.Pow, 0.4
+		}
+		p.Cones = append(p.Cones, cone)
+		p.Rows[0].Terms = append(p.Rows[0].Terms, conic.Term{Var: int32(size + 2), Coef: small(rng, 1, 3)})
+	}
 	return p
 }
 

@@ -50,6 +50,7 @@ func New(w *mip.Worker) mip.Handler {
 		return nil
 	}
 	h := &handler{w: w, cutter: outer.NewCutter(&w.Model.Problem.Problem, w.Global), solving: w.Account("conic solves")}
+	attachTips(w.Box, w.Model.Cones)
 	w.AddCuts(mip.Anywhere, h.cutter.Seed(nil)...)
 	return h
 }
