@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conic-gdp/gdp/solver/internal/domain"
 	"github.com/conic-gdp/gdp/solver/internal/mip"
 )
 
@@ -29,15 +30,17 @@ func (start) Price(a *mip.Account) float64 {
 }
 
 func (s start) Find() {
-	w, box := s.w, s.w.Global
-	defer box.Undo(box.Mark())
-	guesses, kept := w.Model.FromGiven(w.Options.Start), 0
-	for _, j := range w.Model.Integers {
-		if !math.IsNaN(guesses[j]) && tryFix(box, j, math.Round(guesses[j])) {
-			kept++
+	work := s.w.Pivots(float64(startPivots * (100 + len(s.w.Model.Rows))))
+	s.w.SearchGiven(s.fixGuesses, mip.Limits{Nodes: startNodes, Work: work})
+}
+
+// fixGuesses reports whether it could fix any.
+func (s start) fixGuesses(box *domain.Domain) (fixed bool) {
+	guesses := s.w.Options.Start
+	for j, guess := range guesses[:min(len(guesses), len(box.Integer))] {
+		if box.Integer[j] && !math.IsNaN(guess) && tryFix(box, int32(j), math.Round(guess)) {
+			fixed = true
 		}
 	}
-	if kept > 0 {
-		w.SearchWithin(box, mip.Limits{Nodes: startNodes, Work: w.Pivots(float64(startPivots * (100 + len(w.Model.Rows))))})
-	}
+	return fixed
 }

@@ -3,6 +3,7 @@ package mip
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/internal/poll"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -19,10 +20,33 @@ type Limits struct {
 // SearchWithin searches the model within the bounds that a box has for the integers, and offers the
 // best point. It reports whether that search was complete.
 func (w *Worker) SearchWithin(box *domain.Domain, limits Limits) (complete bool) {
+	return w.searchForm(w.narrowed(box, nil), limits)
+}
+
+// SearchGiven is SearchWithin for the given problem, whose integers choose narrows in a box. That has
+// all its points, while the model may have lost the mirror images and the dominated ones.
+func (w *Worker) SearchGiven(choose func(box *domain.Domain) bool, limits Limits) {
+	p := wholeBounds(&w.Given.Problem)
+	if p == nil {
+		return
+	}
+	box := domain.New(domain.Constraints{Vars: slices.Clone(p.Vars), Rows: p.Rows, Cases: w.Given.Cases})
+	if !box.Propagate() || !choose(box) {
+		return
+	}
+	for j := range p.Vars {
+		if v := &p.Vars[j]; v.Integer {
+			v.Lower, v.Upper = box.Box[j].Lo, box.Box[j].Hi
+		}
+	}
+	w.searchForm(givenForm(w.Given, nil).with(p), limits)
+}
+
+func (w *Worker) searchForm(f form, limits Limits) (complete bool) {
 	inner := &Search{
 		Toolbox: w.Toolbox, Given: w.Given, Exact: w.Exact, width: w.width,
 		Options: conic.Options{NodeLimit: limits.Nodes, Gap: w.Options.Gap},
-		within:  new(w.narrowed(box, nil)), Ceiling: new(w.Node.Cutoff()),
+		within:  &f, Ceiling: new(w.Node.Cutoff()),
 		allowance: max(limits.Work, math.SmallestNonzeroFloat64),
 	}
 	r := inner.Run(w.Ctx)
