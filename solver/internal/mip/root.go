@@ -52,7 +52,7 @@ func (w *Worker) prepare(f form) bool {
 	if w.Nested() {
 		f = f.probed(w.Ctx, 1).lifted()
 	} else {
-		f = f.probed(w.Ctx, probingRounds).ordered(w.Ctx).lifted()
+		f = w.withoutParts(f.probed(w.Ctx, probingRounds)).ordered(w.Ctx).lifted()
 	}
 	if f.Problem == nil {
 		return false

@@ -3,6 +3,7 @@ package toolbox
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/conic-gdp/gdp/internal/corpus"
@@ -15,7 +16,7 @@ import (
 func TestStructuresAgainstBruteForce(t *testing.T) {
 	for name, family := range map[string]func(*rand.Rand) *conic.Problem{
 		"switched cones": switchedCones, "curves": curves, "binary norm": binaryNorm,
-		"tips": tips, "symmetric": sample.Symmetric, "similar columns": similarColumns,
+		"tips": tips, "symmetric": sample.Symmetric, "similar columns": similarColumns, "two parts": twoParts,
 	} {
 		trials, judged := corpus.Trials(40, 1500), 0
 		for seed := range uint64(trials) {
@@ -147,4 +148,53 @@ func similarColumns(rng *rand.Rand) *conic.Problem {
 		p.Rows = append(p.Rows, row)
 	}
 	return p
+}
+
+// beside returns problems side by side, with no variable in common.
+func beside(parts ...*conic.Problem) *conic.Problem {
+	p := &conic.Problem{}
+	for _, part := range parts {
+		for _, row := range part.Rows {
+			row.Terms = slices.Clone(row.Terms)
+			for k := range row.Terms {
+				row.Terms[k].Var += int32(len(p.Vars))
+			}
+			p.Rows = append(p.Rows, row)
+		}
+		p.Vars = append(p.Vars, part.Vars...)
+	}
+	return p
+}
+
+func twoParts(rng *rand.Rand) *conic.Problem {
+	return beside(sample.Linear(rng, 3, 2), sample.Linear(rng, 4, 2))
+}
+
+func TestIndependentPartsDoNotMultiply(t *testing.T) {
+	var parts []*conic.Problem
+	total := 0.0
+	for k := range uint64(5) {
+		parts = append(parts, deepTree(2*k))
+		total += Standard().Solve(t.Context(), parts[k], conic.Options{}).Objective
+	}
+	p := beside(parts...)
+	expect(t, "five knapsacks", p, Standard().Solve(t.Context(), p, conic.Options{NodeLimit: 5000}), total)
+}
+
+// The rows against symmetry leave out most points, and a start may be any of them.
+func TestAnyImageServesAsStart(t *testing.T) {
+	for seed := range uint64(corpus.Trials(30, 500)) {
+		p := sample.Symmetric(rand.New(rand.NewPCG(seed, 12)))
+		best, _ := bestAssignment(t.Context(), p)
+		var first []float64
+		Standard().Solve(t.Context(), p, conic.Options{Start: best.X, Accept: func(x []float64) bool {
+			if first == nil {
+				first = slices.Clone(x)
+			}
+			return true
+		}})
+		if !slices.Equal(first, best.X) {
+			t.Errorf("seed %d: the first point is %v, and the start %v", seed, first, best.X)
+		}
+	}
 }
