@@ -13,8 +13,16 @@ import (
 // replaceable returns the clash that err reports, if the new declaration may replace the
 // old. In a script it may only after a solve: before one, a second declaration is a slip.
 func (s *Session) replaceable(err error) *eval.Redeclared {
+	if s.failed {
+		return nil
+	}
+	return s.allowedClash(err)
+}
+
+// allowedClash returns the cause of an error that only says that a name is declared again, where that is allowed.
+func (s *Session) allowedClash(err error) *eval.Redeclared {
 	clash, ok := errors.AsType[*eval.Redeclared](err)
-	if !ok || s.failed {
+	if !ok {
 		return nil
 	}
 	if at := position(s.log, clash.By); at < 0 || !s.atPrompt && at >= s.solvedLog {

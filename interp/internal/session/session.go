@@ -277,6 +277,9 @@ func (s *Session) top(ctx context.Context, list []lang.Stmt) (taken int, err err
 		}
 		return s.replace(ctx, list, old)
 	}
+	if s.checking && s.allowedClash(err) != nil { // a real run, which skips no solve, would replace the name
+		return 1, eval.ErrDependent
+	}
 	return 1, err
 }
 
