@@ -211,7 +211,7 @@ func (k *cluster) moveInto(home *model.Case, source, out *model.Model) {
 // Rest sets to zero the local variables of the cases that x does not choose. That makes a point of
 // the recovered model one of the source, and leaves a feasible point of the source feasible.
 func (s *Structure) Rest(x []float64) {
-	for _, c := range s.choices {
+	for _, c := range slices.Concat(s.hulls, s.choices) {
 		for _, k := range c.locals {
 			differs := func(y model.Var) bool { return (x[y] > 0.5) != slices.Contains(c.cases[k.home], y) }
 			if !slices.ContainsFunc(c.binaries, differs) {

@@ -41,9 +41,7 @@ func (s *Structure) build(declared bool) *model.Model {
 	}
 	box := bounds.Of(out)
 	for at, c := range m.Constraints {
-		sides := boundSides(c)
-		isStated := sides != nil && !slices.ContainsFunc(sides, func(e model.Expr) bool { return box.Range(e).Hi > noise*math.Abs(e.Const) })
-		if !replaced[at] && !isStated {
+		if !replaced[at] && !isStated(c, box) {
 			out.Constraints = append(out.Constraints, c)
 		}
 	}
@@ -63,6 +61,12 @@ func (s *Structure) build(declared bool) *model.Model {
 		out.Disjunctions = append(out.Disjunctions, d)
 	}
 	return out
+}
+
+// isStated reports whether a constraint is a row of one variable that the box implies.
+func isStated(c model.Constraint, box *bounds.Box) bool {
+	sides := boundSides(c)
+	return sides != nil && !slices.ContainsFunc(sides, func(e model.Expr) bool { return box.Range(e).Hi > noise*math.Abs(e.Const) })
 }
 
 func (s *Structure) declareBounds(m *model.Model, vars []model.Var) {
@@ -180,6 +184,7 @@ func (s *Structure) Describe() []string {
 	add(&kinds, s.Groups, "disjunction whose binaries sum to one", "disjunctions whose binaries sum to one")
 	add(&kinds, s.Switches, "switch on one binary", "switches on one binary each")
 	add(&kinds, s.Codes, "disjunction encoded in two binaries", "disjunctions encoded in two binaries each")
+	add(&kinds, s.Hulls, "hull written out", "hulls written out")
 	add(&parts, s.Rows, "row", "rows")
 	add(&parts, s.Cones, "cone", "cones")
 	moved := "the cases take in " + strings.Join(parts, " and ")

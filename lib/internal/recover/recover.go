@@ -23,6 +23,8 @@ type Structure struct {
 	// Switches, Groups and Codes count the disjunctions on one binary, on binaries that sum to
 	// one, and on two binaries that encode four cases.
 	Switches, Groups, Codes int
+	// Hulls counts those that were written out with copies of their variables.
+	Hulls int
 	// Rows and Cones count the constraints that went into cases, and Kept those that also stay as they were.
 	Rows, Cones, Kept int
 	// Dominant is set if the disjunctions are much of the model, and not a small part of an integer program.
@@ -31,37 +33,48 @@ type Structure struct {
 	source  *model.Model
 	box     *bounds.Box
 	choices []*choice
+	// hulls are disjunctions in source already.
+	hulls []*choice
 }
 
 // Find returns the structure of a model without logic, or nil if it has none that would say more
 // than its rows do. Rows such as x <= u·y are their own hull.
 func Find(m *model.Model) *Structure {
-	box := statedBounds(m)
-	if !slices.ContainsFunc(m.Constraints, func(c model.Constraint) bool { return mayBeGuarded(m, box, c) }) {
+	s := &Structure{source: m, box: statedBounds(m)}
+	s.foldHulls()
+	if !s.findBigMs() || len(s.choices)+len(s.hulls) == 0 {
 		return nil
 	}
-	s := &Structure{source: m, box: box}
+	s.count()
+	return s
+}
+
+// findBigMs finds the choices that tell. It reports whether the model may have a point.
+func (s *Structure) findBigMs() bool {
+	m, box := s.source, s.box
+	if !slices.ContainsFunc(m.Constraints, func(c model.Constraint) bool { return mayBeGuarded(m, box, c) }) {
+		return true
+	}
 	conic := conicPart(m)
 	if !s.tighten(conic) {
-		return nil
+		return false
 	}
 	s.choices = s.findChoices(s.findGuarded())
+	if len(s.choices) == 0 {
+		return true
+	}
 	for _, c := range s.choices {
 		c.split(box)
 	}
-	if len(s.choices) == 0 || !s.tighten(s.skeleton(conic)) {
-		return nil
+	if !s.tighten(s.skeleton(conic)) {
+		return false
 	}
 	s.findLocals()
 	for _, c := range s.choices {
 		c.dropIdle(box)
 	}
 	s.choices = slices.DeleteFunc(s.choices, func(c *choice) bool { return !c.tells() || c.isMade(box) })
-	if len(s.choices) == 0 {
-		return nil
-	}
-	s.count()
-	return s
+	return true
 }
 
 // statedBounds returns the declared bounds with those that rows of one variable state.
@@ -146,7 +159,10 @@ func isBinary(m *model.Model, box *bounds.Box, v model.Var) bool {
 }
 
 func (s *Structure) count() {
-	decided, evident, discrete := 0, 0, 0
+	decided, evident, discrete := 0, len(s.hulls), 0
+	for _, c := range s.hulls {
+		decided += len(c.binaries)
+	}
 	for _, c := range s.choices {
 		switch c.kind {
 		case switchKind:

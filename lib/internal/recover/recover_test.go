@@ -152,3 +152,35 @@ func TestHelpersOfACaseAreLocalToIt(t *testing.T) {
 		t.Errorf("at rest, %v breaks the model by %g", point, violation.Amount)
 	}
 }
+
+func TestAHullWrittenOutIsFolded(t *testing.T) {
+	m := &model.Model{}
+	x, y := m.NewReal("x", -9, 9), []model.Expr{m.NewInteger("low", 0, 1), m.NewInteger("high", 0, 1)}
+	var copies []model.Expr
+	for k, ends := range [][2]float64{{-5, -2}, {3, 4}} {
+		copies = append(copies, m.NewReal("copy", -20, 20))
+		m.Require("", copies[k].AtLeast(y[k].Scale(2*ends[0])))
+		m.Require("", copies[k].AtMost(y[k].Scale(2*ends[1])))
+	}
+	m.Require("", model.Total(copies...).Equals(x.Scale(2)))
+	m.Require("", model.Total(y...).Is(1))
+	m.Minimize(x)
+	s := Find(m)
+	if s.Hulls != 1 {
+		t.Fatalf("found %v", s.Describe())
+	}
+	for value := -9.0; value <= 9; value++ {
+		for high := range 2 {
+			point := []float64{value, float64(1 - high), float64(high), 2 * value, 2 * value}
+			got := s.Model().Check(point).Amount == 0
+			s.Rest(point)
+			if want := m.Check(point).Amount == 0; got != want {
+				t.Errorf("%v is feasible: %t as given, %t as folded", point, want, got)
+			}
+		}
+	}
+	m.Minimize(copies[0])
+	if s := Find(m); s != nil && s.Hulls > 0 {
+		t.Error("a copy with a cost was folded")
+	}
+}
