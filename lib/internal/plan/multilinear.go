@@ -65,7 +65,8 @@ func (j *job) raceWithBinaries(ctx context.Context, rivals ...rival) (*run.Resul
 			// The first search has the same rows for these products, and cuts of its own.
 			terms.Delay, terms.First = rivalDelay, rivalShare
 		}
-		rivals = append(rivals, rivalsIn(l.recast, rival{Entrant: terms, solve: l.solve})...)
+		solve := func(j *job, ctx context.Context) (*run.Result, error) { return j.solveLinearised(ctx, l) }
+		rivals = append(rivals, rivalsIn(l.recast, rival{Entrant: terms, solve: solve})...)
 	}
 	all := *j
 	all.common = len(j.logical.Vars)
@@ -83,7 +84,7 @@ func (j *job) describeBinaries(ctx context.Context) []string {
 	return nil
 }
 
-func (l *linearised) solve(j *job, ctx context.Context) (*run.Result, error) {
+func (j *job) solveLinearised(ctx context.Context, l *linearised) (*run.Result, error) {
 	j.logf("Products: the model is %s", l.describe())
 	if len(j.found.Model.Disjunctions) > 0 {
 		return following(j.choose(ctx).first)(j, ctx)

@@ -126,6 +126,7 @@ func (s *Structure) block(c *choice, k int) (b model.Block) {
 		if f == nil {
 			continue
 		}
+		f = enlarged(f)
 		made := model.Constraint{Prop: g.prop(f), Pos: s.source.Constraints[g.at].Pos}
 		if g.cone == nil && f[0].IsAffine() {
 			row := s.simplified(f[0])
@@ -141,6 +142,25 @@ func (s *Structure) block(c *choice, k int) (b model.Block) {
 		b.Constraints = append(b.Constraints, made)
 	}
 	return b
+}
+
+// enlarged scales up a form whose coefficients are all small. The tolerance would otherwise be wide on it.
+func enlarged(f form) form {
+	const small = 0.5
+	largest := 0.0
+	for _, e := range f {
+		for _, t := range e.Linear {
+			largest = max(largest, math.Abs(t.Coef))
+		}
+	}
+	if largest >= small || !f[0].IsAffine() {
+		return f
+	}
+	scaled := make(form, len(f))
+	for i, e := range f {
+		scaled[i] = e.Scale(1 / largest)
+	}
+	return scaled
 }
 
 // simplified writes e ≤ 0 as a row, and as a bound or a value if it has one variable.
