@@ -110,6 +110,7 @@ func TestAnOptimumOnABoundOrInAWideRange(t *testing.T) {
 		awkward{text: "var x in [1, 7]; erf(x + 4)^-2 >= 0; x <= 1.0016; maximize erf(x + 4)^-2 + x^2", optimum: 1 + 1.0016*1.0016},
 		awkward{text: "var x in [-9, -8]; var z in [0.5, 7.5]; exp(-z^2) + x == -9 + exp(-49); maximize x^2", optimum: 81},
 		awkward{text: "var x, y, z >= 1e-8; x * y <= 1; x + y + 3*z == 1; x + y == 1; maximize x^2", optimum: 1},
+		awkward{text: "var x in [1, 5]; var y in [0, 5e8] integer; maximize (y / 1e8)^3 - max(y / 1e8, 170 * x)", optimum: -45},
 		awkward{text: "var x in [-3e7, 5e7]; var y in [10, 900]; maximize (x / 1e7)^2 * y - y", optimum: 21600, using: methods},
 		awkward{text: "var x, y in [-2e8, 1e8]; minimize x * y / 1e16 + x / 1e8", optimum: -4, using: methods},
 		awkward{text: "var x in [0, 2]; var y in [0, 5]; bool a, b; when a { when b { } else { sum_largest([y, x, 2*y], 2) == 40 } }; maximize -y / y", optimum: -1},

@@ -13,6 +13,9 @@ import (
 // longestProduct is the most factors that are gathered from one nest of products.
 const longestProduct = 256
 
+// faintestFactor is the least constant that is taken out of a factor.
+const faintestFactor = 1e-9
+
 type factor struct {
 	v     int32
 	power float64
@@ -36,6 +39,10 @@ func (b *builder) gather(m *monomial, e model.Expr, power float64) {
 		}
 	}
 	k, v := b.multiple(b.affine(e))
+	if math.Pow(math.Abs(k), power) < faintestFactor {
+		// Taken out of the product, it would be a coefficient that the solvers take for zero.
+		k, v = 1, b.variable(b.affine(e))
+	}
 	m.coef *= math.Pow(k, power)
 	m.factors = append(m.factors, factor{v, power})
 }
