@@ -39,10 +39,10 @@ func (c *climber) entrant(e Entrant) Entrant {
 	return e
 }
 
-func TestTheBetterSearchGetsMostOfTheWorkAndEveryRunIsTheSame(t *testing.T) {
+func TestASearchThatIsFarBehindGetsLittleWorkAndEveryRunIsTheSame(t *testing.T) {
 	run := func() [2]climber {
 		slow, fast := climber{rate: 0.001, point: 1000}, climber{rate: 1}
-		Run(t.Context(), Limits{}, slow.entrant(Entrant{}), fast.entrant(Entrant{Delay: 20 * step}))
+		Run(t.Context(), Limits{}, fast.entrant(Entrant{}), slow.entrant(Entrant{Delay: 20 * step}))
 		return [2]climber{slow, fast}
 	}
 	first := run()

@@ -40,7 +40,8 @@ func (t *trend) outlook(best float64) float64 {
 
 func (r *race) turnLength() float64 { return max(leastTurn, turnShare*r.work) }
 
-// shareOf gives most work to the entry that is nearest to closing the gap.
+// shareOf gives less work to an entry that is further from closing the gap. The first keeps a whole
+// share: the model's structure chose it, and a tree of cheap nodes often closes a wide gap all at once.
 func (r *race) shareOf(e *entry) float64 {
 	highest := math.Inf(-1)
 	for _, other := range r.entries {
@@ -67,7 +68,7 @@ func (r *race) shareOf(e *entry) float64 {
 			least = min(least, outlook(other))
 		}
 	}
-	if ratio := least / outlook(e); ratio < 1 {
+	if ratio := least / outlook(e); ratio < 1 && e != r.entries[0] {
 		return max(ratio*ratio, leastShare)
 	}
 	return 1

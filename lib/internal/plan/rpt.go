@@ -152,16 +152,17 @@ func (j *job) searchRPT(ctx context.Context, ranges *rootRanges, patience float6
 	forms := p.Forms(o)
 	for _, form := range forms[1:] {
 		j.enter(rival{Entrant: race.Entrant{Patience: patience}, solve: func(j *job, ctx context.Context) (*run.Result, error) {
-			return j.searchForm(ctx, form, o, cutoff)
+			task := j.rptTask(o)
+			task.Reserve = true
+			return j.searchForm(ctx, form, task, cutoff)
 		}})
 	}
-	return j.searchForm(ctx, forms[0], o, cutoff)
+	return j.searchForm(ctx, forms[0], j.rptTask(o), cutoff)
 }
 
 // searchForm searches one form, which holds the points below a cutoff.
-func (j *job) searchForm(ctx context.Context, form *rpt.Problem, o rpt.Options, cutoff float64) (*run.Result, error) {
+func (j *job) searchForm(ctx context.Context, form *rpt.Problem, task rpt.Task, cutoff float64) (*run.Result, error) {
 	var tree []conic.Node
-	task := j.rptTask(o)
 	task.Solver.Tripwire = j.logicalWire(ctx).Below(cutoff)
 	if j.Trace != nil {
 		task.Solver.Trace = func(n conic.Node) { tree = append(tree, n) }

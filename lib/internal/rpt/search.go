@@ -32,6 +32,8 @@ const (
 // Task is one search. Its points are in the source's variables, and its costs are the source's
 // objective times lower.Sign.
 type Task struct {
+	// Reserve is set if a lighter form of the same model is searched too.
+	Reserve bool
 	Options
 	Solver conic.Options
 	// Polish returns a feasible local optimum near a point, or nil. It must be safe for concurrent use.
@@ -96,10 +98,12 @@ func (p *Problem) Search(ctx context.Context, task Task) (Answer, error) {
 // firstShare is the work that a search deserves, beside another's 1, before it has a bound. A light form
 // exists only where the structure favours it, and secants usually bound the slopes of smooth functions as well.
 func (t *tree) firstShare() float64 {
-	const light, smooth, usual = 12, 0.5, 3
+	const light, reserve, smooth, usual = 12, 0.3, 0.5, 1
 	switch {
 	case t.Sparse:
 		return light
+	case t.task.Reserve:
+		return reserve
 	case slices.Contains(t.roles, slope):
 		return smooth
 	}

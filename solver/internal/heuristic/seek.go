@@ -10,7 +10,7 @@ import (
 
 const (
 	// The tactics wait for easyWork, within which most small problems are proved.
-	easyWork = 1e7
+	easyWork = 5e7
 	// The first relaxation of a problem with more than largeProblem variables and rows could outlast
 	// the time limit. Before it, the tactics may take headStart for each to find a point. They may
 	// improve it for a part of what the relaxation will take: rootWork for each pair, up to mostAdvance.

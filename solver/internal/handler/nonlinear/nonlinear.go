@@ -19,7 +19,7 @@ import (
 const (
 	// Rounds of cuts go on while each closes this share of the gap: at the root, at other nodes, and
 	// at one that has nothing to split.
-	rootProgress, nodeProgress, lastProgress = 0.005, 0.2, 1e-4
+	rootProgress, nodeProgress, lastProgress = 0.005, 0.05, 1e-4
 	rootRounds, nodeRounds                   = 60, 12
 	// finestFeasibility is the least tolerance that the simplex method can bear.
 	finestFeasibility = 1e-10
