@@ -29,7 +29,11 @@ func (l *lifting) provedBound(p *conic.Problem, answer conic.Result, r *region) 
 	case l.isTooSteep(r):
 		return math.Inf(-1)
 	case answer.Status == conic.Infeasible && answer.Duals == nil:
-		return answer.Bound // bounds cross, by more than presolve's tolerance
+		// Presolve takes a minute exponential for zero, and may then see a contradiction that is none.
+		if hasCrossedSides(p) {
+			return answer.Bound
+		}
+		return math.Inf(-1)
 	case answer.Status == conic.Infeasible:
 		if least, size := l.lagrangian(p, answer, false); least > emptyMargin*size {
 			return answer.Bound
@@ -44,6 +48,13 @@ func (l *lifting) provedBound(p *conic.Problem, answer conic.Result, r *region) 
 	}
 	least, size := l.lagrangian(p, answer, true)
 	return min(answer.Bound, interval.Lowered(least, size))
+}
+
+// hasCrossedSides reports whether a variable or a row has its lower side above its upper, which needs no certificate.
+func hasCrossedSides(p *conic.Problem) bool {
+	crossed := func(lower, upper float64) bool { return lower-upper > emptyMargin*max(1, math.Abs(upper)) }
+	return slices.ContainsFunc(p.Vars, func(v conic.Variable) bool { return crossed(v.Lower, v.Upper) }) ||
+		slices.ContainsFunc(p.Rows, func(r conic.Row) bool { return crossed(r.Lower, r.Upper) })
 }
 
 // isTooSteep reports whether the region holds slopes that no solver can follow. A logarithm falls without
