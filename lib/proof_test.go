@@ -78,6 +78,18 @@ func TestValuesThatUnderflowOrOverflow(t *testing.T) {
 	)
 }
 
+// Presolve takes such an exponential for zero, and then finds the lifting empty.
+func TestProductsWithAMinuteExponential(t *testing.T) {
+	for _, c := range []awkward{
+		{text: "var x in [-3, 1]; (x - 2) * exp(-250 * x) + (x + 4) * x / 2 >= 2.4; maximize x", optimum: 1},
+		{text: "var x in [0.5, 3.5]; var y in [1, 6]; var z in [-1, 5]; x * y >= 9; minimize z * exp(-240 * x) - y", optimum: -6},
+		{text: "var x in [-3, 1]; (x - 2) * exp(-250 * x) + (x + 4) * x / 2 >= 2.5 - 3e-15; minimize (x - 2)^2 / x", optimum: 1},
+	} {
+		c.using = "rpt"
+		c.check(t, false)
+	}
+}
+
 func TestPoles(t *testing.T) {
 	checkAll(t,
 		awkward{text: "var x in [0, 9]; minimize log(x) - x^2", optimum: math.Inf(-1)},
