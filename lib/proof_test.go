@@ -78,7 +78,7 @@ func TestValuesThatUnderflowOrOverflow(t *testing.T) {
 	)
 }
 
-// Presolve takes such an exponential for zero, and then finds the lifting empty.
+// Presolve takes such an exponential for zero, and the products of its cone underflow. Either leaves the lifting empty.
 func TestProductsWithAMinuteExponential(t *testing.T) {
 	for _, c := range []awkward{
 		{text: "var x in [-3, 1]; (x - 2) * exp(-250 * x) + (x + 4) * x / 2 >= 2.4; maximize x", optimum: 1},

@@ -101,8 +101,11 @@ func (l *lifting) lagrangian(p *conic.Problem, answer conic.Result, withCost boo
 	}
 	for k, cone := range p.Cones {
 		weights := answer.Duals.Cones[k]
-		if cone.Kind == conic.PSD {
+		switch cone.Kind {
+		case conic.PSD:
 			weights = lower.Pairing(model.PSDCone, weights)
+		case conic.Exp:
+			weights = inDualOfExp(weights)
 		}
 		for i, entry := range cone.Entries {
 			add(-weights[i] * entry.Const)
@@ -125,6 +128,15 @@ func (l *lifting) lagrangian(p *conic.Problem, answer conic.Result, withCost boo
 		add(end)
 	}
 	return least, size
+}
+
+// inDualOfExp raises the middle one of three multipliers until they lie in the dual exponential cone.
+// The solver holds them there only to a tolerance, which says nothing of a first one that is minute.
+func inDualOfExp(y []float64) []float64 {
+	if y[0] <= 0 || y[2] >= 0 {
+		return []float64{max(y[0], 0), max(y[1], 0), 0}
+	}
+	return []float64{y[0], max(y[1], y[2]*(1+math.Log(y[0])-math.Log(-y[2]))), y[2]}
 }
 
 // farReach is the size of the largest finite bound of a variable if that passes farOrigin, and otherwise 1.

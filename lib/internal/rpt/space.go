@@ -233,7 +233,7 @@ func (s *space) listItems(convex []model.Constraint) {
 	printer := s.flat.Printer()
 	for _, c := range convex {
 		sides := bilinear.Sides(c.Prop)
-		if s.partners[s.component[bilinear.Variables(sides...)[0]]] == nil {
+		if s.partners[s.component[bilinear.Variables(sides...)[0]]] == nil || slices.ContainsFunc(sides, couldUnderflow) {
 			continue
 		}
 		name := cmp.Or(c.Name, c.Note)
@@ -255,6 +255,16 @@ func (s *space) listItems(convex []model.Constraint) {
 		own.loose = len(others) > 0 && priced[groups[others[0]]]
 		*list = append(*list, own)
 	}
+}
+
+// couldUnderflow reports whether a form has a number so large or small that a product of two factors,
+// each scaled by its largest number, could lose a whole term.
+func couldUnderflow(e model.Expr) bool {
+	const widest = 1e50
+	isExtreme := func(number float64) bool {
+		return number != 0 && math.Abs(math.Log(math.Abs(number))) > math.Log(widest)
+	}
+	return isExtreme(e.Const) || slices.ContainsFunc(e.Linear, func(t model.Term) bool { return isExtreme(t.Coef) })
 }
 
 // followsFromBound reports whether a linear factor says no more than a bound that is a factor too.
