@@ -90,6 +90,17 @@ func TestProductsWithAMinuteExponential(t *testing.T) {
 	}
 }
 
+// In units that suit its range, the power has a cost that is far below the simplex method's tolerance.
+func TestAPoleInAWideRangeIsNotOverlooked(t *testing.T) {
+	m := load(t, `var x in [0, 600000]; var y in [100, 105]
+-3 * sin(0.0006 * x) + max(x / 1e5, y - 97) >= 3.2
+maximize ((y - 100)^0.6 * x^-1.2)^4 - 3 * y`)
+	result, err := lib.Solve(t.Context(), m, run.Options{Threads: 1, NodeLimit: 100})
+	if err != nil || result.Status == conic.Optimal || !math.IsInf(result.Bound, 1) {
+		t.Errorf("got %+v, %v, though the objective has no upper bound", result, err)
+	}
+}
+
 func TestPoles(t *testing.T) {
 	checkAll(t,
 		awkward{text: "var x in [0, 9]; minimize log(x) - x^2", optimum: math.Inf(-1)},

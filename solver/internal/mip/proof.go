@@ -11,7 +11,8 @@ import (
 
 // A reduced cost may press on an end that is missing, or remote times the variable's value, only if it is
 // below noise times the terms that it was summed from, or if it moves the cost by less than negligible
-// when the variable doubles.
+// when the variable doubles. That excuses the noise of multipliers, and never the variable's own cost:
+// beside a pole it may grow by any factor.
 const remote, noise, negligible = 1e6, 1e-11, 1e-11
 
 // Proof is what the multipliers of a solve prove on the box, checked against the rows and with
@@ -113,8 +114,10 @@ func (w *Worker) boundProof(size, ignored float64) {
 			end = within.Hi
 		}
 		size += p.size[j] * math.Abs(value)
+		isOwnCost := !w.aiming && z*w.Model.Vars[j].Cost > 0
+		isNoise := math.Abs(z) <= noise*p.size[j] || math.Abs(z)*scale <= ignored && !isOwnCost
 		// Beyond the reach of the simplex method its point says nothing of what is remote.
-		if math.Abs(end) > remote*scale && scale < nonlinear.Reach && (math.Abs(z) <= noise*p.size[j] || math.Abs(z)*scale <= ignored) {
+		if math.Abs(end) > remote*scale && scale < nonlinear.Reach && isNoise {
 			p.Constant, p.Reduced[j] = p.Constant+z*value, 0
 			continue
 		}
