@@ -132,6 +132,9 @@ func (p *prover) productThroughLogs(c *model.Call) (model.Expr, bool) {
 	return model.Exp.Of(logOf(monomial{1, m.factors})).Scale(m.coef), true
 }
 
+// largestOffset limits the c whose exponential is taken out as a factor, well short of its underflow.
+const largestOffset = 100
+
 // timesItsExp finds u·exp(k·u + c), which is convex where k·u ≥ 0.
 func (p *prover) timesItsExp(c *model.Call) (model.Expr, bool) {
 	m, u, e, ok := p.twoFactors(c, func(u, e factor) bool {
@@ -150,7 +153,7 @@ func (p *prover) timesItsExp(c *model.Call) (model.Expr, bool) {
 		}
 	}
 	scale := m.coef * math.Exp(offset) / k
-	if p.signOf(u.base)*k > 0 {
+	if p.signOf(u.base)*k > 0 && math.Abs(offset) <= largestOffset {
 		return xExp.Of(u.base.Scale(k)).Scale(scale).Plus(m.guards()), true
 	}
 	return model.Expr{}, false

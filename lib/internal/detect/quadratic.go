@@ -15,6 +15,9 @@ const (
 	// maxCompletion is how many times larger than the constant of a quadratic the constant
 	// that completes its squares may be. Beyond it the two would cancel and lose digits.
 	maxCompletion = 1e3
+	// maxCancellation is how many times larger than what is left of it the constant that multiplying out
+	// makes may be. Beyond it, as in (x − 1e8)·(x + y − 1e8) + y², what is left is mostly rounding.
+	maxCancellation = 1e11
 )
 
 // pair is the term coef·u·v of two affine expressions. In a square v is nil.
@@ -109,6 +112,22 @@ func pairsOf(e model.Expr) []pair {
 	return pairs
 }
 
+// centre writes each product of parallel factors with large constants, u·(k·u + c), as the square about
+// its vertex, since multiplying it out would cancel. It returns the constant that is left over.
+func centre(pairs []pair) (constant float64) {
+	for i, t := range pairs {
+		if t.v == nil || math.Abs(t.u.Const*t.v.Const) <= maxCompletion*maxCompletion {
+			continue
+		}
+		if k, c, ok := inTermsOf(*t.v, *t.u); ok {
+			root := t.u.Plus(model.Constant(c / (2 * k)))
+			pairs[i] = pair{coef: t.coef * k, u: &root}
+			constant -= t.coef * c * c / (4 * k)
+		}
+	}
+	return constant
+}
+
 // multiplyOut expands pairs, plus an affine expression, into sorted entries and an affine
 // rest. It refuses if that would take too much memory.
 func multiplyOut(pairs []pair, affine model.Expr) (entries []entry, rest model.Expr, ok bool) {
@@ -193,9 +212,10 @@ type convexQuadratic struct {
 // splitConvex shows a quadratic convex. Squares of several variables are multiplied out
 // only if the other terms are not convex without them.
 func (p *prover) splitConvex(e model.Expr, wantFactors bool) (q convexQuadratic, ok bool) {
-	pairs := pairsOf(e)
+	pairs, affine := pairsOf(e), affinePart(e)
+	affine.Const += centre(pairs)
 	if !slices.ContainsFunc(pairs, func(t pair) bool { return !t.isPositiveSquare() }) {
-		return convexQuadratic{written: pairs, rest: affinePart(e)}, true
+		return convexQuadratic{written: pairs, rest: affine}, true
 	}
 	var others []pair
 	for _, t := range pairs {
@@ -206,7 +226,7 @@ func (p *prover) splitConvex(e model.Expr, wantFactors bool) (q convexQuadratic,
 		}
 	}
 	for {
-		if q.form, q.rest, ok = multiplyOut(others, affinePart(e)); ok {
+		if q.form, q.rest, ok = multiplyOut(others, affine); ok {
 			q.factors, ok = factorise(p.ctx, q.form, wantFactors)
 		}
 		if ok || len(q.written) == 0 {
@@ -238,6 +258,9 @@ func (p *prover) asSquares(e model.Expr, force bool) (squares, bool) {
 	shifts, rest := complete(roots, q.factors, q.rest)
 	if !force && math.Abs(rest.Const) > maxCompletion*max(1, math.Abs(q.rest.Const)) {
 		return plain, true
+	}
+	if math.Abs(q.rest.Const-e.Const) > maxCancellation*max(1, math.Abs(rest.Const)) {
+		return squares{}, false
 	}
 	for i, shift := range shifts {
 		plain.roots[i].Const += shift

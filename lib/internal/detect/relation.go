@@ -139,6 +139,9 @@ func exponents(e model.Expr) ([]model.Expr, bool) {
 	}), isCurved(e)
 }
 
+// keptDigits is the share of a constant side that undoing a function may lose.
+const keptDigits = 1e-6
+
 // undoFunction moves a monotone function to a constant side: exp(a) ≤ 5 is a ≤ log 5.
 func (p *prover) undoFunction(g model.Expr, equal bool) []restated {
 	g, guards := splitGuards(g)
@@ -161,7 +164,11 @@ func (p *prover) undoFunction(g model.Expr, equal bool) []restated {
 		k *= math.Pow(sign, c.Params[0])
 		oneSided = true
 	}
-	at := function.Inverse(-g.Const/k, c.Params)
+	level := -g.Const / k
+	at := function.Inverse(level, c.Params)
+	if math.Abs(function.Value([]float64{at}, c.Params)-level) > keptDigits*math.Abs(level) {
+		return nil // as where log(1 + x²) ≤ 1e-18 would become x² ≤ 0
+	}
 	slope := []float64{0}
 	function.Gradient(slope, []float64{at}, c.Params)
 	side := math.Copysign(1, k*slope[0])

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/internal/nonlinear"
 	"github.com/conic-gdp/gdp/lib/internal/detect"
 	"github.com/conic-gdp/gdp/lib/internal/face"
@@ -181,6 +182,11 @@ func (f *Form) extended(m *model.Model) *nonlinear.Problem {
 		fresh := slices.DeleteFunc(slices.Clone(b.Constraints), func(c model.Constraint) bool { return c.Note == alreadyRow })
 		part := lower.Problem(&model.Model{Block: model.Block{Constraints: fresh}})
 		for _, r := range part.Rows {
+			if len(r.Terms) == 1 && int(r.Terms[0].Var) >= p.Decisions && r.Lower < r.Upper {
+				// A rewrite holds only to rounding, which a flat function would pass to its argument as whole units.
+				r.Lower -= interval.Rounding
+				r.Upper += interval.Rounding
+			}
 			p.Rows = append(p.Rows, nonlinear.Row{Row: r, When: when, Outer: true})
 		}
 		for _, c := range part.Cones {

@@ -17,9 +17,13 @@ func (r *row) resolves(coef, value, size float64) bool {
 	return noise*max(size, r.shiftSize, min(1, r.coefSize)) <= resolution*math.Abs(coef)*max(1, math.Abs(value))
 }
 
-// dropSpecks removes the terms of row i whose columns' bounds keep them negligible.
+// dropSpecks removes the terms of row i whose columns' bounds keep them negligible. Nothing is
+// negligible to a delicate column.
 func (w *work) dropSpecks(i int32) {
 	r := &w.rows[i]
+	if slices.ContainsFunc(w.terms(i), func(t conic.Term) bool { return w.cols[t.Var].isDelicate() }) {
+		return
+	}
 	limit := rounding(r.coefSize)
 	terms := slices.DeleteFunc(w.terms(i), func(t conic.Term) bool {
 		c, size := &w.cols[t.Var], math.Abs(t.Coef)
