@@ -312,7 +312,8 @@ def test_a_warm_start(capsys):
     assert solve(m, timelimit=1e-9).problem.upper_bound == math.inf
     assert solve(m, timelimit=1e-9, warmstart=True).problem.upper_bound == 7
     assert optimum(m, warmstart=True, tee=True) == pytest.approx(5)
-    assert "Warm start: its choices give 7" in capsys.readouterr().out
+    points = [line for line in capsys.readouterr().out.splitlines() if line.startswith("*")]
+    assert " best 7 " in points[0]
 
 
 def test_as_the_subsolver_of_gdpopt():
