@@ -24,6 +24,8 @@ const (
 	// The optimum is then sought again in cones that are narrower by the share narrowing. If it
 	// moves by more than moved, it rested on the tolerance.
 	narrowing, moved = 1e-7, 1e-3
+	// That is unless a second such step moves it as far again, to within the share proportional.
+	proportional = 0.05
 )
 
 // offTolerance takes back a point whose cost rests on a cone being met only to a tolerance, with the
@@ -33,10 +35,18 @@ func (j *job) offTolerance(ctx context.Context, answer conic.Result) (_ conic.Re
 		return answer, false
 	}
 	p := withChoicesOf(j.found.Model, answer.X)
-	eachCone(p.Cones, p.Choices, narrowByShare)
-	inner, err := solver.Solve(ctx, p, conic.Options{Threads: j.Threads})
+	narrowed := func() (conic.Result, error) {
+		eachCone(p.Cones, p.Choices, narrowByShare)
+		return solver.Solve(ctx, p, conic.Options{Threads: j.Threads})
+	}
+	inner, err := narrowed()
 	stays := inner.Objective <= answer.Objective || conic.RelativeGap(answer.Objective, inner.Objective) <= moved
 	if err != nil || ctx.Err() != nil || stays {
+		return answer, false
+	}
+	// A cone that is thin but has an interior moves the optimum in proportion, and one with none by a jump or a root.
+	step := inner.Objective - answer.Objective
+	if next, err := narrowed(); err == nil && math.Abs(next.Objective-inner.Objective-step) < proportional*step {
 		return answer, false
 	}
 	answer.X, answer.Objective, answer.Status = inner.X, inner.Objective, conic.NumericalError
