@@ -99,7 +99,7 @@ const blockSolvers = 4
 const (
 	nodeWork, caseWork           = 1000, 20
 	solveWork, entryWork         = 500, 10
-	sparseWork, sparseWorkPerRow = 5000, 300
+	sparseWork, sparseWorkPerRow = 20000, 1200
 )
 
 // relaxer solves blocks, densely if it can.
