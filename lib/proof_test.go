@@ -101,6 +101,17 @@ func TestRewritesThatWouldLoseWhatMatters(t *testing.T) {
 	)
 }
 
+// Far out along 2x = 3y the quadratic factor is all rounding, and takes either sign.
+func TestAPolynomialThatCancelsFarOutIsNotUnbounded(t *testing.T) {
+	m := load(t, `var x, y
+minimize (1 + (x + y + 1)^2 * (3*x^2 + 6*x*y + 3*y^2 - 14*x - 14*y + 19)) *
+  (30 + (2*x - 3*y)^2 * (12*x^2 - 36*x*y + 27*y^2 - 32*x + 48*y + 18))`)
+	result, err := lib.Solve(t.Context(), m, run.Options{Threads: 1, NodeLimit: 400})
+	if err != nil || result.Status == conic.Unbounded || math.Abs(result.Objective-3) > 1e-4 {
+		t.Errorf("got %+v, %v; the function of Goldstein and Price is least at 3", result, err)
+	}
+}
+
 // In units that suit its range, the power has a cost that is far below the simplex method's tolerance.
 func TestAPoleInAWideRangeIsNotOverlooked(t *testing.T) {
 	m := load(t, `var x in [0, 600000]; var y in [100, 105]

@@ -2,6 +2,7 @@ package nonlinear
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/solver/conic"
@@ -74,4 +75,24 @@ func (d *Def) peakRange(box []Interval) Interval {
 		ends = ends.Plus(interval.Of(-rounding, rounding)).Widened(rounding)
 	}
 	return ends
+}
+
+// IsRounding reports whether the cost at a point may be mostly rounding, as a polynomial's is where it
+// is far out and its terms cancel. The cost is enclosed only if some value of x is large.
+func (p *Problem) IsRounding(x []float64, cost float64) bool {
+	const large, doubtful = 1e9, 0.1
+	if !slices.ContainsFunc(x, func(value float64) bool { return math.Abs(value) > large }) {
+		return false
+	}
+	box := make([]Interval, len(p.Vars))
+	for j := range box {
+		box[j] = interval.Point(x[j])
+	}
+	for i := range p.Defs {
+		if d := &p.Defs[i]; !d.Second {
+			box[d.Var] = d.Range(box)
+		}
+	}
+	most := Span(p.Cost, box).Hi
+	return Finite(most) && most-cost > doubtful*max(1, math.Abs(cost))
 }

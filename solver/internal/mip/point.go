@@ -91,7 +91,7 @@ func (w *Worker) Judge(x []float64) (point []float64, cost, violation float64) {
 		point[j] = v.Clamp(point[j])
 	}
 	w.Exact.Complete(point)
-	if cost = w.Exact.Cost.Value(point); !nonlinear.Finite(cost) {
+	if cost = w.Exact.Cost.Value(point); !nonlinear.Finite(cost) || w.Exact.IsRounding(point, cost) {
 		return point, math.Inf(1), math.Inf(1)
 	}
 	return point, cost, w.Exact.Violation(point)

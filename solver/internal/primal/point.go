@@ -27,7 +27,7 @@ func Judge(p *nonlinear.Problem, x []float64) (cost, violation float64) {
 	}
 	p.Complete(x)
 	cost = p.Cost.Value(x)
-	if !nonlinear.Finite(cost) {
+	if !nonlinear.Finite(cost) || p.IsRounding(x, cost) {
 		return math.Inf(1), math.Inf(1)
 	}
 	return cost, p.Violation(x)

@@ -14,6 +14,8 @@ const (
 	logOrder = 1.0 / (1 << 30)
 	// Terms cancel if their sum is below cancelled times their sizes.
 	cancelled = 1e-13
+	// Terms larger than hiding that cancel could hide a sum that matters, so nothing is known from their order down.
+	hiding = 1e10
 	// longest is the most terms that a series keeps, and the highest power that is multiplied out.
 	longest = 16
 )
@@ -48,6 +50,8 @@ func collect(terms []term, rest float64) series {
 			s.rest = sum.order
 		case math.Abs(sum.coef) > cancelled*size:
 			s.terms = append(s.terms, sum)
+		case size > hiding:
+			s.rest = sum.order
 		}
 	}
 	return s
