@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/conic-gdp/gdp/internal/interval"
 	"github.com/conic-gdp/gdp/lib/internal/lower"
 	"github.com/conic-gdp/gdp/lib/model"
@@ -126,6 +128,10 @@ func (l *lifting) lagrangian(p *conic.Problem, answer conic.Result, withCost boo
 			end = -math.Abs(reduced[j]) * size
 		}
 		add(end)
+	}
+	if !withCost {
+		// A certificate has no scale of its own, and must stand if each variable gives way by the solver's accuracy.
+		add(-solverAccuracy * floats.Sum(sizes))
 	}
 	return least, size
 }
