@@ -95,6 +95,7 @@ func TestRewritesThatWouldLoseWhatMatters(t *testing.T) {
 	checkAll(t,
 		awkward{text: "var x in [1e8, 1e8 + 4]; var y; (x - 1e8) * (x - 1e8 - 1) <= y; minimize y - log(x)", optimum: -0.25 - math.Log(1e8)},
 		awkward{text: "var x in [-9, -2]; maximize asin(log(1 + exp(30 * x))) + x", optimum: -2, using: "factorable"},
+		awkward{text: "var y in [0.4, 0.5]; minimize matrix_frac([1, 1], [[sinh(70 * y), 0], [0, 2]]) - sin(y)", optimum: 0.5 - math.Sin(0.5)},
 		awkward{text: "var z in [0, 3]; maximize -(z + 1000) * exp(z - 2) / 1000", optimum: -math.Exp(-2)},
 		awkward{text: `var x in [-3e-9, 2e-9]; var z in [-3, 2]; maximize z
 (1e9 * x - x) / log(1e9 * x / x) <= 100; cosh(1.1e11 * x) <= 600`, optimum: 2},

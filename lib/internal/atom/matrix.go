@@ -2,6 +2,7 @@ package atom
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -123,10 +124,19 @@ var matrixFrac = Atom{
 	},
 }
 
-// solveSemidefinite returns S⁻¹v and vᵀS⁻¹v for the arguments of matrixFrac.
+// solveSemidefinite returns S⁻¹v and vᵀS⁻¹v for the arguments of matrixFrac. Large entries of the diagonal
+// are scaled to 1 first, or else one of them would make the other eigenvalues count as zero.
 func solveSemidefinite(x []float64, n int) (*mat.VecDense, float64) {
-	values, vectors := eigen(x[n:], n, true)
-	v, solved, value := mat.NewVecDense(n, x[:n]), mat.NewVecDense(n, nil), 0.0
+	scale, scaled := make([]float64, n), slices.Clone(x)
+	for i := range n {
+		scale[i] = 1 / math.Sqrt(max(x[n+at(i, i)], 1))
+		scaled[i] *= scale[i]
+		for j := range i + 1 {
+			scaled[n+at(i, j)] *= scale[i] * scale[j]
+		}
+	}
+	values, vectors := eigen(scaled[n:], n, true)
+	v, solved, value := mat.NewVecDense(n, scaled[:n]), mat.NewVecDense(n, nil), 0.0
 	floor := singularSlack * math.Abs(values[n-1])
 	if !(values[0] >= -floor) {
 		return solved, math.NaN()
@@ -137,6 +147,7 @@ func solveSemidefinite(x []float64, n int) (*mat.VecDense, float64) {
 		solved.AddScaledVec(solved, step, vectors.ColView(k))
 		value += along * step
 	}
+	floats.Mul(solved.RawVector().Data, scale)
 	return solved, value
 }
 
